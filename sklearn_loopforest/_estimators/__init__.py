@@ -1,0 +1,7 @@
+"""The scikit-learn transformers."""
+
+from ._explain import Explanation
+from ._forests import ForestTransformer
+from ._landscapes import GeneralizedLandscape
+
+__all__ = ["Explanation", "ForestTransformer", "GeneralizedLandscape"]

@@ -1,0 +1,92 @@
+"""Run a job on each sample through joblib: in batches, in order, as a stream."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import islice
+from typing import Any, TypeVar
+
+from joblib import effective_n_jobs, wrap_non_picklable_objects
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._samples import Sample, blame
+
+_Result = TypeVar("_Result")
+
+# A batch is some tens of milliseconds of work: enough to hide its dispatch, and
+# little enough for the progress bar and for Ctrl-C.
+_BATCH_POINTS = 20_000
+_SAMPLE_OVERHEAD = 100  # in points
+_PYTHON_SLOWDOWN = 20  # of a functional that is called for each cycle
+
+
+def map_samples(
+    job: Callable[[Sample], _Result],
+    samples: Iterable[Sample],
+    count: int | None,
+    *,
+    n_jobs: int | None,
+    verbose: int,
+    holds_gil: bool = False,
+) -> Generator[_Result, None, None]:
+    """Yield `job(sample)` for each sample. Close the iterator to stop the workers."""
+    results = _results(job, samples, count, n_jobs, holds_gil)
+    with closing(results):
+        if not verbose:
+            yield from results
+            return
+        from tqdm.auto import tqdm
+
+        with tqdm(total=count, unit="sample") as progress:
+            for result in results:
+                progress.update()
+                yield result
+
+
+def _results(
+    job: Callable[[Sample], Any],
+    samples: Iterable[Sample],
+    count: int | None,
+    n_jobs: int | None,
+    holds_gil: bool,
+) -> Any:
+    workers = effective_n_jobs(n_jobs)
+    if n_jobs in (None, 1) and workers == 1:
+        for sample in samples:
+            yield from _run(job, [sample])
+        return
+
+    points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
+    most = _BATCH_POINTS if count is None else max(1, count // (4 * workers))
+    portable = wrap_non_picklable_objects(job, keep_wrapper=False)  # may hold lambdas
+    tasks = (delayed(_run)(portable, batch) for batch in _batches(samples, points, most))
+    options = {"n_jobs": n_jobs, "prefer": "processes" if holds_gil else "threads"}
+    try:
+        parallel = Parallel(return_as="generator", batch_size=1, **options)
+    except ValueError:  # this backend cannot stream, so feed it in waves
+        with Parallel(batch_size=1, **options) as parallel:
+            while wave := list(islice(tasks, 8 * workers)):
+                for batch in parallel(wave):
+                    yield from batch
+    else:
+        for batch in parallel(tasks):
+            yield from batch
+
+
+def _batches(samples: Iterable[Sample], points: int, most: int) -> Iterator[list[Sample]]:
+    batch, load = [], 0
+    for sample in samples:
+        batch.append(sample)
+        load += sample.size + _SAMPLE_OVERHEAD
+        if load >= points or len(batch) >= most:
+            yield batch
+            batch, load = [], 0
+    if batch:
+        yield batch
+
+
+def _run(job: Callable[[Sample], _Result], batch: list[Sample]) -> list[_Result]:
+    results = []
+    for sample in batch:
+        with blame(sample.name):
+            results.append(job(sample))
+    return results

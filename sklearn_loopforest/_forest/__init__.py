@@ -1,0 +1,6 @@
+"""The public face of one sample."""
+
+from ._bar import Bar
+from ._forest import PersistenceForest
+
+__all__ = ["Bar", "PersistenceForest"]

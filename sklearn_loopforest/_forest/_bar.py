@@ -1,0 +1,204 @@
+"""Lazy views of a forest's bars."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+
+from .._cycles import Cycle, Geometry, interiors
+from .._jit import Array
+from .._objects import published
+from .._sweep import Bars
+from ..filtrations._complex import OUTSIDE
+from ..functionals._base import measure
+from ..functionals._names import resolve_functional
+
+
+class Step(NamedTuple):
+    """A stretch [start, end) of a bar on which its cycle stays the same."""
+
+    start: float
+    end: float
+    cycle: Cycle
+
+
+class Barcode(Sequence["Bar"]):
+    """A forest's bars, longest first. Each is made when it is read."""
+
+    def __init__(self, geometry: Geometry, bars: Bars) -> None:
+        self._geometry = geometry
+        self._bars = bars
+
+    def __len__(self) -> int:
+        return len(self._bars.births)
+
+    @overload
+    def __getitem__(self, index: int) -> "Bar": ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list["Bar"]: ...
+
+    def __getitem__(self, index: int | slice) -> "Bar | list[Bar]":
+        if isinstance(index, slice):
+            return [Bar(self, k) for k in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"There is no bar {index}: the forest has {len(self)}.")
+        return Bar(self, int(index) % len(self))
+
+    def __repr__(self) -> str:
+        shown = [f"[{bar.birth:.4g}, {bar.death:.4g})" for bar in self[:3]]
+        listing = ", ".join(shown + ["..."] * (len(self) > 3))
+        return f"<{len(self)} bars: {listing}>" if shown else "<0 bars>"
+
+    def _parents(self) -> Array:
+        """Return the number of each bar's parent, or -1."""
+        if "parents" not in self._geometry.tables:
+            bars = self._bars
+            owners = np.full(len(bars.steps) + 1, OUTSIDE)
+            owners[bars.steps] = np.repeat(np.arange(len(self)), np.diff(bars.offsets))
+            above = self._geometry.holes.parents[bars.steps[bars.offsets[:-1]]]
+            self._geometry.tables["parents"] = owners[above]
+        return self._geometry.tables["parents"]
+
+    def _children(self, index: int) -> Array:
+        if "children" not in self._geometry.tables:
+            order = np.argsort(self._parents(), kind="stable")
+            self._geometry.tables["children"] = order, self._parents()[order]
+        order, parents = self._geometry.tables["children"]
+        return order[slice(*parents.searchsorted([index, index + 1]))]
+
+
+@published("sklearn_loopforest")
+class Bar:
+    """One hole, followed from its birth to its death.
+
+    Get one from :attr:`PersistenceForest.bars`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import persistence_forest
+    >>> image = [[0, 0, 0, 0, 0], [0, 7, 2, 4, 0], [0, 0, 0, 0, 0]]
+    >>> bar = persistence_forest(image, "cubical").bars[0]
+    >>> bar, bar.children
+    (<Bar 0: [0, 7), 2 steps>, [<Bar 1: [2, 4), 1 step>])
+    >>> bar.profile("area")
+    (array([0., 2., 7.]), array([3., 1.]))
+    >>> [(start, end, len(cycle.facets)) for start, end, cycle in bar.steps()]
+    [(0.0, 2.0, 8), (2.0, 7.0, 4)]
+    """
+
+    def __init__(self, barcode: Barcode, index: int) -> None:
+        self._barcode = barcode
+        self._index = index
+
+    @property
+    def index(self) -> int:
+        """The bar's place in ``forest.bars`` and ``forest.diagram``."""
+        return self._index
+
+    @property
+    def birth(self) -> float:
+        """The radius at which the hole closes or splits off."""
+        return float(self._barcode._bars.births[self._index])
+
+    @property
+    def death(self) -> float:
+        """The radius at which the hole is filled."""
+        return float(self._barcode._bars.deaths[self._index])
+
+    @property
+    def persistence(self) -> float:
+        """The death minus the birth."""
+        return self.death - self.birth
+
+    @property
+    def parent(self) -> "Bar | None":
+        """The bar from which this one split, or None if it came from outside."""
+        parent = int(self._barcode._parents()[self._index])
+        return None if parent == OUTSIDE else self._barcode[parent]
+
+    @property
+    def children(self) -> list["Bar"]:
+        """The bars that split from this one, longest first."""
+        return [self._barcode[k] for k in self._barcode._children(self._index)]
+
+    def cycle(self, r: float | None = None, signed: bool = False) -> Cycle:
+        """Return the tightest cycle at a radius.
+
+        Parameters
+        ----------
+        r : float, default=None
+            A radius in [birth, death). None is the birth.
+        signed : bool, default=False
+            Keep facets that have the hole on both sides, once for each side.
+        """
+        r = self.birth if r is None else r
+        if not self.birth <= r < self.death:
+            raise ValueError(
+                f"The bar has no cycle at {r}: it lives on [{self.birth}, {self.death})."
+            )
+        holes, starts = self._path()
+        hole = holes[starts.searchsorted(r, side="right") - 1]
+        return Cycle(self._barcode._geometry, hole, signed)
+
+    def steps(self, signed: bool = False) -> Iterator[Step]:
+        """Yield ``(start, end, cycle)`` for each stretch with one cycle, in order.
+
+        Iterating over the bar itself yields the unsigned steps.
+        """
+        holes, starts = self._path()
+        changes = self._changes(signed)
+        edges = [*starts[changes].tolist(), self.death]
+        for k, hole in enumerate(holes[changes]):
+            yield Step(edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed))
+
+    def profile(self, functional: Any, signed: bool = False) -> tuple[Array, Array]:
+        """Measure the bar's cycle at every radius.
+
+        Parameters
+        ----------
+        functional : str, Functional or callable
+            What to measure.
+        signed : bool, default=False
+            Measure signed cycles, unless the functional itself says.
+
+        Returns
+        -------
+        edges : ndarray of shape (n_steps + 1,)
+            The radii at which the cycle changes, from the birth to the death.
+        values : ndarray of shape (n_steps,)
+            The value on ``[edges[k], edges[k + 1])``.
+        """
+        geometry = self._barcode._geometry
+        functional = resolve_functional(functional, geometry.complex.dimension)
+        holes, starts = self._path()
+        changes = self._changes(functional._sees_bridges(signed))
+        values = measure(functional, geometry, holes[changes], signed)
+        return np.append(starts[changes], self.death), values
+
+    def _path(self) -> tuple[Array, Array]:
+        bars = self._barcode._bars
+        steps = slice(bars.offsets[self._index], bars.offsets[self._index + 1])
+        return bars.steps[steps], bars.starts[steps]
+
+    def _changes(self, signed: bool) -> Array:
+        """Mark the steps that begin a new cycle. An unsigned one follows its cells."""
+        counts = interiors(self._barcode._geometry).counts[self._path()[0]]
+        return (np.diff(counts, prepend=0) != 0) | bool(signed)
+
+    def __iter__(self) -> Iterator[Step]:
+        return self.steps()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Bar):
+            return NotImplemented
+        return self._barcode._bars is other._barcode._bars and self._index == other._index
+
+    def __hash__(self) -> int:
+        return hash((id(self._barcode._bars), self._index))
+
+    def __repr__(self) -> str:
+        n_steps = int(self._changes(False).sum())
+        steps = "1 step" if n_steps == 1 else f"{n_steps} steps"
+        return f"<Bar {self._index}: [{self.birth:.6g}, {self.death:.6g}), {steps}>"

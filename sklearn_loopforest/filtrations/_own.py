@@ -1,0 +1,165 @@
+"""The filtrations of complexes that the user built."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import as_cloud, as_numbers
+from .._jit import Array, owned
+from .._objects import check_flag, published
+from ._base import MODULE, Checked, Filtration
+from ._complex import Complex, given_values
+from ._simplex_tree import read_simplices
+from ._sizes import simplicial_complex
+from ._user_mesh import NOT_FILLED, user_mesh
+
+
+@published(MODULE)
+class Precomputed(Filtration):
+    """A filtration that a gudhi ``SimplexTree`` spells out.
+
+    A sample is a pair ``(points, tree)``, where vertex ``k`` of the tree lies at
+    ``points[k]``. The tree's simplices must fill one region of the points' space,
+    without cavities, and no face may enter after a simplex that contains it.
+    Values are compared exactly, as they are given.
+
+    Parameters
+    ----------
+    squared : bool, default=False
+        The tree holds squared radii, as gudhi's alpha complexes do by default:
+        take their signed square roots.
+
+    Examples
+    --------
+    >>> import gudhi
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.filtrations import Precomputed
+    >>> tree = gudhi.SimplexTree()
+    >>> for simplex, value in [([0, 1], 1), ([1, 2], 2), ([0, 2], 3), ([0, 1, 2], 7)]:
+    ...     _ = tree.insert(simplex, value)
+    >>> persistence_forest(([[0, 0], [1, 0], [0, 1]], tree), Precomputed()).diagram
+    array([[3., 7.]])
+    """
+
+    def __init__(self, *, squared: bool = False) -> None:
+        self.squared = squared
+
+    def _check_params(self) -> None:
+        check_flag(self, "squared")
+
+    def _check(self, sample: Any) -> Checked:
+        import gudhi
+
+        if not (
+            isinstance(sample, tuple | list)
+            and len(sample) == 2
+            and isinstance(sample[1], gudhi.SimplexTree)
+        ):
+            raise ValueError(
+                "Precomputed takes each sample as a pair (points, gudhi.SimplexTree)."
+            )
+        points, tree = as_cloud(sample[0]), sample[1]
+        dimension = points.shape[1]
+        if tree.dimension() > dimension:
+            raise ValueError(
+                f"the tree has simplices of dimension {tree.dimension()}, which cannot "
+                f"lie in {dimension}D. Pass a triangulation, such as an alpha complex."
+            )
+        if tree.dimension() < dimension:
+            raise ValueError(NOT_FILLED.format(f"it has no cell of dimension {dimension}"))
+        return Checked((points, tree), dimension, 10 * len(points))
+
+    def _build(self, data: tuple[Array, Any]) -> Complex:
+        points, tree = data
+        cells, cell_values = read_simplices(tree, points.shape[1] + 1)
+        facets, facet_values = read_simplices(tree, points.shape[1])
+        _check_indices(facets, len(points))
+        as_numbers(np.concatenate([cell_values, facet_values]), "the tree's filtration")
+        if tree.copy().make_filtration_non_decreasing():
+            raise ValueError(
+                "the filtration is not monotone: a face enters after a simplex that "
+                "contains it. tree.make_filtration_non_decreasing() repairs that."
+            )
+        frame, mesh = user_mesh(points, cells)
+        if len(facets) > len(mesh.facets) or tree.num_vertices() > len(frame.rows):
+            raise ValueError(NOT_FILLED.format("some of its simplices lie in no cell"))
+
+        ours = np.sort(frame.rows[mesh.facets], axis=1)
+        values = np.empty(len(facets))
+        values[np.lexsort(ours.T[::-1])] = facet_values
+        both = [owned(cell_values), values]
+        if self.squared:
+            both = [np.sign(v) * np.sqrt(np.abs(v)) for v in both]
+        return simplicial_complex(frame, mesh, given_values(*both))
+
+
+@published(MODULE)
+class LowerStar(Filtration):
+    """The filtration of a mesh by a field at its vertices.
+
+    A sample is a triple ``(points, cells, values)``: coordinates of shape
+    (n_points, D), simplices as rows of D + 1 indices into them, and one value per
+    point. A simplex enters at the largest value of its vertices, so holes are the
+    field's peaks. The cells must fill one region without cavities.
+
+    Parameters
+    ----------
+    superlevel : bool, default=False
+        Negate the values, so that holes are the field's pits.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.filtrations import LowerStar
+    >>> points = [[0, 0], [4, 0], [0, 4], [1, 1]]
+    >>> cells = [[0, 1, 3], [1, 2, 3], [2, 0, 3]]
+    >>> persistence_forest((points, cells, [0, 1, 2, 9]), LowerStar()).diagram
+    array([[2., 9.]])
+    """
+
+    def __init__(self, superlevel: bool = False) -> None:
+        self.superlevel = superlevel
+
+    def _check_params(self) -> None:
+        check_flag(self, "superlevel")
+
+    def _check(self, sample: Any) -> Checked:
+        if not (isinstance(sample, tuple | list) and len(sample) == 3):
+            raise ValueError(
+                "LowerStar takes each sample as a triple (points, cells, values)."
+            )
+        points = as_cloud(sample[0])
+        cells = as_numbers(sample[1], "the list of cells")
+        values = as_numbers(sample[2], "the field")
+        n, dimension = points.shape
+        if cells.dtype.kind not in "iu" or cells.shape[1:] != (dimension + 1,):
+            raise ValueError(
+                f"cells in {dimension}D must be rows of {dimension + 1} integers, but "
+                f"these have the shape {cells.shape} and the type {cells.dtype}."
+            )
+        if not len(cells):
+            raise ValueError("the mesh has no cells. Pass at least one.")
+        if values.shape != (n,):
+            raise ValueError(
+                f"the field has the shape {values.shape}. Give one value for each of "
+                f"the {n} points."
+            )
+        _check_indices(cells, n)
+        return Checked((points, cells, values), dimension, len(cells))
+
+    def _build(self, data: tuple[Array, Array, Array]) -> Complex:
+        frame, mesh = user_mesh(*data[:2])
+        field = owned(data[2])[frame.rows]
+        if self.superlevel:
+            field = 0.0 - field
+        values = given_values(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))
+        return simplicial_complex(frame, mesh, values)
+
+
+def _check_indices(simplices: Array, n_points: int) -> None:
+    low, high = simplices.min(), simplices.max()
+    if low < 0 or high >= n_points:
+        raise ValueError(
+            f"the complex uses vertex {low if low < 0 else high}, but the points are "
+            f"numbered from 0 to {n_points - 1}. Give coordinates for every vertex."
+        )

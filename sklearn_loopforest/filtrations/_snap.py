@@ -1,0 +1,68 @@
+"""Make computed values equal where only rounding tells them apart."""
+
+import math
+
+import numpy as np
+
+from .._jit import Array, kernel
+from ._complex import Frame, Values
+
+RELATIVE = 1e-10
+
+
+def snap_radii(radii: Array, n_cells: int, frame: Frame) -> Values:
+    """Snap the cells' and then the facets' radii, given in one array, in place."""
+    order = _snap(radii, radii.argsort(), n_cells, frame.noise, -1.0)
+    radii *= frame.unit
+    return Values(radii[:n_cells], radii[n_cells:], order)
+
+
+def snap_powers(powers: Array, n_cells: int, frame: Frame, weight: float) -> Values:
+    """Snap power values, given the largest weight, and take their signed roots."""
+    # Balls that just touch have power 0, where the root would magnify rounding.
+    powers[np.abs(powers) <= _tolerance(0.0, frame.noise, weight)] = 0.0
+    order = _snap(powers, powers.argsort(), n_cells, frame.noise, weight)
+    roots = np.sign(powers) * np.sqrt(np.abs(powers)) * frame.unit
+    return Values(roots[:n_cells], roots[n_cells:], order)
+
+
+@kernel
+def _tolerance(value: float, noise: float, weight: float) -> float:
+    """Return the tolerance of a radius, or of a power if `weight` is not negative."""
+    if weight < 0:
+        return max(RELATIVE * value, noise)
+    distance = math.sqrt(abs(value) + weight)
+    return 2 * distance * max(RELATIVE * distance, noise)
+
+
+@kernel
+def _snap(
+    values: Array, order: Array, n_cells: int, noise: float, weight: float
+) -> Array:
+    """Give each group its median, and return the facets by rising value.
+
+    A group spans at most one tolerance, so groups never chain. It ends at the
+    widest gap in reach, so a stray value just below a tie does not cut it in two.
+    """
+    n = len(order)
+    ranked = np.empty(n + 1)
+    facets = np.empty(n - n_cells + 1, np.int32)
+    n_facets = 0
+    for k in range(n):
+        ranked[k] = values[order[k]]
+        facets[n_facets] = order[k] - n_cells
+        n_facets += order[k] >= n_cells
+    ranked[n] = np.inf
+    start = 0
+    while start < n:
+        limit = ranked[start] + _tolerance(ranked[start], noise, weight)
+        k, last, widest = start, start, 0.0
+        while ranked[k] <= limit:
+            if ranked[k + 1] - ranked[k] >= widest:
+                last, widest = k, ranked[k + 1] - ranked[k]
+            k += 1
+        if ranked[last] > ranked[start]:
+            for k in range(start, last + 1):
+                values[order[k]] = ranked[(start + last) // 2]
+        start = last + 1
+    return facets[:n_facets]
