@@ -1,0 +1,24 @@
+"""Synthetic clouds with known holes, and labelled sets of them."""
+
+from ._labelled import make_scenes, make_shapes
+from ._planar import (
+    make_circle,
+    make_circle_with_clusters,
+    make_circle_with_spoke,
+    make_ellipse,
+    make_star,
+)
+from ._spatial import make_porous_cube, make_sphere, make_torus
+
+__all__ = [
+    "make_circle",
+    "make_circle_with_clusters",
+    "make_circle_with_spoke",
+    "make_ellipse",
+    "make_porous_cube",
+    "make_scenes",
+    "make_shapes",
+    "make_sphere",
+    "make_star",
+    "make_torus",
+]

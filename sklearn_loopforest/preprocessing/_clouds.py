@@ -1,0 +1,141 @@
+"""Resample, subsample and normalize clouds."""
+
+from copy import deepcopy
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import Interval, StrOptions
+
+from .._checks import as_cloud
+from .._jit import Array, owned
+from .._objects import published
+from ..filtrations._complex import noise_for, unit_for
+from ._base import MODULE, Preprocessor
+
+
+@published(MODULE)
+class CloudPreprocessor(Preprocessor):
+    """Resample, subsample and normalize each cloud, in that order.
+
+    It learns nothing, and a sample's result does not depend on the other samples.
+
+    Parameters
+    ----------
+    normalize : bool, default=False
+        Centre each cloud and scale it to a root mean square radius of 1. Leave it
+        off where size is part of the signal.
+    resample : int, default=None
+        Replace an outline by so many points, evenly spaced along it. The rows must
+        follow the outline in order; on an unordered cloud this draws nonsense.
+    closed : bool, default=True
+        Whether the outline to resample runs from its last point back to its first.
+    subsample : int, default=None
+        Keep at most so many distinct points. The choice does not depend on the
+        order of the rows, and the chosen ones keep their order.
+    method : {"random", "farthest"}, default="random"
+        How to subsample. "farthest" adds the point farthest from those chosen, which
+        covers the cloud evenly but favours outliers.
+    weighted : bool, default=False
+        The last column holds radii, as for ``Alpha(weighted=True)``. They are
+        interpolated, kept and scaled with their points.
+    random_state : int, RandomState or None, default=0
+        Seeds the subsampling, afresh for each sample. None differs on every call.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest.preprocessing import CloudPreprocessor
+    >>> square = [[0, 0], [2, 0], [2, 2], [0, 2]]
+    >>> CloudPreprocessor(resample=8).transform([square])[0, 0].T
+    array([[0., 1., 2., 2., 2., 1., 0., 0.],
+           [0., 0., 0., 1., 2., 2., 2., 1.]])
+    """
+
+    _output_name = "cloud"
+    _parameter_constraints: ClassVar = {
+        "normalize": ["boolean"],
+        "resample": [Interval(Integral, 1, None, closed="left"), None],
+        "closed": ["boolean"],
+        "subsample": [Interval(Integral, 1, None, closed="left"), None],
+        "method": [StrOptions({"random", "farthest"})],
+        "weighted": ["boolean"],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        *,
+        normalize: bool = False,
+        resample: int | None = None,
+        closed: bool = True,
+        subsample: int | None = None,
+        method: str = "random",
+        weighted: bool = False,
+        random_state: Any = 0,
+    ) -> None:
+        self.normalize = normalize
+        self.resample = resample
+        self.closed = closed
+        self.subsample = subsample
+        self.method = method
+        self.weighted = weighted
+        self.random_state = random_state
+
+    def _process(self, sample: Any) -> Array:
+        given = as_cloud(sample, radii=bool(self.weighted))
+        cloud = owned(given)
+        if not len(cloud):
+            return cloud
+        dimension = cloud.shape[1] - int(self.weighted)
+        if 1 < len(cloud) <= 3 < dimension and self.resample:  # which would hide it
+            raise ValueError(
+                f"the cloud looks transposed: it has the shape {cloud.shape}. "
+                "Give it one row per point."
+            )
+        unit = unit_for(float(np.abs(cloud).max()))  # so that no square overflows
+        cloud /= unit
+        if self.resample is not None:
+            cloud = _resample(cloud, dimension, self.resample, bool(self.closed))
+        if self.subsample is not None:
+            cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]
+        if self.normalize:
+            return _normalize(cloud, dimension, noise_for(given.dtype, 1.0))
+        return cloud * unit
+
+    def _choose(self, points: Array, count: int) -> Array:
+        distinct, rows = np.unique(points + 0.0, axis=0, return_index=True)
+        rng = check_random_state(deepcopy(self.random_state))
+        if len(rows) <= count:
+            return np.sort(rows)
+        if self.method == "random":
+            return np.sort(rng.choice(rows, count, replace=False))
+        return np.sort(rows[_farthest(distinct, count, int(rng.randint(len(rows))))])
+
+
+def _resample(cloud: Array, dimension: int, count: int, closed: bool) -> Array:
+    path = np.vstack([cloud, cloud[:1]]) if closed else cloud
+    steps = np.linalg.norm(np.diff(path[:, :dimension], axis=0), axis=1)
+    walked = np.concatenate([[0.0], steps.cumsum()])
+    stops = np.linspace(0.0, walked[-1], count, endpoint=not closed)
+    return np.column_stack([np.interp(stops, walked, column) for column in path.T])
+
+
+def _farthest(distinct: Array, count: int, start: int) -> Array:
+    from gudhi.subsampling import choose_n_farthest_points
+    from scipy.spatial import KDTree
+
+    chosen = choose_n_farthest_points(
+        points=distinct, nb_points=int(count), starting_point=start
+    )
+    return KDTree(distinct).query(chosen)[1]  # gudhi gives points, not their rows
+
+
+def _normalize(cloud: Array, dimension: int, noise: float) -> Array:
+    points = cloud[:, :dimension]
+    points -= points.mean(axis=0)
+    radius = np.sqrt(np.square(points).sum(axis=1).mean())
+    if radius <= noise:  # one point: scaling its rounding would invent a shape
+        points[:] = 0.0
+        return cloud
+    return cloud / radius

@@ -1,0 +1,146 @@
+"""Turn images into distance fields and into clouds."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import ndimage
+from sklearn.utils._param_validation import Interval
+
+from .._checks import as_image, as_spacing
+from .._jit import Array, owned
+from .._objects import published
+from ._base import MODULE, Preprocessor
+
+_FINITE = Interval(Real, None, None, closed="neither")
+
+
+class _ImagePreprocessor(Preprocessor):
+    spacing: float | Sequence[float] | None
+
+    def _check_params(self) -> None:
+        super()._check_params()
+        as_spacing(self.spacing)
+
+
+@published(MODULE)
+class SignedDistance(_ImagePreprocessor):
+    """Turn masks, in 2D or 3D, into their signed distance transforms.
+
+    Each pixel gets its distance to the nearest pixel of the other phase, negative
+    inside the mask. Under ``Cubical()`` the mask then grows, and the holes are its
+    pores. Under ``Cubical(superlevel=True)`` they are the mask's own blobs, such as
+    cells. An image with one phase alone gives zeros.
+
+    Parameters
+    ----------
+    threshold : float, default=0.0
+        The mask is where the image is above this.
+    spacing : float or sequence of float, default=None
+        The size of a pixel, for all axes or for each. Give ``Cubical`` the same.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest.preprocessing import SignedDistance
+    >>> SignedDistance().transform([[[1, 1, 0, 0, 0, 1]]])[0, 0]
+    array([[-2., -1.,  1.,  2.,  1., -1.]])
+    """
+
+    _output_name = "signed_distance"
+    _parameter_constraints: ClassVar = {"threshold": [_FINITE], "spacing": "no_validation"}
+
+    def __init__(
+        self, threshold: float = 0.0, *, spacing: float | Sequence[float] | None = None
+    ) -> None:
+        self.threshold = threshold
+        self.spacing = spacing
+
+    def _process(self, sample: Any) -> Array:
+        mask = as_image(sample) > self.threshold
+        spacing = as_spacing(self.spacing, mask.ndim)
+        if mask.all() or not mask.any():
+            return np.zeros(mask.shape)
+        # Pixel values never snap. Whole steps keep equal distances exactly equal.
+        steps = spacing / spacing.min()
+        outside = ndimage.distance_transform_edt(~mask, sampling=steps)
+        inside = ndimage.distance_transform_edt(mask, sampling=steps)
+        return (outside - inside) * spacing.min()
+
+
+@published(MODULE)
+class ImageContours(_ImagePreprocessor):
+    """Turn images into clouds of sub-pixel points on a level set.
+
+    There is one point wherever the level is crossed between two neighbouring
+    pixels, placed by linear interpolation. A volume gives points on its isosurface.
+    The points are unordered, and in the coordinates of the given image: pixel
+    ``(i, j)`` lies at ``(i, j) * spacing``.
+
+    Parameters
+    ----------
+    level : float, default=None
+        The value to trace. None is halfway between each image's extremes.
+    pad : int, default=0
+        First add so many pixels of the image's least value on every side, which
+        closes the outlines of bright shapes that touch the border.
+    zoom : float, default=1
+        Then enlarge by this factor with cubic splines, for smoother, denser points.
+    spacing : float or sequence of float, default=None
+        The size of a pixel, for all axes or for each. None is 1.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest.preprocessing import ImageContours
+    >>> ImageContours(level=1, pad=1).transform([[[4]]])[0, 0]
+    array([[-0.75,  0.  ],
+           [ 0.75,  0.  ],
+           [ 0.  , -0.75],
+           [ 0.  ,  0.75]])
+    """
+
+    _output_name = "contour"
+    _parameter_constraints: ClassVar = {
+        "level": [_FINITE, None],
+        "pad": [Interval(Integral, 0, None, closed="left")],
+        "zoom": [Interval(Real, 1, None, closed="left")],
+        "spacing": "no_validation",
+    }
+
+    def __init__(
+        self,
+        level: float | None = None,
+        *,
+        pad: int = 0,
+        zoom: float = 1,
+        spacing: float | Sequence[float] | None = None,
+    ) -> None:
+        self.level = level
+        self.pad = pad
+        self.zoom = zoom
+        self.spacing = spacing
+
+    def _process(self, sample: Any) -> Array:
+        image = owned(as_image(sample))
+        spacing = as_spacing(self.spacing, image.ndim)
+        if not image.size:
+            return np.empty((0, image.ndim))
+        level = (image.min() + image.max()) / 2 if self.level is None else self.level
+        # Subtracting first keeps a blank image exactly blank through the zoom.
+        heights = image - level
+        heights = np.pad(heights, self.pad, constant_values=heights.min())
+        last = np.subtract(heights.shape, 1)
+        if self.zoom != 1:
+            heights = ndimage.zoom(heights, self.zoom, order=3, mode="mirror")
+        step = last / np.maximum(np.subtract(heights.shape, 1), 1)
+        return (_crossings(heights) * step - self.pad) * spacing
+
+
+def _crossings(heights: Array) -> Array:
+    found = []
+    for axis in range(heights.ndim):
+        before = np.argwhere(np.diff(heights > 0, axis=axis))
+        after = before + (np.arange(heights.ndim) == axis)
+        a, b = heights[tuple(before.T)], heights[tuple(after.T)]
+        found.append(before + (after - before) * (a / (a - b))[:, None])
+    return np.vstack(found)
