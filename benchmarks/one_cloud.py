@@ -13,7 +13,11 @@ from sklearn_loopforest import GeneralizedLandscape
 
 def megabytes(field: str) -> float:
     lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
+    return (
+        next(int(line.split()[1]) for line in lines if line.startswith(field))
+        * 1024
+        / 1e6
+    )
 
 
 def main() -> None:

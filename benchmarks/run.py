@@ -88,7 +88,8 @@ def speed() -> Rows:
                 baseline(X, model), partial(model.fit_transform, X), triangulation(X)
             )
             yield (
-                f"{dimension}D, {n_points:,} points" + ", auto" * (functional == "auto"),
+                f"{dimension}D, {n_points:,} points"
+                + ", auto" * (functional == "auto"),
                 kind,
                 f"{1e3 * theirs / n_samples:.4g}",
                 f"{1e3 * ours / n_samples:.3g}",
@@ -104,7 +105,9 @@ def images() -> Rows:
     def theirs(image: np.ndarray, landscape: Landscape) -> None:
         cubes = gudhi.CubicalComplex(top_dimensional_cells=image)
         cubes.compute_persistence()
-        landscape.fit_transform([cubes.persistence_intervals_in_dimension(image.ndim - 1)])
+        landscape.fit_transform(
+            [cubes.persistence_intervals_in_dimension(image.ndim - 1)]
+        )
 
     yield "image", "values", "gudhi, ms", "ours, ms", "ratio", "target"
     for shape in [(512, 512), (64, 64, 64)]:
@@ -112,33 +115,65 @@ def images() -> Rows:
         smooth = gaussian_filter(noise, 2)
         levels = (255 * (smooth - smooth.min()) / np.ptp(smooth)).astype(np.uint8)
         for name, image in [("white noise", noise), ("smooth, 8-bit", levels)]:
-            model = GeneralizedLandscape("enclosed_size", filtration="cubical").fit([image])
+            model = GeneralizedLandscape("enclosed_size", filtration="cubical").fit(
+                [image]
+            )
             slow, fast = best_times(
                 partial(theirs, image, plain_landscape(model)),
                 partial(model.fit_transform, [image]),
                 repeats=3,
             )
             size = "×".join(map(str, shape))
-            yield size, name, f"{1e3 * slow:.0f}", f"{1e3 * fast:.0f}", f"{slow / fast:.1f}", 1
+            yield (
+                size,
+                name,
+                f"{1e3 * slow:.0f}",
+                f"{1e3 * fast:.0f}",
+                f"{slow / fast:.1f}",
+                1,
+            )
 
 
 def parallel() -> Rows:
-    yield "500 clouds of 1,000 points", "cloud", "one core, s", "n_jobs=2, s", "ratio", "target"
+    yield (
+        "500 clouds of 1,000 points",
+        "cloud",
+        "one core, s",
+        "n_jobs=2, s",
+        "ratio",
+        "target",
+    )
     for dimension in (2, 3):
         for kind in KINDS:
             X = make_clouds(kind, 500, 1_000, dimension)
             one, two = best_times(
                 *[
-                    partial(GeneralizedLandscape("boundary_size", n_jobs=n).fit_transform, X)
+                    partial(
+                        GeneralizedLandscape("boundary_size", n_jobs=n).fit_transform, X
+                    )
                     for n in (1, 2)
                 ],
                 repeats=7 if dimension == 2 else 2,
             )
-            yield f"{dimension}D", kind, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", 1.7
+            yield (
+                f"{dimension}D",
+                kind,
+                f"{one:.2f}",
+                f"{two:.2f}",
+                f"{one / two:.2f}",
+                1.7,
+            )
 
 
 def search() -> Rows:
-    yield "100 clouds of 1,000 points", "cloud", "90 gudhi passes, s", "search, s", "ratio", "target"
+    yield (
+        "100 clouds of 1,000 points",
+        "cloud",
+        "90 gudhi passes, s",
+        "search, s",
+        "ratio",
+        "target",
+    )
     candidates = {
         "generalizedlandscape__functional": [
             "constant",
@@ -157,11 +192,22 @@ def search() -> Rows:
             forests, y = ForestTransformer().transform(X), np.arange(len(X)) % 2
             one_pass, ours = best_times(
                 baseline(X, GeneralizedLandscape().fit(forests)),
-                partial(GridSearchCV(pipeline, candidates, cv=5, refit=False).fit, forests, y),
+                partial(
+                    GridSearchCV(pipeline, candidates, cv=5, refit=False).fit,
+                    forests,
+                    y,
+                ),
                 repeats=2 if dimension == 2 else 1,
             )
             theirs = 90 * one_pass
-            yield f"{dimension}D", kind, f"{theirs:.0f}", f"{ours:.2f}", f"{theirs / ours:.0f}", 15
+            yield (
+                f"{dimension}D",
+                kind,
+                f"{theirs:.0f}",
+                f"{ours:.2f}",
+                f"{theirs / ours:.0f}",
+                15,
+            )
 
 
 def child(*arguments: object, **environment: str) -> str:
@@ -180,7 +226,8 @@ def scale() -> Rows:
     for dimension, n_points in [(2, 100_000), (3, 20_000)]:
         for kind in KINDS:
             small, large = (
-                json.loads(child(script, kind, n, dimension)) for n in (n_points, 10 * n_points)
+                json.loads(child(script, kind, n, dimension))
+                for n in (n_points, 10 * n_points)
             )
             yield (
                 f"{dimension}D, {n_points:,} to {10 * n_points:,}",
@@ -193,7 +240,11 @@ def scale() -> Rows:
 
 
 def startup() -> Rows:
-    yield "new process: import and first transform", "compiling, s (20)", "later, s (2.5)"
+    yield (
+        "new process: import and first transform",
+        "compiling, s (20)",
+        "later, s (2.5)",
+    )
     for dimension in (2, 3):
         for functional in ("boundary_size", "auto"):
             code = (

@@ -46,7 +46,10 @@ def measure_profiles(
     for row, functional in enumerate(functionals):
         values[row] = measure(functional, geometry, steps, signed)
     return Profiles(
-        bars.offsets[: n_bars + 1], bars.starts[: len(steps)], bars.deaths[:n_bars], values
+        bars.offsets[: n_bars + 1],
+        bars.starts[: len(steps)],
+        bars.deaths[:n_bars],
+        values,
     )
 
 
@@ -145,7 +148,9 @@ def _sample(
         first, last = offsets[bar], offsets[bar + 1] - 1
         low, high = _inside(grid, starts[first], deaths[bar])
         for row in range(len(values) if low < high else 0):
-            _kernels(starts, values[row], first, last, deaths[bar], grid, low, high, heights)
+            _kernels(
+                starts, values[row], first, last, deaths[bar], grid, low, high, heights
+            )
             for j in range(low, high):
                 finite &= heights[j] < np.inf
                 layer = out.shape[1] - 1

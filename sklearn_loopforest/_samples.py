@@ -41,7 +41,9 @@ class blame:
             reason = str(error) or "out of memory. Subsample it."
             raise MemoryError(f"In {self.name}, {reason}") from error
         if type(error) is ValueError:
-            raise ValueError(f"In {self.name}, {error}").with_traceback(traceback) from None
+            raise ValueError(f"In {self.name}, {error}").with_traceback(
+                traceback
+            ) from None
         if isinstance(error, Exception):  # from a user's code: keep its type
             error.add_note(f"This happened in {self.name}.")
 
@@ -98,7 +100,9 @@ def split(X: Any) -> Items:
         or hasattr(X, "toarray")
     ):
         sparse = "sparse " * hasattr(X, "toarray")
-        raise ValueError(f"X is of the {sparse}type {type(X).__name__}. {_WHAT_X_HOLDS}")
+        raise ValueError(
+            f"X is of the {sparse}type {type(X).__name__}. {_WHAT_X_HOLDS}"
+        )
     return Items(X, len(X) if hasattr(X, "__len__") else None)
 
 
@@ -175,13 +179,17 @@ class Reader:
                 f"is {self._filtration!r}. Leave filtration at None, or rebuild it."
             )
         known = len(item._complex.frame.points) > 0
-        return Checked(item, item.dimension if known else None, len(item._bars.steps) // 20)
+        return Checked(
+            item, item.dimension if known else None, len(item._bars.steps) // 20
+        )
 
     def _compare(self, name: str, checked: Checked) -> None:
         if checked.dimension is None:
             return
         if checked.wide and not self._suspect:
-            self._suspect = f"In {name}, the cloud {_TRANSPOSED.format(*checked.data.shape)}"
+            self._suspect = (
+                f"In {name}, the cloud {_TRANSPOSED.format(*checked.data.shape)}"
+            )
         if self.dimension is None:
             self.dimension, self._witness = checked.dimension, name
         elif checked.dimension != self.dimension:

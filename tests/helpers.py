@@ -105,7 +105,9 @@ def assert_matches_oracle(forest, reference, names=None):
     assert_same_diagram(forest.diagram, reference.diagram)
     grid = grid_over(reference.diagram)
     floor = 1e-3 * np.ptp(grid)  # where a landscape is all zeros, up to rounding
-    for name, signed in product(names or oracle.names_for(forest.dimension), (False, True)):
+    for name, signed in product(
+        names or oracle.names_for(forest.dimension), (False, True)
+    ):
         ours = forest.landscape(functional_named(name), grid, 4, signed)
         theirs = reference.landscape(name, grid, 4, signed)
         assert_close(ours, theirs, floor=floor, message=f"{name}, signed={signed}")

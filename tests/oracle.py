@@ -153,7 +153,9 @@ class Oracle:
         return holes[0]
 
     def _solid(self, hole):
-        nodes, weights = map(np.concatenate, zip(*map(self.quadrature, hole), strict=True))
+        nodes, weights = map(
+            np.concatenate, zip(*map(self.quadrature, hole), strict=True)
+        )
         weights = weights / weights.sum()
         return nodes - weights @ nodes, weights, weights @ nodes
 
@@ -199,7 +201,9 @@ class Oracle:
             return abs(weights @ z**m) / (weights @ abs(z) ** 2) ** (m / 2)
         cycle = self.cycle(hole, r, signed)
         if name == "excess_components":
-            labels = _components(len(self.points), [p for f, _ in cycle for p in pairwise(f)])
+            labels = _components(
+                len(self.points), [p for f, _ in cycle for p in pairwise(f)]
+            )
             return len({labels[facet[0]] for facet, _ in cycle}) - 1
         if name == "excess_curvature":
             return sum(
@@ -232,7 +236,9 @@ class Oracle:
             # np.interp holds the ends, which is the min and max of the definition.
             upper = np.interp(2 * grid - bar.birth, edges, rise)
             lower = np.interp(2 * grid - bar.death, edges, rise)
-            kernel[:] = np.where((bar.birth < grid) & (grid < bar.death), upper - lower, 0) / 2
+            kernel[:] = (
+                np.where((bar.birth < grid) & (grid < bar.death), upper - lower, 0) / 2
+            )
         return -np.sort(-kernels, axis=0)[:n_layers]
 
 
@@ -306,7 +312,10 @@ def cloud_oracle(points, radii=None, cech=False):
     powers = tree_values(alpha_tree(points, radii, cech), points.shape[1])
     floor = 0.0 if radii is None else np.max(radii) ** 2
     powers = _snapped(powers, lambda power: 2e-10 * (abs(power) + floor))
-    return Oracle(points, {s: _signed_root(p) * (abs(p) > 1e-10 * floor) for s, p in powers.items()})
+    return Oracle(
+        points,
+        {s: _signed_root(p) * (abs(p) > 1e-10 * floor) for s, p in powers.items()},
+    )
 
 
 def tree_diagram(tree, degree):

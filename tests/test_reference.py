@@ -22,6 +22,9 @@ def test_reference_values(case):
         for kind in ("unsigned", "signed"):
             expected = np.array(reference["landscapes"][name][kind], dtype=float)
             ours = forest.landscape(
-                functional_named(name), reference["grid"], len(expected), kind == "signed"
+                functional_named(name),
+                reference["grid"],
+                len(expected),
+                kind == "signed",
             )
             assert_close(ours, expected, message=f"{name}, {kind}")

@@ -82,7 +82,11 @@ def find_column(feature: Any, names: Sequence[str]) -> int:
 
 def find_weights(weights: Any, names: Sequence[str]) -> Array:
     """Return one weight per column. A Series of named weights may be in any order."""
-    if hasattr(weights, "reindex") and weights.ndim == 1 and set(weights.index) == set(names):
+    if (
+        hasattr(weights, "reindex")
+        and weights.ndim == 1
+        and set(weights.index) == set(names)
+    ):
         weights = weights.reindex(names)
     array = as_numbers(weights, "weights")
     if array.shape not in ((len(names),), (1, len(names))):
@@ -101,7 +105,9 @@ def ranked_bars(profiles: Profiles, row: int, radius: float) -> tuple[Array, Arr
 
 
 def window_of(bar: Bar, radius: float) -> tuple[float, float]:
-    return max(bar.birth, 2 * radius - bar.death), min(bar.death, 2 * radius - bar.birth)
+    return max(bar.birth, 2 * radius - bar.death), min(
+        bar.death, 2 * radius - bar.birth
+    )
 
 
 def share_out(profiles: Profiles, grid: Array, terms: Array, n_bars: int) -> Array:

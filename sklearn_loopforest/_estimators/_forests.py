@@ -72,10 +72,16 @@ class ForestTransformer(SampleTransformer):
         samples = Reader(self.filtration).read(items)
         forests: list[PersistenceForest] = list(
             map_samples(
-                Sample.forest, samples, items.count, n_jobs=self.n_jobs, verbose=self.verbose
+                Sample.forest,
+                samples,
+                items.count,
+                n_jobs=self.n_jobs,
+                verbose=self.verbose,
             )
         )
-        flat = [items.name(k) for k, forest in enumerate(forests) if forest._complex.flat]
+        flat = [
+            items.name(k) for k, forest in enumerate(forests) if forest._complex.flat
+        ]
         if flat:
             warnings.warn(flat_warning(flat), UserWarning, stacklevel=3)
         return column_of(forests)

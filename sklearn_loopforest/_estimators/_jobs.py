@@ -43,7 +43,9 @@ class Job(NamedTuple):
         profiles, bars = self.profiles(forest), forest._bars
         features: Any = None
         if self.grid is not None:
-            features = sample_landscapes(profiles, owned(self.grid), self.n_layers).ravel()
+            features = sample_landscapes(
+                profiles, owned(self.grid), self.n_layers
+            ).ravel()
         elif self.functionals:
             features = profiles
         span = span_of(bars.births, bars.deaths, len(profiles.deaths))

@@ -225,7 +225,15 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
             cycle = bar.cycle(radius, functional._sees_bridges(self.signed))
         value = float(features[row, layer, column])
         return Explanation(
-            names[index], functional, layer + 1, radius, value, bar, window, cycle, forest
+            names[index],
+            functional,
+            layer + 1,
+            radius,
+            value,
+            bar,
+            window,
+            cycle,
+            forest,
         )
 
     def attribute(self, sample: Any, weights: Any) -> "pd.DataFrame":
@@ -286,14 +294,18 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
             if measure:
                 features = self._sample_all(features, grid, n_columns, items)
 
-        self.scales_ = learn_scales(features, len(functionals)) if self.scaling else None
+        self.scales_ = (
+            learn_scales(features, len(functionals)) if self.scaling else None
+        )
         self.grid_, self.functionals_, self.dimension_ = grid, functionals, dimension
         self._learned_range = learned
         return apply_scales(features, self.scales_) if measure else None
 
     def _job(self, functionals: list[Any], grid: Array | None) -> Job:
         persistence = float(self.min_persistence)
-        return Job(functionals, bool(self.signed), persistence, int(self.n_layers), grid)
+        return Job(
+            functionals, bool(self.signed), persistence, int(self.n_layers), grid
+        )
 
     def _fitted_job(self) -> Job:
         return self._job(self.functionals_, self.grid_)
@@ -301,7 +313,9 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
     def _run(self, job: Job, items: Items, samples: Iterable[Sample]) -> Collected:
         out = None
         if job.grid is not None and items.count is not None:
-            out = allocate(items.count, len(job.functionals) * job.n_layers * len(job.grid))
+            out = allocate(
+                items.count, len(job.functionals) * job.n_layers * len(job.grid)
+            )
         outcomes = map_samples(
             job,
             samples,

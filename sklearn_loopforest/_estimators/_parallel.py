@@ -58,7 +58,9 @@ def _results(
     points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
     most = _BATCH_POINTS if count is None else max(1, count // (4 * workers))
     portable = wrap_non_picklable_objects(job, keep_wrapper=False)  # may hold lambdas
-    tasks = (delayed(_run)(portable, batch) for batch in _batches(samples, points, most))
+    tasks = (
+        delayed(_run)(portable, batch) for batch in _batches(samples, points, most)
+    )
     options = {"n_jobs": n_jobs, "prefer": "processes" if holds_gil else "threads"}
     try:
         parallel = Parallel(return_as="generator", batch_size=1, **options)
@@ -72,7 +74,9 @@ def _results(
             yield from batch
 
 
-def _batches(samples: Iterable[Sample], points: int, most: int) -> Iterator[list[Sample]]:
+def _batches(
+    samples: Iterable[Sample], points: int, most: int
+) -> Iterator[list[Sample]]:
     batch, load = [], 0
     for sample in samples:
         batch.append(sample)

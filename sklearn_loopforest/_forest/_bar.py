@@ -151,7 +151,9 @@ class Bar:
         changes = self._changes(signed)
         edges = [*starts[changes].tolist(), self.death]
         for k, hole in enumerate(holes[changes]):
-            yield Step(edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed))
+            yield Step(
+                edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed)
+            )
 
     def profile(self, functional: Any, signed: bool = False) -> tuple[Array, Array]:
         """Measure the bar's cycle at every radius.
@@ -193,7 +195,9 @@ class Bar:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Bar):
             return NotImplemented
-        return self._barcode._bars is other._barcode._bars and self._index == other._index
+        return (
+            self._barcode._bars is other._barcode._bars and self._index == other._index
+        )
 
     def __hash__(self) -> int:
         return hash((id(self._barcode._bars), self._index))

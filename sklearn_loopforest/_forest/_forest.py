@@ -11,7 +11,12 @@ from numpy.typing import ArrayLike
 from .._checks import as_numbers
 from .._cycles import Cycle, Geometry
 from .._jit import Array, owned
-from .._landscape import Profiles, check_output_size, measure_profiles, sample_landscapes
+from .._landscape import (
+    Profiles,
+    check_output_size,
+    measure_profiles,
+    sample_landscapes,
+)
 from .._objects import FORMAT, published, read_state
 from .._sweep import find_bars, find_holes
 from ..filtrations import Filtration
@@ -114,7 +119,9 @@ class PersistenceForest:
         check_output_size(n_layers, len(radii))
         profiles = self._profiles(len(self._bars.births), [functional], signed)
         order = radii.argsort()
-        return sample_landscapes(profiles, radii[order], n_layers)[0][:, order.argsort()]
+        return sample_landscapes(profiles, radii[order], n_layers)[0][
+            :, order.argsort()
+        ]
 
     def to_frame(self, functional: Any = None, signed: bool = False) -> "pd.DataFrame":
         """Return a table with a row per bar.
@@ -144,9 +151,13 @@ class PersistenceForest:
         if functional is not None:
             chosen = resolve_functionals(functional, self.dimension)
             firsts = bars.steps[bars.offsets[:-1]]
-            for label, each in zip(unique_labels(chosen, list(table)), chosen, strict=True):
+            for label, each in zip(
+                unique_labels(chosen, list(table)), chosen, strict=True
+            ):
                 table[label] = measure(each, self._barcode._geometry, firsts, signed)
-        return pd.DataFrame(table, index=pd.RangeIndex(len(parents), name="bar"), copy=True)
+        return pd.DataFrame(
+            table, index=pd.RangeIndex(len(parents), name="bar"), copy=True
+        )
 
     @cached_property
     def _barcode(self) -> Barcode:
@@ -165,7 +176,11 @@ class PersistenceForest:
         return measure_profiles(geometry, self._bars, n_bars, functionals, signed)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_format": FORMAT, "filtration": self._filtration, **pack(self._complex)}
+        return {
+            "_format": FORMAT,
+            "filtration": self._filtration,
+            **pack(self._complex),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         record = read_state(state, self)

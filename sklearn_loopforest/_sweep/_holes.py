@@ -41,7 +41,9 @@ def find_holes(complex_: Complex) -> Holes:
     )
     surrounds = _meetings(sides, of_cell, sets)
     # Copies release the room that the sweep set aside for the worst case.
-    return Holes(starts.copy(), ends.copy(), parents.copy(), of_cell, swallows, surrounds)
+    return Holes(
+        starts.copy(), ends.copy(), parents.copy(), of_cell, swallows, surrounds
+    )
 
 
 @kernel

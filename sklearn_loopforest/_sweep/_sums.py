@@ -68,5 +68,7 @@ def _sum_facets(
     for a in range(len(parents)):
         b = parents[a]
         totals[a] = sums[a, 0] + sums[a, 1]
-        sums[b, 0], sums[b, 1] = _two_sum(sums[b, 0], sums[b, 1] + sums[a, 1], sums[a, 0])
+        sums[b, 0], sums[b, 1] = _two_sum(
+            sums[b, 0], sums[b, 1] + sums[a, 1], sums[a, 0]
+        )
     return totals

@@ -41,7 +41,10 @@ def _criteria(
     yield boundary, relative * boundary
 
     magnitude = np.maximum(np.abs(deaths), np.abs(holes.starts))
-    yield sum_cells(holes, sizes * complex_.values.cells), relative * interior * magnitude
+    yield (
+        sum_cells(holes, sizes * complex_.values.cells),
+        relative * interior * magnitude,
+    )
 
     # Position: the first corner, then, as parts may share it, the centroid.
     corner = frame.vertices[_first_vertices(holes.parents, holes.of_cell, cells)]
@@ -49,7 +52,9 @@ def _criteria(
     for axis in range(complex_.dimension):
         yield -corner[:, axis], rounding
     for axis in range(complex_.dimension):
-        centres = (frame.vertices[:, axis] - frame.vertices[0, axis])[cells].mean(axis=1)
+        centres = (frame.vertices[:, axis] - frame.vertices[0, axis])[cells].mean(
+            axis=1
+        )
         yield -sum_cells(holes, sizes * centres) / interior, rounding + RELATIVE
 
 

@@ -105,7 +105,9 @@ def make_scenes(
     return [_scene(absent, density, noise, rng) for absent in y], y
 
 
-def _scene(absent: int, density: int, noise: float, rng: np.random.RandomState) -> Array:
+def _scene(
+    absent: int, density: int, noise: float, rng: np.random.RandomState
+) -> Array:
     kinds = np.delete(np.arange(len(_KINDS)), absent)
     while True:
         centres = rng.uniform(0, 3 * _CLEARANCE, (len(kinds), 2)) @ [1, 1j]

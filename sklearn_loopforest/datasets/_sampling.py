@@ -18,7 +18,11 @@ def start(n_points: int, noise: float, random_state: Any) -> np.random.RandomSta
 
 
 def check_length(value: float, name: str, zero: bool = False) -> None:
-    if not (isinstance(value, Real) and np.isfinite(value) and (value > 0 or (zero and value == 0))):
+    if not (
+        isinstance(value, Real)
+        and np.isfinite(value)
+        and (value > 0 or (zero and value == 0))
+    ):
         bound = "0 or more" if zero else "positive"
         raise ValueError(f"{name} must be finite and {bound}. Got {value!r} instead.")
 

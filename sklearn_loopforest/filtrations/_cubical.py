@@ -139,4 +139,6 @@ def _mesh(shape: tuple[int, ...]) -> tuple[Mesh, list[int]]:
     cells = _windows(vertices, cell_corners, shape)
     if not len(cells):
         return Mesh(cells, facets[0][:0], sides[0][:0], cell_facets), [0] * dimension
-    return Mesh(cells, np.concatenate(facets), np.concatenate(sides), cell_facets), counts
+    return Mesh(
+        cells, np.concatenate(facets), np.concatenate(sides), cell_facets
+    ), counts

@@ -103,7 +103,9 @@ class Alpha(_Delaunay):
     array([[0., 3.]])
     """
 
-    def __init__(self, weighted: bool = False, *, max_points: int | None = None) -> None:
+    def __init__(
+        self, weighted: bool = False, *, max_points: int | None = None
+    ) -> None:
         self.weighted = weighted
         self.max_points = max_points
 

@@ -55,7 +55,10 @@ def exact_orientation(corners: Array) -> int:
         head, *tail = rows.pop(at)
         sign *= (-1) ** at
         rows = [
-            [(x * head - y * row[0]) // divisor for x, y in zip(row[1:], tail, strict=True)]
+            [
+                (x * head - y * row[0]) // divisor
+                for x, y in zip(row[1:], tail, strict=True)
+            ]
             for row in rows
         ]
         divisor = head

@@ -66,7 +66,9 @@ class Precomputed(Filtration):
                 f"lie in {dimension}D. Pass a triangulation, such as an alpha complex."
             )
         if tree.dimension() < dimension:
-            raise ValueError(NOT_FILLED.format(f"it has no cell of dimension {dimension}"))
+            raise ValueError(
+                NOT_FILLED.format(f"it has no cell of dimension {dimension}")
+            )
         return Checked((points, tree), dimension, 10 * len(points))
 
     def _build(self, data: tuple[Array, Any]) -> Complex:
@@ -152,7 +154,9 @@ class LowerStar(Filtration):
         field = owned(data[2])[frame.rows]
         if self.superlevel:
             field = 0.0 - field
-        values = given_values(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))
+        values = given_values(
+            field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1)
+        )
         return simplicial_complex(frame, mesh, values)
 
 

@@ -71,7 +71,8 @@ class Functional(Parameters, ABC):
             fresh[1:] = parents[holes[1:]] != holes[:-1]
             fresh[1:] |= counts[holes[1:]] != counts[holes[:-1]]
         values = [
-            self._as_number(self(Cycle(geometry, hole, signed))) for hole in holes[fresh]
+            self._as_number(self(Cycle(geometry, hole, signed)))
+            for hole in holes[fresh]
         ]
         return np.array(values, dtype=np.float64)[fresh.cumsum() - 1]
 
@@ -200,7 +201,9 @@ class _Combination(Tabulated):
 
     def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
         a, b = (
-            x._measure(geometry, holes, signed) if isinstance(x, Functional) else float(x)
+            x._measure(geometry, holes, signed)
+            if isinstance(x, Functional)
+            else float(x)
             for x in (self.left, self.right)
         )
         if self.operator in "+-":

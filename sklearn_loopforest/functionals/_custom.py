@@ -155,7 +155,9 @@ class FacetSum(_Sum):
         second, facets = np.nonzero(seen)
         terms = np.zeros(seen.shape)
         terms[seen] = self._terms(geometry, complex_.oriented(facets, second == 1))
-        return self._total(lambda t: sum_facets(complex_, tree, signed, *t), terms)[holes]
+        return self._total(lambda t: sum_facets(complex_, tree, signed, *t), terms)[
+            holes
+        ]
 
 
 @published(MODULE)

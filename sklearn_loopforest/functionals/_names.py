@@ -38,7 +38,9 @@ def resolve_functionals(spec: Any, dimension: int | None) -> list[Functional]:
     """Return checked objects. Without a dimension, check all that needs none."""
     items = spec if isinstance(spec, list | tuple) else [spec]
     if not items:
-        raise ValueError('functional is an empty list. Name at least one, or use "auto".')
+        raise ValueError(
+            'functional is an empty list. Name at least one, or use "auto".'
+        )
     functionals = []
     for item in items:
         if isinstance(item, str) and item == "auto":
@@ -72,7 +74,9 @@ def resolve_functional(item: Any, dimension: int | None) -> Functional:
     return functional
 
 
-def unique_labels(functionals: Sequence[Functional], taken: Sequence[str] = ()) -> list[str]:
+def unique_labels(
+    functionals: Sequence[Functional], taken: Sequence[str] = ()
+) -> list[str]:
     """Name each functional, numbering those whose name is already in use."""
     labels = list(taken)
     for functional in functionals:
@@ -101,7 +105,9 @@ def _auto(dimension: int | None) -> list[Functional]:
 def _check_everyday(name: str, dimension: int | None) -> None:
     if dimension in (None, _EVERYDAY[name][0]):
         return
-    words = {meaning: word for word, (d, meaning) in _EVERYDAY.items() if d == dimension}
+    words = {
+        meaning: word for word, (d, meaning) in _EVERYDAY.items() if d == dimension
+    }
     rim, interior = (words.get(m, m) for m in ("boundary_size", "enclosed_size"))
     raise ValueError(
         f"The functional {name!r} is a name for {_EVERYDAY[name][0]}D, but the data is "

@@ -98,7 +98,11 @@ def _walks(geometry: Geometry, signed: bool) -> Array:
     complex_, holes = geometry.complex, geometry.holes
     mesh = complex_.mesh
     links, corners = _link_cells(
-        holes.of_cell, complex_.frame.vertices, mesh.facets, mesh.sides, mesh.cell_facets
+        holes.of_cell,
+        complex_.frame.vertices,
+        mesh.facets,
+        mesh.sides,
+        mesh.cell_facets,
     )
     angles = np.arctan2(corners[0], corners[1])
     return _splice(holes.parents, holes.of_cell, holes.leaves_at(signed), links, angles)

@@ -25,11 +25,17 @@ def _rim_sizes(geometry: Geometry, signed: bool) -> Array:
 
 def _isoperimetric_ratio(geometry: Geometry, holes: Array, signed: bool) -> Array:
     rim = _rim_sizes(geometry, signed)[holes]
-    return rim * (rim / interior_sizes(geometry)[holes]) ** (geometry.complex.dimension - 1)
+    return rim * (rim / interior_sizes(geometry)[holes]) ** (
+        geometry.complex.dimension - 1
+    )
 
 
 def _ball_ratio(dimension: int) -> float:
-    return dimension**dimension * math.pi ** (dimension / 2) / math.gamma(dimension / 2 + 1)
+    return (
+        dimension**dimension
+        * math.pi ** (dimension / 2)
+        / math.gamma(dimension / 2 + 1)
+    )
 
 
 def _in_data_units(sizes: Array, geometry: Geometry, power: int) -> Array:

@@ -54,7 +54,9 @@ def clouds_from_frame(
     keys = by if isinstance(by, list) else [by]
     if coordinates is None:
         coordinates = [column for column in frame.columns if column not in keys]
-    columns: list[Any] = [coordinates] if isinstance(coordinates, str) else [*coordinates]
+    columns: list[Any] = (
+        [coordinates] if isinstance(coordinates, str) else [*coordinates]
+    )
     missing = [key for key in keys if key not in frame and key not in frame.index.names]
     missing += [column for column in columns if column not in frame]
     if missing:

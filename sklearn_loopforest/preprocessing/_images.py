@@ -48,7 +48,10 @@ class SignedDistance(_ImagePreprocessor):
     """
 
     _output_name = "signed_distance"
-    _parameter_constraints: ClassVar = {"threshold": [_FINITE], "spacing": "no_validation"}
+    _parameter_constraints: ClassVar = {
+        "threshold": [_FINITE],
+        "spacing": "no_validation",
+    }
 
     def __init__(
         self, threshold: float = 0.0, *, spacing: float | Sequence[float] | None = None

@@ -32,7 +32,9 @@ def assert_matches_gudhi(points, filtration="alpha"):
         ends = [forest.diagram.min(), forest.diagram.max()]
         plain = Landscape(num_landscapes=3, resolution=20, sample_range=ends)
         expected = plain.fit_transform([diagram])[0].reshape(3, 20) / np.sqrt(2)
-        assert_close(forest.landscape("constant", plain.grid_, 3), expected, floor=ends[1])
+        assert_close(
+            forest.landscape("constant", plain.grid_, 3), expected, floor=ends[1]
+        )
 
 
 @pytest.mark.parametrize("filtration", ["alpha", "delaunay-cech"])

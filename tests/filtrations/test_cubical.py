@@ -2,7 +2,11 @@ import gudhi
 import numpy as np
 import pytest
 
-from sklearn_loopforest import ForestTransformer, GeneralizedLandscape, persistence_forest
+from sklearn_loopforest import (
+    ForestTransformer,
+    GeneralizedLandscape,
+    persistence_forest,
+)
 from sklearn_loopforest.filtrations import Cubical
 
 from ..helpers import assert_close, assert_matches_oracle, assert_same_diagram
@@ -11,7 +15,9 @@ from ..oracle import ImageOracle, tree_diagram
 
 def image_of(shape, levels, seed):
     rng = np.random.default_rng(seed)
-    return rng.normal(size=shape) if levels is None else rng.integers(levels, size=shape)
+    return (
+        rng.normal(size=shape) if levels is None else rng.integers(levels, size=shape)
+    )
 
 
 @pytest.mark.parametrize("shape", [(40, 31), (9, 11, 10), (1, 7), (5, 1, 6)])
@@ -25,7 +31,8 @@ def test_diagrams_match_gudhi(shape, levels, superlevel):
 
 
 @pytest.mark.parametrize(
-    ("shape", "spacing"), [((9, 10), 1.0), ((10, 8), (0.3, 2)), ((5, 6, 5), (1, 2, 0.7))]
+    ("shape", "spacing"),
+    [((9, 10), 1.0), ((10, 8), (0.3, 2)), ((5, 6, 5), (1, 2, 0.7))],
 )
 @pytest.mark.parametrize("levels", [None, 3, 5])
 @pytest.mark.parametrize("seed", range(3))
@@ -98,7 +105,12 @@ def test_cycles_are_in_image_coordinates():
     image = np.zeros((4, 6))
     image[1, 4] = 1
     cycle = persistence_forest(image, Cubical(spacing=(2, 3))).bars[0].cycle()
-    assert cycle.points[cycle.loops()[0]].tolist() == [[1, 10.5], [3, 10.5], [3, 13.5], [1, 13.5]]
+    assert cycle.points[cycle.loops()[0]].tolist() == [
+        [1, 10.5],
+        [3, 10.5],
+        [3, 13.5],
+        [1, 13.5],
+    ]
     assert image[cycle.pixels].tolist() == [1]
 
 

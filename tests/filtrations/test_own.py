@@ -117,7 +117,10 @@ FIVE = [[0, 0], [1, 0], [0, 1], [0, -1], [1, 1]]
     ("sample", "message"),
     [
         (not_monotone(), "not monotone"),
-        ((FIVE, tree_of({(0, 1, k): 1 for k in (2, 3, 4)})), r"\[0, 1\] belongs to three"),
+        (
+            (FIVE, tree_of({(0, 1, k): 1 for k in (2, 3, 4)})),
+            r"\[0, 1\] belongs to three",
+        ),
         ((FIVE, tree_of({(0, 1, 2): 1, (0, 1, 4): 1})), "folds over"),
         ((FIVE, tree_of({(0, 1, 2): 1, (1, 4): 1})), "lie in no cell"),
         ((FIVE, tree_of({(0, 1, 2): 1, (4,): 1})), "lie in no cell"),
@@ -125,7 +128,10 @@ FIVE = [[0, 0], [1, 0], [0, 1], [0, -1], [1, 1]]
         ((FIVE, tree_of({(0, 1, 2, 3): 1})), "cannot lie in 2D"),
         ((FIVE, tree_of({(0, 1, 7): 1})), "uses vertex 7"),
         ((FIVE, tree_of({(0, 1, 2): np.inf})), "infinity"),
-        (cut_off(noisy_sphere(200), 0.5), "without cavities: 1 of its holes never fill"),
+        (
+            cut_off(noisy_sphere(200), 0.5),
+            "without cavities: 1 of its holes never fill",
+        ),
         (cut_off(noisy_sphere(300, 3), 0.7), "without cavities: 1 of its holes never"),
         (cut_off(np.vstack([uniform(9), uniform(9) + 99]), 9), "2 separate parts"),
         (uniform(9), r"pair \(points, gudhi.SimplexTree\)"),
