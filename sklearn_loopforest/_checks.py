@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arrays import extremes
 from ._jit import Array
 
 _LARGEST = 1e300
@@ -26,7 +27,10 @@ def as_numbers(data: Any, what: str) -> Array:
         held = "text" if kind in "SUT" else f"values of type {data.dtype}"
         raise ValueError(f"{what} holds {held}. Convert it to numbers.")
     if kind == "f" and data.size:
-        low, high = float(data.min()), float(data.max())
+        if data.dtype == np.float64 and data.flags.carray:
+            low, high = extremes(data.ravel())
+        else:
+            low, high = float(data.min()), float(data.max())
         if not -_LARGEST <= low <= high <= _LARGEST:
             raise ValueError(_describe_bad_value(data, what))
     return data

@@ -1,7 +1,7 @@
 """Read and check X, and name the sample behind any error."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
 from types import TracebackType
 from typing import Any, NamedTuple
 
@@ -52,7 +52,7 @@ class Items(NamedTuple):
     """The items of X, unchecked."""
 
     values: Iterable[Any]
-    count: int | None  # None for a generator
+    length: int | None  # None for a generator
     labels: Sequence[Any] | None = None  # a pandas index
 
     def name(self, position: int) -> str:
@@ -81,8 +81,8 @@ def split(X: Any) -> Items:
         if len(X.columns) != 1:
             raise ValueError(
                 f"X is a table with {len(X.columns)} columns. {_WHAT_X_HOLDS} Select "
-                "the one column that holds them, wrap a single cloud as [X], or group a "
-                "table of points with preprocessing.clouds_from_frame."
+                "the one column that holds them, wrap a single cloud as [X], or group "
+                "a table of points with preprocessing.clouds_from_frame."
             )
         X = X.iloc[:, 0] if labels is not None else X[X.columns[0]]
     if hasattr(X, "to_list"):
@@ -103,7 +103,7 @@ def split(X: Any) -> Items:
         raise ValueError(
             f"X is of the {sparse}type {type(X).__name__}. {_WHAT_X_HOLDS}"
         )
-    return Items(X, len(X) if hasattr(X, "__len__") else None)
+    return Items(X, len(X) if isinstance(X, Sized) else None)
 
 
 def _is_row(item: Any) -> bool:
@@ -152,7 +152,7 @@ class Reader:
     def read(self, items: Items) -> Iterable[Sample]:
         """Check a sized X at once, before any work, and a generator as it goes."""
         samples = self._read(items.named())
-        return samples if items.count is None else list(samples)
+        return samples if items.length is None else list(samples)
 
     def read_one(self, item: Any) -> Sample:
         (sample,) = self._read([("the sample", item)])
@@ -199,8 +199,9 @@ class Reader:
             if self._suspect and not self._trusted:
                 raise ValueError(self._suspect)
             raise ValueError(
-                f"In {name}, the dimension is {checked.dimension}, but in {self._witness} "
-                f"it is {self.dimension}. Give all samples the same dimension."
+                f"In {name}, the dimension is {checked.dimension}, but in "
+                f"{self._witness} it is {self.dimension}. Give all samples the same "
+                "dimension."
             )
         self._trusted |= not checked.wide
 

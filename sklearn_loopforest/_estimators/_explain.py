@@ -68,12 +68,11 @@ class Explanation:
 
 def find_column(feature: Any, names: Sequence[str]) -> int:
     """Return the position of a column that is given by position or by name."""
-    if isinstance(feature, str):
-        if feature in names:
-            return names.index(feature)
-    elif isinstance(feature, Integral) and not isinstance(feature, bool):
-        if -len(names) <= int(feature) < len(names):
-            return int(feature) % len(names)
+    if isinstance(feature, str) and feature in names:
+        return names.index(feature)
+    whole = isinstance(feature, Integral) and not isinstance(feature, bool)
+    if whole and -len(names) <= feature < len(names):
+        return int(feature) % len(names)
     raise ValueError(
         f"There is no feature {feature!r}. Give an index below {len(names)}, or a name "
         f"from get_feature_names_out(), such as {names[0]!r}."
@@ -91,7 +90,7 @@ def find_weights(weights: Any, names: Sequence[str]) -> Array:
     array = as_numbers(weights, "weights")
     if array.shape not in ((len(names),), (1, len(names))):
         raise ValueError(
-            f"weights has the shape {array.shape}, but there are {len(names)} features. "
+            f"weights has the shape {array.shape}, for {len(names)} features. "
             "Give one weight for each; of a multiclass model, take one row of coef_."
         )
     return array.ravel().astype(np.float64)

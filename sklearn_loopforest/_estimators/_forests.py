@@ -74,7 +74,7 @@ class ForestTransformer(SampleTransformer):
             map_samples(
                 Sample.forest,
                 samples,
-                items.count,
+                items.length,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
             )

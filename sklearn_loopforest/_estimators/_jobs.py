@@ -38,7 +38,7 @@ class Job(NamedTuple):
         n_bars = count_longer(forest._bars, self.min_persistence)
         return forest._profiles(n_bars, self.functionals, self.signed)
 
-    def __call__(self, sample: Sample) -> Outcome:
+    def run(self, sample: Sample) -> Outcome:
         forest = sample.forest()
         profiles, bars = self.profiles(forest), forest._bars
         features: Any = None

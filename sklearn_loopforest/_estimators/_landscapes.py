@@ -274,7 +274,7 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
         functionals = clone(resolve_functionals(self.functional, dimension))
         n_columns = len(functionals) * int(self.n_layers) * int(self.resolution)
         if measure:
-            check_output_size(items.count or 1, n_columns)
+            check_output_size(items.length or 1, n_columns)
         job = self._job(functionals, grid) if measure else self._job([], None)
         spans, flat, features = self._run(job, items, samples)
 
@@ -312,14 +312,14 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
 
     def _run(self, job: Job, items: Items, samples: Iterable[Sample]) -> Collected:
         out = None
-        if job.grid is not None and items.count is not None:
+        if job.grid is not None and items.length is not None:
             out = allocate(
-                items.count, len(job.functionals) * job.n_layers * len(job.grid)
+                items.length, len(job.functionals) * job.n_layers * len(job.grid)
             )
         outcomes = map_samples(
-            job,
+            job.run,
             samples,
-            items.count,
+            items.length,
             n_jobs=self.n_jobs,
             verbose=self.verbose,
             holds_gil=any(functional._holds_gil() for functional in job.functionals),
@@ -341,7 +341,7 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
         return out
 
     def _trace(self, sample: Any) -> tuple[PersistenceForest, Profiles, Array]:
-        """Return one sample's forest, profiles and (functional, layer, radius) features."""
+        """Return a forest, its profiles and its (functional, layer, radius) features."""
         checked = Reader(self.filtration, self.dimension_).read_one(sample)
         with blame(checked.name):
             forest = checked.forest()

@@ -136,7 +136,7 @@ class Bar:
         r = self.birth if r is None else r
         if not self.birth <= r < self.death:
             raise ValueError(
-                f"The bar has no cycle at {r}: it lives on [{self.birth}, {self.death})."
+                f"There is no cycle at {r}: the bar is [{self.birth}, {self.death})."
             )
         holes, starts = self._path()
         hole = holes[starts.searchsorted(r, side="right") - 1]

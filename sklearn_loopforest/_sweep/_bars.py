@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import ranking
 from .._jit import Array, kernel
 from ..filtrations._complex import OUTSIDE, Complex
 from ._holes import Holes
@@ -28,11 +29,7 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
     if tied:
         break_ties(complex_, holes, deaths, heirs)
     firsts, shortness = _first_holes(holes.parents, heirs, holes.starts, deaths)
-    order = shortness.argsort()
-    ranked = shortness[order]
-    if (ranked[1:] == ranked[:-1]).any():  # the quick sort orders ties by machine
-        order = np.lexsort((holes.starts[firsts], shortness))
-    return Bars(*_follow(firsts[order], heirs, holes.starts, holes.ends))
+    return Bars(*_follow(firsts, ranking(shortness), heirs, holes.starts, holes.ends))
 
 
 @kernel
@@ -60,7 +57,7 @@ def _first_holes(
     firsts = np.empty(len(parents), np.int32)
     shortness = np.empty(len(parents))
     n_bars = 0
-    for hole in range(len(parents)):
+    for hole in range(len(parents) - 1, -1, -1):  # so that ties go oldest first
         firsts[n_bars], shortness[n_bars] = hole, starts[hole] - deaths[hole]
         n_bars += (parents[hole] == OUTSIDE) | (heirs[parents[hole]] != hole)
     return firsts[:n_bars], shortness[:n_bars]
@@ -68,14 +65,14 @@ def _first_holes(
 
 @kernel
 def _follow(
-    firsts: Array, heirs: Array, hole_starts: Array, hole_ends: Array
+    firsts: Array, order: Array, heirs: Array, hole_starts: Array, hole_ends: Array
 ) -> tuple[Array, Array, Array, Array, Array]:
     births, deaths = np.empty(len(firsts)), np.empty(len(firsts))
     offsets = np.empty(len(firsts) + 1, np.int32)
     steps, starts = np.empty(len(heirs), np.int32), np.empty(len(heirs))
     step = offsets[0] = 0
     for bar in range(len(firsts)):
-        hole = firsts[bar]
+        hole = firsts[order[bar]]
         births[bar] = hole_starts[hole]
         while hole != OUTSIDE:
             steps[step], starts[step] = hole, hole_starts[hole]

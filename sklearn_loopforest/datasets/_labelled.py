@@ -108,7 +108,7 @@ def make_scenes(
 def _scene(
     absent: int, density: int, noise: float, rng: np.random.RandomState
 ) -> Array:
-    kinds = np.delete(np.arange(len(_KINDS)), absent)
+    kinds = [kind for kind in range(len(_KINDS)) if kind != absent]
     while True:
         centres = rng.uniform(0, 3 * _CLEARANCE, (len(kinds), 2)) @ [1, 1j]
         if np.abs(centres - np.roll(centres, 1)).min() > _CLEARANCE:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import ranking
 from .._jit import Array, kernel, owned
 from ._complex import Frame, noise_for, unit_for
 
@@ -32,11 +33,11 @@ def prepare(sample: Array, weighted: bool) -> Cloud:
         return Cloud(frame, np.empty(0), 0.0, 0)
 
     radii = _scaled_radii(sample, unit) if weighted else np.zeros(len(points))
-    rows = points[:, 0].argsort()
+    rows = ranking(points[:, 0].copy())
     vertices, distinct = _gather(points, rows, unit, noise)
     if not distinct:
         scaled = working_coordinates(points, np.arange(len(points)), unit)
-        rows = _distinct_rows(scaled, radii, noise)
+        rows = distinct_rows(scaled, radii, noise)
         vertices = scaled[rows]
     return Cloud(
         Frame(points, rows, vertices, unit, noise),
@@ -61,7 +62,7 @@ def _scaled_radii(sample: Array, unit: float) -> Array:
     return np.rint(radii / unit * _QUANTA) / _QUANTA
 
 
-def _distinct_rows(scaled: Array, radii: Array, noise: float) -> Array:
+def distinct_rows(scaled: Array, radii: Array, noise: float) -> Array:
     """Return one row per position, in lexicographic order.
 
     Of equal points the largest stays, then the first. Points that only rounding

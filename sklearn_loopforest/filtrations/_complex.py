@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import ranking
 from .._jit import Array
 
 OUTSIDE = -1
@@ -42,7 +43,7 @@ class Values(NamedTuple):
 
     cells: Array
     facets: Array
-    order: Array  # the facets by rising value, int32
+    order: Array  # the facets by rising value and then by number, int32
 
 
 class Complex(NamedTuple):
@@ -71,7 +72,7 @@ class Complex(NamedTuple):
 
 def given_values(cells: Array, facets: Array) -> Values:
     """Wrap values that are final as they are."""
-    return Values(cells, facets, np.argsort(facets).astype(np.int32))
+    return Values(cells, facets, ranking(facets).astype(np.int32))
 
 
 def unit_for(extent: float) -> float:

@@ -1,7 +1,7 @@
 """The filtration of images and volumes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
@@ -111,7 +111,7 @@ def _numbered(shape: Sequence[int], first: int = 0) -> Array:
 
 
 def _windows(
-    grid: Array, offsets: Sequence[Sequence[int]], shape: Sequence[int]
+    grid: Array, offsets: Sequence[Iterable[int]], shape: Sequence[int]
 ) -> Array:
     """Return one column per offset: the block of `grid` of this shape from there."""
     blocks = [
@@ -128,7 +128,7 @@ def _mesh(shape: tuple[int, ...]) -> tuple[Mesh, list[int]]:
     pixels = np.pad(_numbered(shape), 1, constant_values=OUTSIDE)
     facets, sides, around, counts = [], [], [], list[int]()
     for axis, step in enumerate(np.eye(dimension, dtype=int)):
-        block = step + shape
+        block = (step + shape).tolist()
         facets.append(_windows(vertices, _FACET_CORNERS[dimension][axis], block))
         sides.append(_windows(pixels, [1 - step, 1 + 0 * step], block))
         around.append(_windows(_numbered(block, sum(counts)), [0 * step, step], shape))

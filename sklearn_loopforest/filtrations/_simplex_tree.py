@@ -14,7 +14,7 @@ _HEADER = b"\x01\x00\x01\x00\x00\x00"
 
 
 def read_simplices(tree: Any, corners: int) -> tuple[Array, Array]:
-    """Return the simplices with so many vertices, in lexicographic order, and values."""
+    """Return the simplices with so many vertices, in ascending order, and values."""
     state = tree.__getstate__()
     if isinstance(state, np.ndarray) and state.ndim == state.itemsize == 1:
         header, body = state[: len(_HEADER)], state[len(_HEADER) :]

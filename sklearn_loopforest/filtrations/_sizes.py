@@ -28,7 +28,7 @@ def _sizes(vertices: Array, simplices: Array) -> Array:
     for start in range(0, len(simplices), 2**15):
         corners = vertices[simplices[start : start + 2**15]]
         edges = (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
-        heights = np.linalg.qr(edges, mode="r").diagonal(axis1=1, axis2=2)
+        heights = np.diagonal(np.linalg.qr(edges, mode="r"), axis1=1, axis2=2)
         sizes[start : start + 2**15] = np.abs(heights.prod(axis=1))
     return sizes / math.factorial(simplices.shape[1] - 1)
 

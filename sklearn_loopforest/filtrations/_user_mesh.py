@@ -64,7 +64,7 @@ def _negative(frame: Frame, cells: Array, signs: Array, pieces: Array) -> Array:
     if len(folded):
         raise ValueError(
             f"the cell {sorted(frame.rows[cells[folded[0]]].tolist())} overlaps its "
-            "neighbours: the mesh folds over. Pass the coordinates that it was made for."
+            "neighbours: the mesh folds over. Pass the coordinates it was made for."
         )
     return signs * flips < 0
 

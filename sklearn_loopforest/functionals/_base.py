@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._arrays import extremes
 from .._cycles import Cycle, Geometry, interiors
 from .._jit import Array
 from .._objects import Parameters, check_flag, published
@@ -267,7 +268,8 @@ def measure(
     if not len(holes):
         return np.empty(0)
     values = functional._measure(geometry, holes, signed)
-    if not 0 <= values.min() <= values.max() < np.inf:
+    low, high = extremes(values)
+    if not 0 <= low <= high < np.inf:
         bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[0]
         raise ValueError(
             f"the functional {functional._label()!r} gave {values[bad]:g} for a cycle "

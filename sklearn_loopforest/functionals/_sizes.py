@@ -24,8 +24,8 @@ def _rim_sizes(geometry: Geometry, signed: bool) -> Array:
 
 
 def _isoperimetric_ratio(geometry: Geometry, holes: Array, signed: bool) -> Array:
-    rim = _rim_sizes(geometry, signed)[holes]
-    return rim * (rim / interior_sizes(geometry)[holes]) ** (
+    rim = _rim_sizes(geometry, signed).take(holes)
+    return rim * (rim / interior_sizes(geometry).take(holes)) ** (
         geometry.complex.dimension - 1
     )
 
@@ -90,7 +90,7 @@ class BoundarySize(Tabulated):
     """
 
     def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        sizes = _rim_sizes(geometry, signed)[holes]
+        sizes = _rim_sizes(geometry, signed).take(holes)
         return _in_data_units(sizes, geometry, geometry.complex.dimension - 1)
 
 
@@ -116,7 +116,7 @@ class EnclosedSize(Tabulated):
         self.name = name
 
     def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        sizes = interior_sizes(geometry)[holes]
+        sizes = interior_sizes(geometry).take(holes)
         return _in_data_units(sizes, geometry, geometry.complex.dimension)
 
 
@@ -177,7 +177,7 @@ def without_rounding(values: Array, geometry: Geometry, holes: Array) -> Array:
     a block of zeros would come out of balancing with variance 1.
     """
     complex_ = geometry.complex
-    widths = interior_sizes(geometry)[holes] ** (1 / complex_.dimension)
+    widths = interior_sizes(geometry).take(holes) ** (1 / complex_.dimension)
     # Data with hardly any digits left still keeps all but its faintest values.
     rounding = np.minimum(2 * complex_.frame.noise / widths, 1e-4)
     values[values < 1e-11 + rounding] = 0.0

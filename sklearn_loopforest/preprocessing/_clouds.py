@@ -11,6 +11,7 @@ from sklearn.utils._param_validation import Interval, StrOptions
 from .._checks import as_cloud
 from .._jit import Array, owned
 from .._objects import published
+from ..filtrations._cloud import distinct_rows
 from ..filtrations._complex import noise_for, unit_for
 from ._base import MODULE, Preprocessor
 
@@ -24,8 +25,8 @@ class CloudPreprocessor(Preprocessor):
     Parameters
     ----------
     normalize : bool, default=False
-        Centre each cloud and scale it to a root mean square radius of 1. Leave it
-        off where size is part of the signal.
+        Centre each cloud and scale it to a root mean square radius of 1, counting
+        repeated points once. Leave it off where size is part of the signal.
     resample : int, default=None
         Replace an outline by so many points, evenly spaced along it. The rows must
         follow the outline in order; on an unordered cloud this draws nonsense.
@@ -133,8 +134,10 @@ def _farthest(distinct: Array, count: int, start: int) -> Array:
 
 def _normalize(cloud: Array, dimension: int, noise: float) -> Array:
     points = cloud[:, :dimension]
-    points -= points.mean(axis=0)
-    radius = np.sqrt(np.square(points).sum(axis=1).mean())
+    # Each position counts once, and in an order that the rows' order cannot change.
+    rows = distinct_rows(points + 0.0, np.zeros(len(points)), noise)
+    points -= points[rows].mean(axis=0)
+    radius = np.sqrt(np.square(points[rows]).sum(axis=1).mean())
     if radius <= noise:  # one point: scaling its rounding would invent a shape
         points[:] = 0.0
         return cloud

@@ -95,7 +95,7 @@ class ImageContours(_ImagePreprocessor):
     Examples
     --------
     >>> from sklearn_loopforest.preprocessing import ImageContours
-    >>> ImageContours(level=1, pad=1).transform([[[4]]])[0, 0]
+    >>> ImageContours(level=1, pad=1).transform([[[4, 0]]])[0, 0]
     array([[-0.75,  0.  ],
            [ 0.75,  0.  ],
            [ 0.  , -0.75],
