@@ -1,0 +1,246 @@
+"""Displays of cycles over the sample that they come from."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from .._cycles import Cycle
+from .._estimators import Explanation
+from .._forest import Bar, PersistenceForest
+from ._canvas import bar_color, colors_of
+from ._scene import draw_cycles, draw_sample
+from ._sources import ForestDisplay, at_most, check_forest, landscape_step_for
+
+
+class CycleDisplay(ForestDisplay):
+    """The cycles at one radius, over a 2D cloud or an image, or as surfaces in 3D.
+
+    Use :meth:`from_forest` or :meth:`from_estimator`.
+
+    Parameters
+    ----------
+    forest : PersistenceForest
+    radius : float
+    cycles : dict
+        For each bar's index, its cycle.
+
+    Attributes
+    ----------
+    sample_ : matplotlib.artist.Artist or None
+        The points or the image. A volume has none.
+    cycles_ : matplotlib.collections.Collection or None
+    ax_ : matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.plot import CycleDisplay
+    >>> forest = persistence_forest([[0, 0], [6, 0], [6, 8], [0, 8]])
+    >>> CycleDisplay.from_forest(forest, 4.5).cycles
+    {0: <Cycle: 4 facets around 2 cells, unsigned>}
+    """
+
+    def __init__(
+        self, *, forest: PersistenceForest, radius: float, cycles: Mapping[int, Cycle]
+    ) -> None:
+        self.forest = forest
+        self.radius = radius
+        self.cycles = cycles
+
+    @classmethod
+    def from_forest(
+        cls,
+        forest: PersistenceForest,
+        r: float,
+        *,
+        signed: bool = False,
+        max_bars: int | None = 100,
+        ax: Any = None,
+    ) -> Self:
+        """Draw the `max_bars` longest bars that are alive at `r`, or all for None.
+
+        In 3D, a given `ax` needs ``projection="3d"``.
+        """
+        check_forest(forest)
+        alive = forest._alive(r).tolist()
+        shown = alive[: at_most(len(alive), max_bars, "max_bars")]
+        cycles = {k: forest.bars[k].cycle(r, signed) for k in shown}
+        return cls(forest=forest, radius=r, cycles=cycles).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display."""
+        self.ax_, self.sample_ = draw_sample(self.forest, ax)
+        self.figure_ = self.ax_.figure
+        cycles, alive = list(self.cycles.values()), len(self.forest._alive(self.radius))
+        self.cycles_ = draw_cycles(self.ax_, cycles, colors_of(self.cycles), fill=0.25)
+        count = f"{len(cycles):,}" + (f" of {alive:,}" if alive > len(cycles) else "")
+        noun = "cycle" if alive == 1 else "cycles"
+        self.ax_.set_title(f"{count} {noun} at radius {self.radius:.4g}")
+        return self
+
+
+class ProgressionDisplay(ForestDisplay):
+    """One bar's cycle as it tightens, from pale at its birth to dark at its death.
+
+    Use :meth:`from_forest` or :meth:`from_estimator`.
+
+    Parameters
+    ----------
+    forest : PersistenceForest
+    bar : Bar
+    cycles : dict
+        For each radius, the bar's cycle from there on.
+
+    Attributes
+    ----------
+    sample_ : matplotlib.artist.Artist or None
+    cycles_ : matplotlib.collections.Collection
+    colorbar_ : matplotlib.colorbar.Colorbar
+    ax_ : matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.plot import ProgressionDisplay
+    >>> image = [[0, 0, 0, 0, 0], [0, 7, 2, 4, 0], [0, 0, 0, 0, 0]]
+    >>> forest = persistence_forest(image, "cubical")
+    >>> list(ProgressionDisplay.from_forest(forest).cycles)
+    [0.0, 2.0]
+    """
+
+    def __init__(
+        self, *, forest: PersistenceForest, bar: Bar, cycles: Mapping[float, Cycle]
+    ) -> None:
+        self.forest = forest
+        self.bar = bar
+        self.cycles = cycles
+
+    @classmethod
+    def from_forest(
+        cls,
+        forest: PersistenceForest,
+        bar: Bar | int = 0,
+        *,
+        signed: bool = False,
+        max_steps: int | None = 10,
+        ax: Any = None,
+    ) -> Self:
+        """Draw a bar, given as itself or by its index.
+
+        Of more than `max_steps` cycles, those at evenly spaced radii from the first
+        to the last are drawn. None draws them all.
+        """
+        check_forest(forest)
+        if not isinstance(bar, Bar):
+            bar = forest.bars[bar]
+        elif bar._barcode._bars is not forest._bars:
+            raise ValueError("The bar belongs to another forest. Pass its index.")
+        starts = bar.profile("constant")[0][:-1] if not signed else bar._path()[1]
+        count = at_most(len(starts), max_steps, "max_steps")
+        if count < len(starts):
+            radii = np.linspace(starts[0], starts[-1], count)
+            starts = starts[np.unique(starts.searchsorted(radii, side="right") - 1)]
+        cycles = {r: bar.cycle(r, signed) for r in starts.tolist()}
+        return cls(forest=forest, bar=bar, cycles=cycles).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display."""
+        self.ax_, self.sample_ = draw_sample(self.forest, ax)
+        self.figure_ = self.ax_.figure
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+        own = np.array(bar_color(self.bar))
+        shades = ScalarMappable(
+            Normalize(self.bar.birth, self.bar.death),
+            LinearSegmentedColormap.from_list(
+                "bar", [0.45 + 0.55 * own, own, 0.3 * own]
+            ),
+        )
+        colors = shades.to_rgba(np.array(list(self.cycles)))[:, :3]
+        cycles = list(self.cycles.values())
+        fill = min(0.12, (0.6 if self.forest.dimension == 2 else 0.25) / len(cycles))
+        self.cycles_ = draw_cycles(self.ax_, cycles, colors, fill, linewidths=1.2)
+        self.colorbar_ = self.figure_.colorbar(
+            shades, ax=self.ax_, label="radius", shrink=0.8, pad=0.06
+        )
+        self.ax_.set_title(f"bar {self.bar.index}, from birth to death")
+        return self
+
+
+class ExplanationDisplay:
+    """The hole behind one feature, drawn on its sample.
+
+    In 2D, dashed lines show the cycle at both ends of the feature's window.
+    Use :meth:`from_estimator`, or ``ExplanationDisplay(explanation).plot()``.
+
+    Parameters
+    ----------
+    explanation : Explanation
+
+    Attributes
+    ----------
+    sample_ : matplotlib.artist.Artist or None
+    cycle_, window_ : matplotlib.collections.Collection or None
+    ax_ : matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import GeneralizedLandscape
+    >>> from sklearn_loopforest.plot import ExplanationDisplay
+    >>> cloud = [[0, 0], [6, 0], [6, 8], [0, 8]]
+    >>> model = GeneralizedLandscape("area", resolution=2).fit([cloud])
+    >>> print(ExplanationDisplay.from_estimator(model, cloud, 0).ax_.get_title())
+    enclosed_size_layer1_grid0 = 12
+    bar 0 at radius 4.25, window 4 to 4.5
+    """
+
+    def __init__(self, explanation: Explanation) -> None:
+        self.explanation = explanation
+
+    @classmethod
+    def from_estimator(
+        cls, estimator: Any, sample: Any, feature: int | str, *, ax: Any = None
+    ) -> Self:
+        """Explain one feature of one sample, and draw that.
+
+        Parameters
+        ----------
+        estimator : GeneralizedLandscape, or a Pipeline or search with one
+            It must be fitted. Steps before the landscape are applied to `sample`.
+        sample : array-like or PersistenceForest
+            One item of an X.
+        feature : int or str
+            The index or name of one of the landscape's columns.
+        ax : matplotlib.axes.Axes, default=None
+            None makes a new figure.
+        """
+        step, sample = landscape_step_for(estimator, sample)
+        return cls(step.explain(sample, feature)).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display."""
+        why = self.explanation
+        self.ax_, self.sample_ = draw_sample(why.forest, ax)
+        self.figure_ = self.ax_.figure
+        self.cycle_ = self.window_ = None
+        detail = f"no bar at radius {why.radius:.3g}"
+        if why.bar is not None and why.cycle is not None and why.window is not None:
+            color, (low, high) = colors_of([why.bar.index]), why.window
+            if why.forest.dimension == 2:
+                radii = low, max(low, np.nextafter(high, -np.inf))
+                ends = [why.bar.cycle(r, why.cycle.signed) for r in radii]
+                self.window_ = draw_cycles(
+                    self.ax_, ends, color, fill=0, linewidths=0.9, linestyles="--"
+                )
+            self.cycle_ = draw_cycles(self.ax_, [why.cycle], color, fill=0.25)
+            detail = (
+                f"bar {why.bar.index} at radius {why.radius:.3g}, "
+                f"window {low:.3g} to {high:.3g}"
+            )
+        self.ax_.set_title(f"{why.feature} = {why.value:.3g}\n{detail}", size="medium")
+        return self
