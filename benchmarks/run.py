@@ -8,12 +8,14 @@ one process, warm, on one core unless said, and takes the best of the repeats.
 
 import argparse
 import json
+import operator
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -134,35 +136,27 @@ def images() -> Rows:
             )
 
 
+def in_two_threads(*jobs: Callable[[], object]) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(operator.call, jobs))
+
+
 def parallel() -> Rows:
-    yield (
-        "500 clouds of 1,000 points",
-        "cloud",
-        "one core, s",
-        "n_jobs=2, s",
-        "ratio",
-        "target",
-    )
+    """The last column shows what the machine gives to work that shares nothing."""
+    yield "job", "cloud", "one core, s", "n_jobs=2, s", "ratio", "target", "ceiling"
     for dimension in (2, 3):
         for kind in KINDS:
             X = make_clouds(kind, 500, 1_000, dimension)
-            one, two = best_times(
-                *[
-                    partial(
-                        GeneralizedLandscape("boundary_size", n_jobs=n).fit_transform, X
-                    )
-                    for n in (1, 2)
-                ],
-                repeats=7 if dimension == 2 else 2,
+            models = [GeneralizedLandscape("boundary_size", n_jobs=n) for n in (1, 2)]
+            half = triangulation(X[: 250 if dimension == 2 else 50])
+            one, two, alone, together = best_times(
+                *[partial(model.fit_transform, X) for model in models],
+                half,
+                partial(in_two_threads, half, half),
+                repeats=15 if dimension == 2 else 2,
             )
-            yield (
-                f"{dimension}D",
-                kind,
-                f"{one:.2f}",
-                f"{two:.2f}",
-                f"{one / two:.2f}",
-                1.7,
-            )
+            ratios = f"{one / two:.2f}", 1.7, f"{2 * alone / together:.2f}"
+            yield f"{dimension}D", kind, f"{one:.2f}", f"{two:.2f}", *ratios
 
 
 def search() -> Rows:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import Array, kernel
+from ._jit import Array, kernel, prefetch
 
 
 def ranking(values: Array) -> Array:
@@ -54,6 +54,7 @@ def _settle(values: Array, order: Array) -> bool:
     """Sort by insertion, and give up before that turns quadratic."""
     mask, budget = _index_mask(len(values)), 8 * len(values)
     for k in range(len(order)):
+        prefetch(values, order[min(k + 32, len(order) - 1)] & mask)
         i = order[k] & mask
         at = k
         while at and (values[order[at - 1]], order[at - 1]) > (values[i], i):

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
@@ -24,6 +26,32 @@ def kernel(function: _Function) -> _Function:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # numba found no writable folder
         return numba.njit(**options)(function)
+
+
+@intrinsic
+def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+    """In a kernel, start to load ``array[row]``. Any row is safe, even past the end.
+
+    Large samples outgrow the processor's cache, and their loops then mostly wait.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view = context.make_array(array)(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], row, numba.intp)
+        offset = builder.mul(index, builder.extract_value(view.strides, 0))
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.add(builder.ptrtoint(view.data, offset.type), offset)
+        function = builder.module.declare_intrinsic(
+            "llvm.prefetch", [byte], ir.FunctionType(ir.VoidType(), [byte, *[word] * 3])
+        )
+        for_reading, keep_close, of_data = word(0), word(3), word(1)
+        pointer = builder.inttoptr(address, byte)
+        builder.call(function, [pointer, for_reading, keep_close, of_data])
+
+    return numba.void(array, row), generate
+
+
+prefetch = (lambda array, row: None) if numba.config.DISABLE_JIT else _prefetch
 
 
 def owned(array: ArrayLike, dtype: DTypeLike = np.float64) -> Array:

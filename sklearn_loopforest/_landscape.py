@@ -16,6 +16,8 @@ from ._jit import Array, kernel
 from ._sweep import Bars
 from .functionals._base import Functional, measure
 
+_FEW_BARS = 400  # fewer take less room than their features, as a rule
+
 
 class Profiles(NamedTuple):
     """Step functions on bars. Bar k has the steps from offsets[k] to offsets[k + 1]."""
@@ -59,6 +61,15 @@ def sample_landscapes(profiles: Profiles, grid: Array, n_layers: int) -> Array:
     if not _sample(*profiles, grid, layers):
         raise ValueError("its landscape overflows float64. Rescale the data.")
     return layers
+
+
+def compact(profiles: Profiles, n_layers: int) -> Profiles:
+    """Drop bars that reach none of the top `n_layers`, on whatever grid."""
+    if len(profiles.deaths) < max(_FEW_BARS, 8 * n_layers):
+        return profiles
+    fences = _fences(profiles.offsets, profiles.starts, profiles.deaths)
+    fences.sort()
+    return Profiles(*_select(*profiles, _contenders(*profiles, fences, n_layers)))
 
 
 def kernels_at(profiles: Profiles, row: int, x: float) -> tuple[Array, Array]:
@@ -160,6 +171,92 @@ def _sample(
                         layer -= 1
                     out[row, layer, j] = heights[j]
     return finite
+
+
+@kernel
+def _fences(offsets: Array, starts: Array, deaths: Array) -> Array:
+    """Return radii that are close together where bars are many, and cover them all."""
+    count = 16
+    fences = np.empty(3 * count + 2)
+    for k in range(count):
+        bar = k * len(deaths) // count
+        fences[3 * k], fences[3 * k + 1] = starts[offsets[bar]], deaths[k]
+        fences[3 * k + 2] = (starts[offsets[2 * k]] + deaths[2 * k]) / 2
+    fences[-2], fences[-1] = -np.inf, np.inf
+    return fences
+
+
+@kernel
+def _contenders(
+    offsets: Array,
+    starts: Array,
+    deaths: Array,
+    values: Array,
+    fences: Array,
+    n_layers: int,
+) -> Array:
+    """Mark the bars whose peak is not below `n_layers` longer bars all along them.
+
+    A kernel rises to the middle of its bar and then falls, so between two fences
+    it is never below the lesser of its heights at them.
+    """
+    floors = np.zeros((len(values), len(fences), n_layers))
+    heights = np.empty(len(fences))
+    keep = np.zeros(len(deaths), np.bool_)
+    for bar in range(len(deaths)):
+        first, last = offsets[bar], offsets[bar + 1] - 1
+        low, high = _inside(fences, starts[first], deaths[bar])
+        for row in range(len(values)):
+            area = values[row, last] * (deaths[bar] - starts[last])
+            for step in range(first, last):
+                area += values[row, step] * (starts[step + 1] - starts[step])
+            lowest = np.inf
+            for j in range(low - 1, high):
+                lowest = min(lowest, floors[row, j, n_layers - 1])
+            if area * (0.5 + 1e-9) < lowest or area == 0:
+                continue
+            keep[bar] = True
+            _kernels(
+                starts,
+                values[row],
+                first,
+                last,
+                deaths[bar],
+                fences,
+                low,
+                high,
+                heights,
+            )
+            for j in range(low, high - 1):
+                floor = min(heights[j], heights[j + 1])
+                for layer in range(n_layers):
+                    if floor > floors[row, j, layer]:
+                        floor, floors[row, j, layer] = floors[row, j, layer], floor
+    return keep
+
+
+@kernel
+def _select(
+    offsets: Array, starts: Array, deaths: Array, values: Array, keep: Array
+) -> tuple[Array, Array, Array, Array]:
+    n_bars = n_steps = 0
+    for bar in range(len(keep)):
+        n_bars += keep[bar]
+        n_steps += keep[bar] * (offsets[bar + 1] - offsets[bar])
+    new_offsets, new_deaths = np.zeros(n_bars + 1, np.int32), np.empty(n_bars)
+    new_starts, new_values = np.empty(n_steps), np.empty((len(values), n_steps))
+    n_bars = n_steps = 0
+    for bar in range(len(keep)):
+        if keep[bar]:
+            for step in range(offsets[bar], offsets[bar + 1]):
+                new_starts[n_steps] = starts[step]
+                for row in range(len(values)):
+                    new_values[row, n_steps] = values[row, step]
+                n_steps += 1
+            new_deaths[n_bars] = deaths[bar]
+            n_bars += 1
+            new_offsets[n_bars] = n_steps
+    return new_offsets, new_starts, new_deaths, new_values
 
 
 @kernel

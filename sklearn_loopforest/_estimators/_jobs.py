@@ -10,6 +10,7 @@ from .._jit import Array, owned
 from .._landscape import (
     Profiles,
     check_output_size,
+    compact,
     count_longer,
     sample_landscapes,
     too_large,
@@ -47,7 +48,7 @@ class Job(NamedTuple):
                 profiles, owned(self.grid), self.n_layers
             ).ravel()
         elif self.functionals:
-            features = profiles
+            features = compact(profiles, self.n_layers)
         span = span_of(bars.births, bars.deaths, len(profiles.deaths))
         return Outcome(span, forest._complex.flat, features)
 

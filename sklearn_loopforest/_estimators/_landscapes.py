@@ -341,7 +341,7 @@ class GeneralizedLandscape(Versioned, TransformerMixin, BaseEstimator):
         return out
 
     def _trace(self, sample: Any) -> tuple[PersistenceForest, Profiles, Array]:
-        """Return a forest, its profiles and its (functional, layer, radius) features."""
+        """Return a forest, its profiles and (functional, layer, radius) features."""
         checked = Reader(self.filtration, self.dimension_).read_one(sample)
         with blame(checked.name):
             forest = checked.forest()

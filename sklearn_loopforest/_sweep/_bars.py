@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import ranking
-from .._jit import Array, kernel
+from .._jit import Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 from ._holes import Holes
 from ._ties import break_ties
@@ -72,6 +72,12 @@ def _follow(
     steps, starts = np.empty(len(heirs), np.int32), np.empty(len(heirs))
     step = offsets[0] = 0
     for bar in range(len(firsts)):
+        if bar + 32 < len(firsts):
+            prefetch(firsts, order[bar + 32])
+            for ahead in (firsts[order[bar + 16]], heirs[firsts[order[bar + 8]]]):
+                prefetch(heirs, ahead)
+                prefetch(hole_starts, ahead)
+                prefetch(hole_ends, ahead)
         hole = firsts[order[bar]]
         births[bar] = hole_starts[hole]
         while hole != OUTSIDE:

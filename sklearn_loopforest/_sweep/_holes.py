@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import Array, kernel
+from .._jit import Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 
 # Columns of the union-find table. Paths are never compressed: LINK, the hole in
@@ -67,6 +67,14 @@ def _sweep(
     n_holes = n_events = 0
 
     for rank in range(n_facets - 1, -1, -1):
+        if rank >= 32:
+            far, near, next_ = order[rank - 32], order[rank - 16], order[rank - 6]
+            prefetch(sides, far)
+            prefetch(facet_values, far)
+            for side in range(2):
+                prefetch(sets, sides[near, side])
+                prefetch(cell_values, sides[near, side])
+                prefetch(sets, sets[sides[next_, side], _UP])
         facet = order[rank]
         value = facet_values[facet]
         for side in range(2):

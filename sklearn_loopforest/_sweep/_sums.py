@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import Array, kernel
+from .._jit import Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 from ._holes import Holes
 
@@ -57,6 +57,9 @@ def _sum_facets(
     # keeps a small cycle's sum right after large terms have passed through it.
     sums = np.zeros((len(parents) + 1, 2))
     for facet in range(len(sides)):
+        ahead = min(facet + 16, len(sides) - 1)
+        prefetch(sums, leaves_at[ahead])
+        prefetch(sums, of_cell[sides[ahead, 1]])
         b = leaves_at[facet]
         for side in range(2):
             a = of_cell[sides[facet, side]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import ranking
-from .._jit import Array, kernel, owned
+from .._jit import Array, kernel, owned, prefetch
 from ._complex import Frame, noise_for, unit_for
 
 # Working coordinates are multiples of 2**-BITS. That is far below any input's
@@ -108,6 +108,7 @@ def _gather(
     vertices = np.empty((len(rows), points.shape[1]))
     distinct = True
     for i in range(len(rows)):
+        prefetch(points, rows[min(i + 16, len(rows) - 1)])
         for axis in range(points.shape[1]):
             scaled = points[rows[i], axis] / unit
             vertices[i, axis] = np.rint(scaled * _QUANTA) / _QUANTA + 0.0

@@ -9,7 +9,7 @@ _to_integers = np.frompyfunc(int, 1, 1)
 
 
 def _integers(values: Array, bits: int) -> Array:
-    return _to_integers(values * 2.0**bits)
+    return np.asarray(_to_integers(values * 2.0**bits))
 
 
 def exact_spheres(corners: Array, weights: Array) -> tuple[Array, Array]:

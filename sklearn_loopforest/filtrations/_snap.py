@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._arrays import ranking, settle
-from .._jit import Array, kernel
+from .._jit import Array, kernel, prefetch
 from ._complex import Frame, Values
 
 RELATIVE = 1e-10
@@ -59,6 +59,7 @@ def _snap(
     facets = np.empty(n - n_cells + 1, np.int32)
     n_facets = 0
     for k in range(n):
+        prefetch(values, order[min(k + 32, n - 1)])
         ranked[k] = values[order[k]]
         facets[n_facets] = order[k] - n_cells
         n_facets += order[k] >= n_cells

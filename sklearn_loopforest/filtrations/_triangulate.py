@@ -45,18 +45,28 @@ def planar_cells(vertices: Array) -> tuple[Array, Array]:
         raise RuntimeError("This version of pythoncdt is not supported.")
     # Three vertices, then the neighbours across edges 01, 12 and 20, all uint32.
     table = triangulation.triangles_array(copy=False)
-    return _without_scaffold(table.view(np.int32))
+    return _without_scaffold(table.view(np.int32), len(vertices))
 
 
 @kernel
-def _without_scaffold(table: Array) -> tuple[Array, Array]:
-    """Do what `erase_super_triangle` does, in a tenth of its time."""
-    n_triangles, n_cells = len(table) // 6, 0
+def _without_scaffold(table: Array, n_vertices: int) -> tuple[Array, Array]:
+    """Do what `erase_super_triangle` does, far sooner.
+
+    Cells are numbered by their first vertex, which keeps neighbours close in memory.
+    """
+    n_triangles = len(table) // 6
     numbers = np.empty(n_triangles, np.int32)
+    free = np.zeros(_SCAFFOLD + n_vertices, np.int32)
     for t in range(n_triangles):
-        real = min(table[6 * t], min(table[6 * t + 1], table[6 * t + 2])) >= _SCAFFOLD
-        numbers[t] = n_cells if real else OUTSIDE
-        n_cells += real
+        numbers[t] = min(table[6 * t], min(table[6 * t + 1], table[6 * t + 2]))
+        free[numbers[t]] += 1
+    n_cells = 0
+    for vertex in range(_SCAFFOLD, len(free)):
+        free[vertex], n_cells = n_cells, n_cells + free[vertex]
+    for t in range(n_triangles):
+        first = numbers[t]
+        numbers[t] = free[first] if first >= _SCAFFOLD else OUTSIDE
+        free[first] += 1
     cells = np.empty((n_cells, 3), np.int32)
     neighbours = np.empty((n_cells, 3), np.int32)
     for t in range(n_triangles):
