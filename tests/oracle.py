@@ -59,6 +59,7 @@ class Oracle:
                 self.cofaces[facet].append(k)
         self.size = cache(self.size)
         self.quadrature = cache(self.quadrature)
+        self.position_decided = False  # did any tie come down to the last rule?
         self.bars = self._find_bars()
 
     def is_cell(self, vertices):
@@ -145,8 +146,9 @@ class Oracle:
             *[lambda hole, axis=axis: -corner(hole)[axis] for axis in axes],
             *[lambda hole, axis=axis: -self._solid(hole)[2][axis] for axis in axes],
         ]
-        for rule in rules:
+        for number, rule in enumerate(rules):
             if len(holes) > 1:
+                self.position_decided |= number >= 3
                 scores = np.array([rule(hole) for hole in holes])
                 best = np.isclose(scores, scores.max(), rtol=1e-10, atol=1e-13)
                 holes = [hole for hole, keep in zip(holes, best, strict=True) if keep]

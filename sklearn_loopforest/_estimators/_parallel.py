@@ -1,5 +1,6 @@
 """Run a job on each sample through joblib: in batches, in order, as a stream."""
 
+import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import islice
@@ -34,7 +35,9 @@ def map_samples(
         if not verbose:
             yield from results
             return
-        from tqdm.auto import tqdm
+        with warnings.catch_warnings():  # without widgets, a notebook gets a text bar
+            warnings.filterwarnings("ignore", "IProgress not found")
+            from tqdm.auto import tqdm
 
         with tqdm(total=count, unit="sample") as progress:
             for result in results:

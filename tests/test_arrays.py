@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from sklearn_loopforest._arrays import extremes, ranking
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.empty(0),
+        np.array([3.0]),
+        np.array([0.0, -0.0, np.inf, -np.inf, 0.0, -5e-324, 5e-324]),
+        RNG.normal(size=1024),
+        RNG.integers(-3, 3, 1000).astype(float),
+        -1 + 1e-12 * RNG.random(255),  # a few share their leading bits
+        1 + 1e-14 * RNG.random(5000),  # all do
+    ],
+)
+def test_ranking_is_a_stable_argsort(values):
+    assert_array_equal(ranking(values), values.argsort(kind="stable"))
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_extremes_see_a_nan_anywhere(place):
+    values = np.array([2.0, -1.0, 7.0])
+    assert extremes(values) == (-1, 7)
+    values[place] = np.nan
+    assert np.isnan(extremes(values)).all()
