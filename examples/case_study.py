@@ -57,6 +57,7 @@ METHODS: dict[str, tuple[Any, str, list[Any]]] = {
         [{"harmonics": k} for k in (4, 12, 32)],
     ),
 }
+KINDS = {method.split()[0]: method for method in METHODS}
 
 
 class Task(NamedTuple):
@@ -117,13 +118,15 @@ def evaluate(task: Task, method: str) -> tuple[np.ndarray, float, float]:
     return scores, one_pass, time.perf_counter() - start
 
 
-def rows(names: list[str], folder: Path | None, quick: bool) -> Iterator[str]:
+def rows(names: list[str], options: argparse.Namespace) -> Iterator[str]:
     yield "| data | features | accuracy, % | one pass, s | nested search, s |"
     yield "|---|---|---|---|---|"
     for name in names:
-        task = load(name, folder)
-        for method in METHODS:
-            scores, once, total = evaluate(trimmed(task) if quick else task, method)
+        task = load(name, options.folder)
+        if options.quick:
+            task = trimmed(task)
+        for method in (KINDS[kind] for kind in options.methods):
+            scores, once, total = evaluate(task, method)
             accuracy = f"{100 * scores.mean():.1f} ± {100 * scores.std(ddof=1):.1f}"
             yield f"| {name} | {method} | {accuracy} | {once:.1f} | {total:.0f} |"
 
@@ -134,13 +137,14 @@ def main() -> None:
     )
     parser.add_argument("folder", nargs="?", type=Path, metavar="FOLDER")
     parser.add_argument("--sets", nargs="+", choices=SETS, help="default: all at hand")
+    parser.add_argument("--methods", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--quick", action="store_true", help="use 45 samples of each")
     options = parser.parse_args()
     names = options.sets or (SETS if options.folder else SETS[2:])
     for name in set(names) & set(SETS[:2]):
         if not (options.folder and (options.folder / f"{name}.csv.gz").exists()):
             parser.error(f"give a FOLDER that holds {name}.csv.gz, or choose --sets")
-    for row in rows(names, options.folder, options.quick):
+    for row in rows(names, options):
         print(row, flush=True)
     print(
         "\nClassical descriptors tend to win on single, ordered outlines. Generalized "
