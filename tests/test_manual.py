@@ -15,7 +15,8 @@ PAGES = [
     if SNIPPET.search(page.read_text(encoding="utf-8"))
 ]
 DRAWING = sorted(
-    {path.stem for path in EXAMPLES.glob("[!_]*.py")} - {"digits", "scenes", "case_study"}
+    {path.stem for path in EXAMPLES.glob("[!_]*.py")}
+    - {"digits", "scenes", "case_study"}
 )
 
 
@@ -33,7 +34,9 @@ def test_an_example_draws_its_figure(name, tmp_path):
     assert (tmp_path / "figures" / f"{name}.png").stat().st_size > 10_000
 
 
-@pytest.mark.parametrize(("name", "most", "least"), [("digits", 65, 76), ("scenes", 35, 97)])
+@pytest.mark.parametrize(
+    ("name", "most", "least"), [("digits", 65, 76), ("scenes", 35, 97)]
+)
 def test_a_demo_shows_the_gain(name, most, least, tmp_path):
     printed = run_python(EXAMPLES / f"{name}.py", cwd=tmp_path)
     plain, generalized = map(float, re.findall(r"Best [a-z ]+: ([\d.]+)%", printed))

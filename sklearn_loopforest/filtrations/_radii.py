@@ -11,6 +11,7 @@ import numpy as np
 from .._jit import Array, kernel
 from ._cloud import Cloud
 from ._complex import OUTSIDE, Mesh, Values
+from ._slivers import absorb_slivers
 from ._snap import snap_powers, snap_radii
 from ._spheres import enclosing_balls, spheres
 
@@ -26,7 +27,8 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Values:
             _lower_facets(radii, mesh.sides)
             return snap_radii(radii, n_cells, cloud.frame)
 
-    cell_powers, beyond = spheres(vertices, cloud.weights, mesh.cells)
+    cell_powers, beyond, thin = spheres(vertices, cloud.weights, mesh.cells)
+    absorb_slivers(cloud.frame, mesh, thin, cell_powers, beyond)
     own = np.ones(len(mesh.facets), dtype=bool)
     own[mesh.cell_facets[beyond]] = False
     facet_powers = np.full(len(own), np.inf)

@@ -12,15 +12,20 @@ def simplicial_complex(
     frame: Frame, mesh: Mesh, values: Values, flat: bool = False
 ) -> Complex:
     """Complete the record with the sizes of its cells and facets."""
-    sizes = {2: _planar_sizes, 3: _spatial_sizes}.get(frame.points.shape[1], _sizes)
     return Complex(
         frame,
         mesh,
         values,
-        sizes(frame.vertices, mesh.cells),
-        sizes(frame.vertices, mesh.facets),
+        simplex_sizes(frame.vertices, mesh.cells),
+        simplex_sizes(frame.vertices, mesh.facets),
         flat,
     )
+
+
+def simplex_sizes(vertices: Array, simplices: Array) -> Array:
+    """Return the volumes of cells, or of facets."""
+    sizes = {2: _planar_sizes, 3: _spatial_sizes}.get(vertices.shape[1], _sizes)
+    return sizes(vertices, simplices)
 
 
 def _sizes(vertices: Array, simplices: Array) -> Array:

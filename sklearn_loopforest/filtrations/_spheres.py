@@ -11,11 +11,13 @@ _THIN = 1e-4
 _CHUNK = 4096
 
 
-def spheres(vertices: Array, weights: Array, simplices: Array) -> tuple[Array, Array]:
+def spheres(
+    vertices: Array, weights: Array, simplices: Array
+) -> tuple[Array, Array, Array]:
     """Find the smallest sphere orthogonal to each simplex's weighted vertices.
 
-    Return its squared radius, and for each vertex whether the centre lies beyond
-    the opposite face.
+    Return its squared radius; for each vertex, whether the centre lies beyond the
+    opposite face; and the numbers of the simplices that were too thin for floats.
     """
     powers, beyond, thin = _spheres(vertices, weights, simplices)
     redo = np.flatnonzero(thin)
@@ -23,12 +25,12 @@ def spheres(vertices: Array, weights: Array, simplices: Array) -> tuple[Array, A
         part = redo[start : start + _CHUNK]
         corners = simplices[part]
         powers[part], beyond[part] = exact_spheres(vertices[corners], weights[corners])
-    return powers, beyond
+    return powers, beyond, redo
 
 
 def enclosing_balls(vertices: Array, simplices: Array) -> Array:
     """Return the squared radius of the smallest ball around each simplex."""
-    squares, beyond = spheres(vertices, np.zeros(len(vertices)), simplices)
+    squares, beyond, _ = spheres(vertices, np.zeros(len(vertices)), simplices)
     # Where the centre is outside, the ball is that of a face that it lies beyond.
     owners, slots = np.nonzero(beyond)
     if len(owners):

@@ -12,6 +12,7 @@ from ..helpers import (
     assert_close,
     assert_matches_oracle,
     assert_same_diagram,
+    grid_over,
     gridded_sphere,
     lattice,
     noisy_sphere,
@@ -164,3 +165,14 @@ def test_an_unknown_buffer_falls_back_to_the_iterator(spoil):
 
     cells, _ = _simplex_tree.read_simplices(Changed(), 4)
     assert cells.tolist() == sorted(s for s, _ in tree.get_simplices() if len(s) == 4)
+
+
+@pytest.mark.parametrize(("seed", "shift"), [(68, 0), (10, 3e6), (76, 3e6), (91, 3e6)])
+def test_a_rotated_sheet_stays_out_of_the_unsigned_cycle(seed, shift):
+    """Each of these has a square inside a cavity that rotation makes a sliver."""
+    points = lattice(7, 3, np.random.default_rng(seed).uniform(0.1, 0.6), seed)
+    forest = persistence_forest(rotated(points, seed) + shift)
+    reference = cloud_oracle(points)
+    grid = grid_over(reference.diagram, 60)
+    expected = reference.landscape("boundary_size", grid, 5, False)
+    assert_close(forest.landscape("surface_area", grid), expected, 1e-6)
