@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md.
 
-    python benchmarks/run.py [speed] [images] [parallel] [search] [scale] [startup]
+    python benchmarks/run.py [TABLE ...]
 
 Without arguments it prints them all. Every ratio compares runs that alternate in
 one process, warm, on one core unless said, and takes the best of the repeats.
@@ -33,6 +33,15 @@ from threadpoolctl import threadpool_limits
 from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
 from sklearn_loopforest.filtrations._cloud import prepare
 from sklearn_loopforest.filtrations._triangulate import general_cells, planar_cells
+from sklearn_loopforest.functionals import (
+    BoundarySize,
+    Elongation,
+    EnclosedSize,
+    ExcessComponents,
+    ExcessCurvature,
+    FacetSum,
+    Moment,
+)
 
 Rows = Iterator[Sequence[object]]
 
@@ -87,7 +96,10 @@ def speed() -> Rows:
             X = make_clouds(kind, n_samples, n_points, dimension)
             model = GeneralizedLandscape(functional).fit(X)
             theirs, ours, floor = best_times(
-                baseline(X, model), partial(model.fit_transform, X), triangulation(X)
+                baseline(X, model),
+                partial(model.fit_transform, X),
+                triangulation(X),
+                repeats=20 if n_points <= 1_000 else 5,
             )
             yield (
                 f"{dimension}D, {n_points:,} points"
@@ -233,30 +245,61 @@ def scale() -> Rows:
             )
 
 
+def compile_afresh(code: str) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        child("-c", code, NUMBA_CACHE_DIR=cache)
+
+
 def startup() -> Rows:
-    yield (
-        "new process: import and first transform",
-        "compiling, s (20)",
-        "later, s (2.5)",
-    )
+    yield "job", "compiling, s (20)", "later, s (2.5)", "imports of dependencies, s"
     for dimension in (2, 3):
         for functional in ("boundary_size", "auto"):
             code = (
-                "import numpy, sklearn_loopforest\n"
+                "import numpy, sklearn_loopforest as package\n"
                 f"cloud = numpy.random.default_rng(0).random((1000, {dimension}))\n"
-                f"sklearn_loopforest.GeneralizedLandscape({functional!r}).fit_transform([cloud])"
+                f"package.GeneralizedLandscape({functional!r}).fit_transform([cloud])"
             )
-            with tempfile.TemporaryDirectory() as cache:
-                run = partial(child, "-c", code, NUMBA_CACHE_DIR=cache)
-                start = time.perf_counter()
-                run()
-                first = time.perf_counter() - start
-                (later,) = best_times(run, repeats=3)
-            yield f"{dimension}D, {functional}", f"{first:.1f}", f"{later:.2f}"
+            (first,) = best_times(partial(compile_afresh, code), repeats=2)
+            later, floor = best_times(
+                partial(child, "-c", code),
+                partial(child, "-c", "import numba, sklearn.base"),
+                repeats=7,
+            )
+            times = f"{first:.1f}", f"{later:.2f}", f"{floor:.2f}"
+            yield f"{dimension}D, {functional}", *times
+
+
+def functionals() -> Rows:
+    def rise(edges: np.ndarray) -> np.ndarray:
+        return np.abs(edges[:, 1, 1] - edges[:, 0, 1])
+
+    yield "functional", "10,000 points, ms", "100,000 points, ms", "ratio"
+    rings = [make_clouds("sphere", 1, n, 2)[0] for n in (10_000, 100_000)]
+    forests = ForestTransformer().transform(rings)[:, 0]
+    for functional in [
+        BoundarySize(),
+        EnclosedSize(),
+        BoundarySize() ** 2 / EnclosedSize(),
+        Elongation(),
+        Moment(4),
+        ExcessCurvature(),
+        ExcessComponents(),
+        FacetSum(rise),
+    ]:
+        model = GeneralizedLandscape(functional).fit(forests)
+        small, large = best_times(*[partial(model.transform, [f]) for f in forests])
+        name = "FacetSum" if isinstance(functional, FacetSum) else repr(functional)
+        yield (
+            f"`{name}`",
+            f"{1e3 * small:.1f}",
+            f"{1e3 * large:.0f}",
+            f"{large / small:.0f}",
+        )
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (speed, images, parallel, search, scale, startup)}
+    makers = speed, images, functionals, parallel, search, scale, startup
+    tables = {make.__name__: make for make in makers}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=", ".join(tables))
     names = parser.parse_args().tables or list(tables)

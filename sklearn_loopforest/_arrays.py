@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import Array, kernel, prefetch
+from ._jit import Array, kernel
 
 
 def ranking(values: Array) -> Array:
@@ -17,7 +17,10 @@ def ranking(values: Array) -> Array:
 
 
 def settle(values: Array, order: Array) -> Array:
-    """Make a nearly right int64 ranking exact, in place, with ties by index."""
+    """Make a nearly right int64 ranking exact, in place, with ties by index.
+
+    Entries with different bits above the index must be in order already.
+    """
     return order if _settle(values, order) else values.argsort(kind="stable")
 
 
@@ -53,11 +56,12 @@ def _pack(values: Array) -> Array:
 def _settle(values: Array, order: Array) -> bool:
     """Sort by insertion, and give up before that turns quadratic."""
     mask, budget = _index_mask(len(values)), 8 * len(values)
+    run, lead = 0, 0  # where the entries with these leading bits began
     for k in range(len(order)):
-        prefetch(values, order[min(k + 32, len(order) - 1)] & mask)
-        i = order[k] & mask
-        at = k
-        while at and (values[order[at - 1]], order[at - 1]) > (values[i], i):
+        if order[k] & ~mask != lead:
+            run, lead = k, order[k] & ~mask
+        i, at = order[k] & mask, k
+        while at > run and (values[order[at - 1]], order[at - 1]) > (values[i], i):
             order[at] = order[at - 1]
             at -= 1
         order[at] = i

@@ -158,7 +158,9 @@ def _sample(
     for bar in range(len(deaths)):
         first, last = offsets[bar], offsets[bar + 1] - 1
         low, high = _inside(grid, starts[first], deaths[bar])
-        for row in range(len(values) if low < high else 0):
+        if low == high:
+            continue
+        for row in range(len(values)):
             _kernels(
                 starts, values[row], first, last, deaths[bar], grid, low, high, heights
             )

@@ -72,7 +72,7 @@ def _follow(
     steps, starts = np.empty(len(heirs), np.int32), np.empty(len(heirs))
     step = offsets[0] = 0
     for bar in range(len(firsts)):
-        if bar + 32 < len(firsts):
+        if 4096 <= bar < len(firsts) - 32:  # fewer bars stay in the cache anyway
             prefetch(firsts, order[bar + 32])
             for ahead in (firsts[order[bar + 16]], heirs[firsts[order[bar + 8]]]):
                 prefetch(heirs, ahead)

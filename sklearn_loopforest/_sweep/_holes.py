@@ -67,7 +67,7 @@ def _sweep(
     n_holes = n_events = 0
 
     for rank in range(n_facets - 1, -1, -1):
-        if rank >= 32:
+        if rank >= 4096:  # fewer facets stay in the cache anyway
             far, near, next_ = order[rank - 32], order[rank - 16], order[rank - 6]
             prefetch(sides, far)
             prefetch(facet_values, far)

@@ -57,9 +57,9 @@ def _sum_facets(
     # keeps a small cycle's sum right after large terms have passed through it.
     sums = np.zeros((len(parents) + 1, 2))
     for facet in range(len(sides)):
-        ahead = min(facet + 16, len(sides) - 1)
-        prefetch(sums, leaves_at[ahead])
-        prefetch(sums, of_cell[sides[ahead, 1]])
+        if 4096 <= facet < len(sides) - 16:  # fewer facets stay in the cache anyway
+            prefetch(sums, leaves_at[facet + 16])
+            prefetch(sums, of_cell[sides[facet + 16, 1]])
         b = leaves_at[facet]
         for side in range(2):
             a = of_cell[sides[facet, side]]

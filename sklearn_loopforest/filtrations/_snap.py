@@ -57,14 +57,18 @@ def _snap(
     n = len(order)
     ranked = np.empty(n + 1)
     facets = np.empty(n - n_cells + 1, np.int32)
-    n_facets = 0
+    n_facets, close, previous = 0, False, -np.inf
     for k in range(n):
         prefetch(values, order[min(k + 32, n - 1)])
-        ranked[k] = values[order[k]]
+        value = ranked[k] = values[order[k]]
+        close |= (previous < value) & (
+            value <= previous + _tolerance(previous, noise, weight)
+        )
+        previous = value
         facets[n_facets] = order[k] - n_cells
         n_facets += order[k] >= n_cells
     ranked[n] = np.inf
-    start, moved = 0, False
+    start, moved = 0 if close else n, False
     while start < n:
         limit = ranked[start] + _tolerance(ranked[start], noise, weight)
         k, last, widest = start, start, 0.0
