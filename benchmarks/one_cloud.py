@@ -29,7 +29,7 @@ def main() -> None:
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")  # forget the generator's own peak
     times, peaks = [], []
-    for _ in range(3):
+    for _ in range(5):
         start = time.perf_counter()
         model.fit_transform(X)
         times.append(time.perf_counter() - start)

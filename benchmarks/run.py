@@ -251,18 +251,20 @@ def compile_afresh(code: str) -> None:
 
 
 def startup() -> Rows:
+    """Time a process from its start to its result, without its shutdown."""
     yield "job", "compiling, s (20)", "later, s (2.5)", "imports of dependencies, s"
     for dimension in (2, 3):
         for functional in ("boundary_size", "auto"):
             code = (
-                "import numpy, sklearn_loopforest as package\n"
+                "import os, numpy, sklearn_loopforest as package\n"
                 f"cloud = numpy.random.default_rng(0).random((1000, {dimension}))\n"
-                f"package.GeneralizedLandscape({functional!r}).fit_transform([cloud])"
+                f"package.GeneralizedLandscape({functional!r}).fit_transform([cloud])\n"
+                "os._exit(0)"
             )
             (first,) = best_times(partial(compile_afresh, code), repeats=2)
             later, floor = best_times(
                 partial(child, "-c", code),
-                partial(child, "-c", "import numba, sklearn.base"),
+                partial(child, "-c", "import os, numba, sklearn.base; os._exit(0)"),
                 repeats=7,
             )
             times = f"{first:.1f}", f"{later:.2f}", f"{floor:.2f}"

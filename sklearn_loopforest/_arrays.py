@@ -11,7 +11,8 @@ def ranking(values: Array) -> Array:
     NumPy sorts integers several times as fast as it ranks floats. So each index
     replaces the last bits of its value, and what that misorders is put right after.
     """
-    keys = _pack(values)
+    keys = np.empty(len(values), np.int64)
+    _pack(values, keys)
     keys.sort()
     return settle(values, keys)
 
@@ -43,13 +44,11 @@ def _index_mask(n: int) -> int:
 
 
 @kernel
-def _pack(values: Array) -> Array:
-    keys = np.empty(len(values), np.int64)
+def _pack(values: Array, keys: Array) -> None:
     mask = _index_mask(len(values))
     for i in range(len(values)):
         bits = np.float64(values[i] + 0.0).view(np.int64)  # -0.0 becomes 0.0
         keys[i] = ((bits ^ ((bits >> 63) & (2**63 - 1))) & ~mask) | i
-    return keys
 
 
 @kernel

@@ -20,6 +20,8 @@ def kernel(function: _Function) -> _Function:
     compilation, and numba numbers its cache files per function, so processes
     that compile different signatures at once can overwrite each other's.
     A kernel calls only kernels of its own file: the cache watches no other.
+    Large tables that it reads at random should come from NumPy, which, unlike
+    numba, asks the system for huge pages.
     """
     options = {"nogil": True, "error_model": "numpy"}
     try:

@@ -36,8 +36,11 @@ class Holes(NamedTuple):
 
 def find_holes(complex_: Complex) -> Holes:
     values, sides = complex_.values, complex_.mesh.sides
-    starts, ends, parents, of_cell, swallows, sets = _sweep(
-        values.order, sides, values.cells, values.facets
+    n_cells, n_facets = len(values.cells), len(sides)
+    sets = np.empty((n_cells + 1, 4), np.int32)  # the last row is the outside
+    of_cell, swallows = np.empty(n_cells + 1, np.int32), np.empty(n_facets, np.int32)
+    starts, ends, parents = _sweep(
+        values.order, sides, values.cells, values.facets, sets, of_cell, swallows
     )
     surrounds = _meetings(sides, of_cell, sets)
     # Copies release the room that the sweep set aside for the worst case.
@@ -48,11 +51,16 @@ def find_holes(complex_: Complex) -> Holes:
 
 @kernel
 def _sweep(
-    order: Array, sides: Array, cell_values: Array, facet_values: Array
-) -> tuple[Array, Array, Array, Array, Array, Array]:
+    order: Array,
+    sides: Array,
+    cell_values: Array,
+    facet_values: Array,
+    sets: Array,
+    of_cell: Array,
+    swallows: Array,
+) -> tuple[Array, Array, Array]:
+    """Fill the last three arrays, and return the holes' starts, ends and parents."""
     n_cells, n_facets = len(cell_values), len(order)
-    sets = np.empty((n_cells + 1, 4), np.int32)  # the last row is the outside
-    of_cell = np.empty(n_cells + 1, np.int32)
     for cell in range(n_cells + 1):
         sets[cell, _UP], sets[cell, _LINK] = -1, _NEVER
         sets[cell, _HOLE], sets[cell, _SIZE] = OUTSIDE, 0
@@ -61,7 +69,8 @@ def _sweep(
     starts = np.empty(n_cells + n_facets)
     ends = np.empty(n_cells + n_facets)
     parents = np.empty(n_cells + n_facets, np.int32)
-    swallows = np.full(n_facets, OUTSIDE, np.int32)
+    for facet in range(n_facets):
+        swallows[facet] = OUTSIDE
     # Per facet of one value: what lay on each side, the roots there, and itself.
     events = np.empty((n_facets, 5), np.int32)
     n_holes = n_events = 0
@@ -123,7 +132,7 @@ def _sweep(
                 elif before != OUTSIDE:
                     of_cell[-2 - before] = hole
         n_events = 0
-    return starts[:n_holes], ends[:n_holes], parents[:n_holes], of_cell, swallows, sets
+    return starts[:n_holes], ends[:n_holes], parents[:n_holes]
 
 
 @kernel

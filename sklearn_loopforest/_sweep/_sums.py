@@ -23,6 +23,7 @@ def sum_facets(
         complex_.mesh.sides,
         first,
         second,
+        np.zeros((len(holes.parents) + 1, 2)),
     )
 
 
@@ -52,10 +53,10 @@ def _sum_facets(
     sides: Array,
     first: Array,
     second: Array,
+    sums: Array,
 ) -> Array:
     # Terms are added and later taken away again. Carrying the rounding errors
     # keeps a small cycle's sum right after large terms have passed through it.
-    sums = np.zeros((len(parents) + 1, 2))
     for facet in range(len(sides)):
         if 4096 <= facet < len(sides) - 16:  # fewer facets stay in the cache anyway
             prefetch(sums, leaves_at[facet + 16])

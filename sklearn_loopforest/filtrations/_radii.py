@@ -20,10 +20,8 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Values:
     """Give a facet its own radius, unless an apex lies in its smallest sphere."""
     vertices, n_cells = cloud.frame.vertices, len(mesh.cells)
     if vertices.shape[1] == 2 and not weighted:
-        radii, reliable = _planar_radii(
-            vertices, mesh.cells, mesh.cell_facets, len(mesh.facets), cloud.diagonal
-        )
-        if reliable:
+        radii = np.zeros(n_cells + len(mesh.facets))
+        if _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.diagonal, radii):
             _lower_facets(radii, mesh.sides)
             return snap_radii(radii, n_cells, cloud.frame)
 
@@ -68,11 +66,10 @@ def _lower_facets(values: Array, sides: Array) -> None:
 
 @kernel
 def _planar_radii(
-    vertices: Array, cells: Array, cell_facets: Array, n_facets: int, cap: float
-) -> tuple[Array, bool]:
-    """Return the radii of triangles, then edges, and whether floats sufficed."""
+    vertices: Array, cells: Array, cell_facets: Array, cap: float, radii: Array
+) -> bool:
+    """Raise zeros to the radii of triangles, then edges. Tell if floats sufficed."""
     n_cells = len(cells)
-    radii = np.zeros(n_cells + n_facets)
     reliable = True
     for cell in range(n_cells):
         a, b, c = cells[cell, 0], cells[cell, 1], cells[cell, 2]
@@ -94,4 +91,4 @@ def _planar_radii(
             at = n_cells + cell_facets[cell, slot]
             own = math.sqrt(squares[slot]) / 2
             radii[at] = max(radii[at], radius if obtuse[slot] else own)
-    return radii, reliable
+    return reliable

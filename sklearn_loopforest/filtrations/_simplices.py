@@ -26,7 +26,11 @@ def mesh_of(cells: Array, neighbours: Array | None = None) -> Mesh:
     """Number the facets of positively oriented cells, in order of first appearance."""
     if neighbours is None:
         neighbours = pair_slots(cells) // cells.shape[1]
-    return Mesh(cells, *_facets(cells, neighbours))
+    n_facets = (neighbours.size + np.count_nonzero(neighbours == OUTSIDE)) // 2
+    facets = np.empty((n_facets, cells.shape[1] - 1), np.int32)
+    mesh = Mesh(cells, facets, np.empty((n_facets, 2), np.int32), np.empty_like(cells))
+    _number_facets(neighbours, *mesh)
+    return mesh
 
 
 def oriented_mesh(cells: Array, mates: Array, negative: Array) -> Mesh:
@@ -114,16 +118,10 @@ def propagate_signs(mates: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _facets(cells: Array, neighbours: Array) -> tuple[Array, Array, Array]:
+def _number_facets(
+    neighbours: Array, cells: Array, facets: Array, sides: Array, cell_facets: Array
+) -> None:
     n_cells, corners = cells.shape
-    n_facets = 0
-    for cell in range(n_cells):
-        for slot in range(corners):
-            other = neighbours[cell, slot]
-            n_facets += (other == OUTSIDE) | (other > cell)
-    facets = np.empty((n_facets, corners - 1), np.int32)
-    sides = np.empty((n_facets, 2), np.int32)
-    cell_facets = np.empty((n_cells, corners), np.int32)
     facet = 0
     for cell in range(n_cells):
         for slot in range(corners):
@@ -141,4 +139,3 @@ def _facets(cells: Array, neighbours: Array) -> tuple[Array, Array, Array]:
                     across += k * (neighbours[other, k] == cell)
                 cell_facets[other, across] = facet
             facet += 1
-    return facets, sides, cell_facets
