@@ -18,7 +18,8 @@ _WHAT_X_HOLDS = (
 )
 _TRANSPOSED = (
     "looks transposed: it has {} rows and {} columns. A cloud has one row per point "
-    "and one column per coordinate, so pass cloud.T."
+    "and one column per coordinate, so pass cloud.T. If it is an image, use "
+    'filtration="cubical".'
 )
 
 

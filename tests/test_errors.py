@@ -92,6 +92,11 @@ def test_all_clouds_transposed(sizes):
         GeneralizedLandscape().fit([uniform(n).T for n in sizes])
 
 
+def test_images_passed_as_clouds():
+    with pytest.raises(ValueError, match='filtration="cubical"'):
+        GeneralizedLandscape().fit(np.ones((3, 8, 8)))
+
+
 def test_the_limit_on_points_can_be_moved():
     cloud = np.vstack([np.eye(11), np.ones(11)]).repeat(3, axis=0)
     with pytest.raises(ValueError, match="limit of 24"):

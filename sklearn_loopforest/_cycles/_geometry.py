@@ -23,6 +23,10 @@ class Geometry:
         self.holes = holes
         self.tables: dict[Hashable, Any] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Lets bars and cycles travel between processes. Tables can be made again.
+        return Geometry, (self.complex, self.holes)
+
 
 def shared(table: _Table) -> _Table:
     """Compute `table(geometry, *args)` once per geometry. Readers must not edit it."""

@@ -10,7 +10,7 @@ from numbers import Integral
 import numpy as np
 
 from .._cycles import Geometry, shared
-from .._jit import Array, kernel
+from .._jit import Array, kernel, prefetch
 from .._objects import published
 from ..filtrations._complex import OUTSIDE
 from ._base import MODULE, Tabulated
@@ -141,6 +141,7 @@ def _centroids(
     corners, dimension = cells.shape[1], vertices.shape[1]
     centroids = np.zeros((len(parents) + 1, dimension))
     for cell in range(len(cells)):
+        prefetch(centroids, of_cell[min(cell + 8, len(cells))])
         if of_cell[cell] != OUTSIDE:
             for axis in range(dimension):
                 total = 0.0
@@ -172,6 +173,9 @@ def _covariances(
     sums = np.empty(dimension)
     mixed = (1 - solid * corners) / corners**2
     for cell in range(len(cells)):
+        ahead = of_cell[min(cell + 8, len(cells))]
+        prefetch(centroids, ahead)
+        prefetch(scatter, ahead)
         hole = of_cell[cell]
         if hole == OUTSIDE:
             continue
@@ -227,6 +231,11 @@ def _planar_moments(
     for k in range(order + 1):
         means[k] = 2 / ((k + 1) * (k + 2) * (cells.shape[1] - 2))
     for cell in range(len(cells)):
+        ahead = of_cell[min(cell + 8, len(cells))]
+        prefetch(centroids, ahead)
+        prefetch(radii, ahead)
+        prefetch(moments, ahead)
+        prefetch(moments, ahead + 1)  # a row is longer than a cache line
         hole = of_cell[cell]
         if hole == OUTSIDE:
             continue
@@ -252,6 +261,10 @@ def _planar_moments(
                 in_ab = in_ab * b + in_a
                 in_abc = in_abc * c + in_ab
     for hole in range(len(parents)):
+        ahead = parents[min(hole + 8, len(parents) - 1)]
+        prefetch(centroids, ahead)
+        prefetch(moments, ahead)
+        prefetch(moments, ahead + 1)
         parent = parents[hole]
         if parent == OUTSIDE:
             continue

@@ -1,5 +1,7 @@
 """From features back to bars."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,6 +80,14 @@ def test_named_weights_may_come_in_any_order():
     weights = pd.Series(np.arange(20.0), index=model.get_feature_names_out())
     expected = model.attribute(SQUARE, weights.to_numpy()[None])
     pd.testing.assert_frame_equal(model.attribute(SQUARE, weights[::-1]), expected)
+
+
+def test_an_explanation_can_come_back_from_a_worker():
+    why = GeneralizedLandscape("area").fit([SQUARE]).explain(SQUARE, 20)
+    shown = repr(why)  # fills the tables that its cycle keeps
+    twin = pickle.loads(pickle.dumps(why))
+    assert repr(twin) == shown
+    assert twin.cycle.facets.tolist() == why.cycle.facets.tolist()
 
 
 def test_a_sample_without_bars():
