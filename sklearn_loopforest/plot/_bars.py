@@ -13,6 +13,7 @@ from ._canvas import bar_color, colors_of, one_axes
 from ._sources import ForestDisplay, at_most, check_forest
 
 _LABELLED = 25  # more names than this would run into each other
+_TICKS = 5  # and so would more radii, which are long in dense clouds
 
 
 class BarcodeDisplay(ForestDisplay):
@@ -191,6 +192,7 @@ class ProfileDisplay(ForestDisplay):
         self.lines_ = ax.add_collection(LineCollection(stairs, colors=colors_of(bars)))
         ax.autoscale_view()
         ax.set(xlabel="radius", ylabel=self.name, ylim=(0, None))
+        ax.locator_params(axis="x", nbins=_TICKS)
         if 1 < len(bars) <= 9:
             keys = [Line2D([], [], color=bar_color(k), label=f"bar {k}") for k in bars]
             ax.legend(handles=keys[::-1])
@@ -234,4 +236,5 @@ def _draw_bars(ax: Any, diagram: Array, rows: Array, n_bars: int) -> Any:
         ax.set_yticks([])
     label = "bar" if shown == n_bars else f"the {shown:,} longest of {n_bars:,} bars"
     ax.set(xlabel="radius", ylabel=label)
+    ax.locator_params(axis="x", nbins=_TICKS)
     return lines
