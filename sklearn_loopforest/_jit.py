@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+CACHED_ROWS = 4096  # so many stay in the processor's cache without `prefetch`
+
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, without the GIL, and cache it if possible.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import ranking
-from .._jit import Array, kernel, prefetch
+from .._jit import CACHED_ROWS, Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 from ._holes import Holes
 from ._ties import break_ties
@@ -72,7 +72,7 @@ def _follow(
     steps, starts = np.empty(len(heirs), np.int32), np.empty(len(heirs))
     step = offsets[0] = 0
     for bar in range(len(firsts)):
-        if 4096 <= bar < len(firsts) - 32:  # fewer bars stay in the cache anyway
+        if CACHED_ROWS <= bar < len(firsts) - 32:
             prefetch(firsts, order[bar + 32])
             for ahead in (firsts[order[bar + 16]], heirs[firsts[order[bar + 8]]]):
                 prefetch(heirs, ahead)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import Array, kernel, prefetch
+from .._jit import CACHED_ROWS, Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 
 # Columns of the union-find table. Paths are never compressed: LINK, the hole in
@@ -76,7 +76,7 @@ def _sweep(
     n_holes = n_events = 0
 
     for rank in range(n_facets - 1, -1, -1):
-        if rank >= 4096:  # fewer facets stay in the cache anyway
+        if rank >= CACHED_ROWS:
             far, near, next_ = order[rank - 32], order[rank - 16], order[rank - 6]
             prefetch(sides, far)
             prefetch(facet_values, far)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import Array, kernel, prefetch
+from .._jit import CACHED_ROWS, Array, kernel, prefetch
 from ..filtrations._complex import OUTSIDE, Complex
 from ._holes import Holes
 
@@ -58,7 +58,7 @@ def _sum_facets(
     # Terms are added and later taken away again. Carrying the rounding errors
     # keeps a small cycle's sum right after large terms have passed through it.
     for facet in range(len(sides)):
-        if 4096 <= facet < len(sides) - 16:  # fewer facets stay in the cache anyway
+        if CACHED_ROWS <= facet < len(sides) - 16:
             prefetch(sums, leaves_at[facet + 16])
             prefetch(sums, of_cell[sides[facet + 16, 1]])
         b = leaves_at[facet]

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.utils import check_scalar
 
 from .._jit import Array
-from ._sampling import along, check_length, jitter, start
+from ._sampling import along, as_points, check_length, jitter, start
 
 _ANGLES = np.linspace(0, 2 * np.pi, 2001)
 _CIRCLE = np.exp(1j * _ANGLES)
@@ -149,5 +149,5 @@ def make_circle_with_clusters(
         rng.random_sample(n_inside)
     ) * np.exp(2j * np.pi * rng.random_sample(n_inside))
     rim = make_circle(n_points - n_inside - len(links), noise=noise, random_state=rng)
-    inside = jitter(np.column_stack([discs.real, discs.imag]), noise, rng)
-    return np.vstack([rim, inside, np.column_stack([links.real, links.imag])])
+    inside = jitter(as_points(discs), noise, rng)
+    return np.vstack([rim, inside, as_points(links)])

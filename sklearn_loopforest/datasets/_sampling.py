@@ -31,6 +31,10 @@ def jitter(points: Array, noise: float, rng: np.random.RandomState) -> Array:
     return points + rng.normal(scale=noise, size=points.shape)
 
 
+def as_points(z: Array) -> Array:
+    return np.column_stack([z.real, z.imag])
+
+
 def length_of(paths: Sequence[Array]) -> float:
     return float(sum(np.abs(np.diff(path)).sum() for path in paths))
 
@@ -40,5 +44,4 @@ def along(paths: Sequence[Array], n_points: int, rng: np.random.RandomState) -> 
     tails = np.concatenate([path[:-1] for path in paths])
     steps = np.concatenate([np.diff(path) for path in paths])
     chosen = rng.choice(len(steps), n_points, p=np.abs(steps) / np.abs(steps).sum())
-    z = tails[chosen] + steps[chosen] * rng.random_sample(n_points)
-    return np.column_stack([z.real, z.imag])
+    return as_points(tails[chosen] + steps[chosen] * rng.random_sample(n_points))

@@ -138,7 +138,7 @@ class ProgressionDisplay(ForestDisplay):
             bar = forest.bars[bar]
         elif bar._barcode._bars is not forest._bars:
             raise ValueError("The bar belongs to another forest. Pass its index.")
-        starts = bar.profile("constant")[0][:-1] if not signed else bar._path()[1]
+        starts = bar._path()[1][bar._changes(signed)]
         count = at_most(len(starts), max_steps, "max_steps")
         if count < len(starts):
             radii = np.linspace(starts[0], starts[-1], count)

@@ -135,7 +135,7 @@ def _farthest(distinct: Array, count: int, start: int) -> Array:
 def _normalize(cloud: Array, dimension: int, noise: float) -> Array:
     points = cloud[:, :dimension]
     # Each position counts once, and in an order that the rows' order cannot change.
-    rows = distinct_rows(points + 0.0, np.zeros(len(points)), noise)
+    rows = distinct_rows(points, np.zeros(len(points)), noise)
     points -= points[rows].mean(axis=0)
     radius = np.sqrt(np.square(points[rows]).sum(axis=1).mean())
     if radius <= noise:  # one point: scaling its rounding would invent a shape
