@@ -28,11 +28,11 @@ from gudhi.sklearn import CechPersistence
 from sklearn.model_selection import GridSearchCV
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
+from sklearn_loopforest.filtrations._cloud import prepare
+from sklearn_loopforest.filtrations._triangulate import general_cells, planar_cells
 from threadpoolctl import threadpool_limits
 
 from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
-from sklearn_loopforest.filtrations._cloud import prepare
-from sklearn_loopforest.filtrations._triangulate import general_cells, planar_cells
 from sklearn_loopforest.functionals import (
     BoundarySize,
     Elongation,

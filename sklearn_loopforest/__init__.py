@@ -1,18 +1,30 @@
 """The shape of holes as scikit-learn features."""
 
 from ._cycles import Cycle
-from ._estimators import Explanation, ForestTransformer, GeneralizedLandscape
+from ._estimators import (
+    Explanation,
+    ForestTransformer,
+    GeneralizedCurve,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+    persistence_forest,
+)
 from ._forest import Bar, PersistenceForest
-from ._samples import persistence_forest
+from ._utils._pickling import publish as _publish
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bar",
     "Cycle",
     "Explanation",
     "ForestTransformer",
+    "GeneralizedCurve",
     "GeneralizedLandscape",
+    "HoleStatistics",
+    "OutlineProfile",
     "PersistenceForest",
     "persistence_forest",
 ]
+_publish(__name__)

@@ -22,7 +22,7 @@ from sklearn_loopforest import (
 )
 from sklearn_loopforest import filtrations as fi
 from sklearn_loopforest import functionals as fu
-from sklearn_loopforest._objects import FORMAT
+from sklearn_loopforest._utils._pickling import FORMAT
 
 from . import oracle
 from .helpers import assert_close, clouds, grid_over, lattice, rotated, uniform

@@ -1,6 +1,7 @@
-"""The cycles of a forest's holes, built only when somebody asks."""
+"""Cycles of holes, of the outline and of channels, built only when somebody asks."""
 
 from ._cycle import Cycle
-from ._geometry import Geometry, interiors, shared
+from ._geometry import Geometry, HoleGeometry, shared
+from ._outside import Channels, Outlines
 
-__all__ = ["Cycle", "Geometry", "interiors", "shared"]
+__all__ = ["Channels", "Cycle", "Geometry", "HoleGeometry", "Outlines", "shared"]

@@ -1,19 +1,23 @@
-"""The public view of one hole."""
+"""The public view of one hole, or of an outline."""
 
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
-from .._jit import Array, kernel
-from .._objects import published
-from ..filtrations._complex import OUTSIDE
-from ._geometry import Geometry, interiors
+from .._utils._types import Indices, Longs, Values
+from ._export import as_geojson, as_mesh
+from ._geometry import Geometry
+
+if TYPE_CHECKING:
+    import meshio
 
 
-@published("sklearn_loopforest")
 class Cycle:
-    """The rim of one hole, with the cells inside it.
+    """The facets around one hole, with the cells inside it.
 
-    Get one from :meth:`Bar.cycle` or :meth:`PersistenceForest.cycles_at`; a
-    functional receives one. Its arrays are built when they are read.
+    Get one from :meth:`Bar.cycle`, :meth:`PersistenceForest.cycles_at` or
+    :meth:`PersistenceForest.outline`; a functional receives one. Its arrays are built
+    when they are read. In 2D it has a ``__geo_interface__``, so
+    ``shapely.geometry.shape(cycle)`` is its interior with any islands cut out. There
+    an image's x is the column and y the row.
 
     Examples
     --------
@@ -27,9 +31,9 @@ class Cycle:
     (4, 2, 2)
     """
 
-    def __init__(self, geometry: Geometry, hole: int, signed: bool) -> None:
+    def __init__(self, geometry: Geometry, region: int, signed: bool) -> None:
         self._geometry = geometry
-        self._hole = int(hole)
+        self._region = int(region)
         self._signed = bool(signed)
 
     @property
@@ -38,126 +42,87 @@ class Cycle:
         return self._signed
 
     @property
-    def points(self) -> Array:
+    def points(self) -> Values:
         """The coordinates that all indices refer to, read-only, (n_points, D).
 
         These are the caller's own rows, duplicates included and radii left out.
-        For an image they are the pixels' corners.
+        For an image they are the pixels' corners. For a periodic sample they are
+        shifted copies of its points, placed so that the cycle is in one piece.
         """
-        points = self._geometry.complex.frame.points.view()
+        points = self._geometry.complex.points.view()
         points.flags.writeable = False
         return points
 
     @property
-    def facets(self) -> Array:
-        """The rim, as one row of indices into :attr:`points` per facet.
+    def rows(self) -> Longs:
+        """For each of :attr:`points`, its row in the caller's sample.
 
-        In 2D each edge has the hole on its left. In 3D each face runs
-        counter-clockwise as seen from outside the hole.
+        Only in a periodic sample is that not the point's own index.
         """
-        return self._geometry.complex.oriented(*self._rim())
+        return self._geometry.complex.source_rows()
 
     @property
-    def interior(self) -> Array:
+    def facets(self) -> Longs:
+        """The cycle, as one row of indices into :attr:`points` per facet.
+
+        In 2D each edge has the interior on its left. In 3D each face runs
+        counter-clockwise as seen from outside the interior.
+        """
+        return self._geometry.complex.rows(self._corners())
+
+    @property
+    def interior(self) -> Longs:
         """The cells of the hole, islands excluded, as rows of indices.
 
         Simplices are positively oriented, and pixels run counter-clockwise. The
         eight corners of a voxel are in lexicographic order.
         """
         complex_ = self._geometry.complex
-        return complex_.frame.rows[complex_.mesh.cells[self._cells()]]
+        return complex_.rows(complex_.cell_corners(self._cells()))
 
     @property
-    def pixels(self) -> tuple[Array, ...]:
+    def pixels(self) -> tuple[Longs, ...]:
         """For an image, the interior as an index: ``image[cycle.pixels]``."""
-        shape = self._geometry.complex.shape
-        if not shape:
-            raise AttributeError("Only cycles in images have pixels; use .interior.")
-        return np.unravel_index(np.sort(self._cells()), shape)
+        return self._geometry.complex.pixels(self._cells())
 
-    def loops(self) -> list[Array]:
-        """Return the closed walks along the rim in 2D, the outer one first.
+    def loops(self) -> list[Longs]:
+        """Return the closed walks along the cycle in 2D, an outer one first.
 
         Each is an array of indices into :attr:`points` that does not repeat its
-        start. A walk has the hole on its left, and takes the leftmost turn.
+        start. A walk has the interior on its left, and keeps close to the void: around
+        a hole it takes the leftmost turn, and around an outline the rightmost.
         """
         complex_ = self._geometry.complex
-        if complex_.dimension != 2:
+        if complex_.space.dimension != 2:
             raise ValueError(
-                f"Loops exist only in 2D, but this cycle is in {complex_.dimension}D. "
-                "Use cycle.facets."
+                f"Loops exist only in 2D, but this cycle is in "
+                f"{complex_.space.dimension}D. Use cycle.facets."
             )
-        mesh = complex_.mesh
-        facets, second = self._rim()
-        edges = np.sort(2 * facets.astype(np.int64) + second)
-        leaves_at = self._geometry.holes.leaves_at(self._signed)
-        walked, ends = _walk(edges, self._hole, leaves_at, mesh.sides, mesh.cell_facets)
-        loops = np.split(mesh.facets.ravel()[walked], ends[:-1])
-        # Vertices are numbered lexicographically, so the least is on the outer loop.
-        loops.sort(key=np.min)
-        return [complex_.frame.rows[np.roll(loop, -loop.argmin())] for loop in loops]
+        loops = self._geometry.loops(self._region, self._signed)
+        return [complex_.rows(loop) for loop in loops]
 
-    def _cells(self) -> Array:
-        return interiors(self._geometry).of(self._hole)
+    def to_mesh(self) -> "meshio.Mesh":
+        """Return the facets as a ``meshio.Mesh``, for ParaView or Blender.
 
-    def _rim(self) -> tuple[Array, Array]:
-        """Return the cycle's facets, and whether the hole is on their second side."""
-        mesh = self._geometry.complex.mesh
-        leaves_at = self._geometry.holes.leaves_at(self._signed)
-        return _rim(self._cells(), self._hole, leaves_at, mesh.sides, mesh.cell_facets)
+        It has only the points that it uses, and their :attr:`rows` as the point data
+        ``"row"``. Triangles, or a volume's squares, face outwards. A 2D cycle gives
+        lines in the plane z = 0. Write it with ``mesh.write("cavity.vtu")``.
+        """
+        return as_mesh(self._geometry.complex, self._corners())
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return as_geojson(self._geometry, self._region)
+
+    def _cells(self) -> Longs:
+        return self._geometry.interior(self._region)
+
+    def _corners(self) -> Indices:
+        sides = self._geometry.cycle(self._region, self._signed)
+        return self._geometry.complex.side_corners(sides)
 
     def __repr__(self) -> str:
         kind = "signed" if self._signed else "unsigned"
-        n_facets, n_cells = len(self._rim()[0]), len(self._cells())
+        n_facets, n_cells = len(self._corners()), len(self._cells())
         cells = "1 cell" if n_cells == 1 else f"{n_cells} cells"
         return f"<Cycle: {n_facets} facets around {cells}, {kind}>"
-
-
-@kernel
-def _rim(
-    cells: Array, hole: int, leaves_at: Array, sides: Array, cell_facets: Array
-) -> tuple[Array, Array]:
-    facets = np.empty(len(cells) * cell_facets.shape[1], np.int32)
-    second = np.empty(len(facets), np.bool_)
-    found = 0
-    for cell in cells:
-        for slot in range(cell_facets.shape[1]):
-            facet = cell_facets[cell, slot]
-            if leaves_at[facet] == OUTSIDE or leaves_at[facet] > hole:
-                facets[found], second[found] = facet, sides[facet, 1] == cell
-                found += 1
-    return facets[:found], second[:found]
-
-
-@kernel
-def _walk(
-    edges: Array, hole: int, leaves_at: Array, sides: Array, cell_facets: Array
-) -> tuple[Array, Array]:
-    """Order sorted half-edges, 2 * facet + side, into loops; also return their ends."""
-    corners = cell_facets.shape[1]
-    seen = np.zeros(len(edges), np.bool_)
-    walked = np.empty(len(edges), np.int64)
-    ends = np.empty(len(edges), np.int64)
-    n_walked = n_loops = 0
-    for start in range(len(edges)):
-        if seen[start]:
-            continue
-        at = start
-        while not seen[at]:
-            seen[at] = True
-            walked[n_walked] = edges[at]
-            n_walked += 1
-            facet = edges[at] >> 1
-            cell = sides[facet, edges[at] & 1]
-            while True:  # swing about the edge's head, through the hole's cells
-                slot = 0
-                while cell_facets[cell, slot] != facet:
-                    slot += 1
-                facet = cell_facets[cell, (slot + 1) % corners]
-                if leaves_at[facet] == OUTSIDE or leaves_at[facet] > hole:
-                    break
-                cell = sides[facet, 0] + sides[facet, 1] - cell
-            at = np.searchsorted(edges, 2 * facet + (sides[facet, 1] == cell))
-        ends[n_loops] = n_walked
-        n_loops += 1
-    return walked, ends[:n_loops]

@@ -7,18 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_numbers
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest
-from .._jit import Array
-from .._landscape import Profiles, kernels_at
-from .._objects import published
+from .._utils._checks import as_numbers
+from .._utils._types import Values
 from ..functionals import Functional
 
-_TIED = 1e-9  # kernels this close, relatively, hold a layer together
 
-
-@published("sklearn_loopforest")
 @dataclass(frozen=True)
 class Explanation:
     """Where one feature of one sample comes from.
@@ -36,10 +31,11 @@ class Explanation:
     value : float
         The feature, as ``transform`` gives it, after any scaling.
     bar : Bar or None
-        The bar behind it. None where the value is zero. Of tied bars it is the first.
+        The bar behind it. None where the value is zero before centring. Of tied bars
+        it is the first, and in a periodic sample the one that gives most of the layer.
     window : (float, float) or None
-        The radii over which the bar's profile is integrated. The unscaled value is
-        half that integral.
+        The radii over which the bar's profile is integrated. Its kernel is half that
+        integral.
     cycle : Cycle or None
         The bar's cycle at `radius`.
     forest : PersistenceForest
@@ -79,7 +75,7 @@ def find_column(feature: Any, names: Sequence[str]) -> int:
     )
 
 
-def find_weights(weights: Any, names: Sequence[str]) -> Array:
+def find_weights(weights: Any, names: Sequence[str]) -> Values:
     """Return one weight per column. A Series of named weights may be in any order."""
     if (
         hasattr(weights, "reindex")
@@ -96,25 +92,7 @@ def find_weights(weights: Any, names: Sequence[str]) -> Array:
     return array.ravel().astype(np.float64)
 
 
-def ranked_bars(profiles: Profiles, row: int, radius: float) -> tuple[Array, Array]:
-    """Return the bars with a positive kernel at `radius`, and those, largest first."""
-    bars, kernels = kernels_at(profiles, row, radius)
-    order = np.argsort(-kernels, kind="stable")[: np.count_nonzero(kernels)]
-    return bars[order], kernels[order]
-
-
 def window_of(bar: Bar, radius: float) -> tuple[float, float]:
     return max(bar.birth, 2 * radius - bar.death), min(
         bar.death, 2 * radius - bar.birth
     )
-
-
-def share_out(profiles: Profiles, grid: Array, terms: Array, n_bars: int) -> Array:
-    """Credit each of the (functional, layer, radius) terms to the bars behind it."""
-    shares = np.zeros(n_bars)
-    for row, column in zip(*np.nonzero(terms.any(axis=1)), strict=True):
-        bars, kernels = ranked_bars(profiles, row, grid[column])
-        for term, height in zip(terms[row, :, column], kernels, strict=False):
-            tied = bars[np.abs(kernels - height) <= _TIED * height]
-            shares[tied] += term / len(tied)
-    return shares

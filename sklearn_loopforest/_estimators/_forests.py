@@ -1,24 +1,18 @@
 """The transformer from samples to forests."""
 
-import warnings
-from numbers import Integral
-from typing import Any, ClassVar
-
-from .._forest import PersistenceForest
-from .._jit import Array
-from .._objects import published
-from .._samples import Reader, Sample, flat_warning, split
-from .._stateless import SampleTransformer, column_of
-from ..filtrations._names import resolve_filtration
-from ._parallel import map_samples
+from .._utils._types import Objects
+from ..filtrations._names import FiltrationLike, resolve_filtration
+from ._items import Samples, split
+from ._parallel import check_workers, map_samples
+from ._samples import Reader, Sample
+from ._stateless import SampleTransformer, column_of
 
 
-@published("sklearn_loopforest")
 class ForestTransformer(SampleTransformer):
     """Turn each sample into its :class:`PersistenceForest`.
 
-    Building forests is most of the work of :class:`GeneralizedLandscape`, which
-    takes ready ones. This transformer learns nothing, so calling it once before a
+    Building forests is much of the work of the other transformers, which all
+    take ready ones. This transformer learns nothing, so calling it once before a
     search leaks nothing, and spares every candidate that work.
 
     Parameters
@@ -38,24 +32,23 @@ class ForestTransformer(SampleTransformer):
     """
 
     _output_name = "forest"
-    _parameter_constraints: ClassVar = {
-        "filtration": "no_validation",  # resolve_filtration says more
-        "n_jobs": [Integral, None],
-        "verbose": ["verbose"],
-    }
 
     def __init__(
-        self, filtration: Any = None, *, n_jobs: int | None = None, verbose: int = 0
+        self,
+        filtration: FiltrationLike = None,
+        *,
+        n_jobs: int | None = None,
+        verbose: int = 0,
     ) -> None:
         self.filtration = filtration
         self.n_jobs = n_jobs
         self.verbose = verbose
 
     def _check_params(self) -> None:
-        super()._check_params()
+        check_workers(self)
         resolve_filtration(self.filtration)
 
-    def transform(self, X: Any) -> Array:
+    def transform(self, X: Samples) -> Objects:
         """Build the forests.
 
         Parameters
@@ -69,19 +62,18 @@ class ForestTransformer(SampleTransformer):
         """
         self._check_params()
         items = split(X)
-        samples = Reader(self.filtration).read(items)
-        forests: list[PersistenceForest] = list(
+        reader = Reader(self.filtration)
+        forests = list(
             map_samples(
                 Sample.forest,
-                samples,
+                reader.read(items),
                 items.length,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
             )
         )
-        flat = [
-            items.name(k) for k, forest in enumerate(forests) if forest._complex.flat
-        ]
-        if flat:
-            warnings.warn(flat_warning(flat), UserWarning, stacklevel=3)
+        for position, forest in enumerate(forests):
+            if forest._tree.complex.flat:
+                reader.doubts.add_flat(items.name(position))
+        reader.doubts.warn()
         return column_of(forests)

@@ -1,51 +1,34 @@
-"""Where to sample the landscapes."""
+"""Where on the axis of radii to sample."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Real
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._jit import Array, kernel
+from .._utils._types import Values
 
+Spacing: TypeAlias = Literal["linear", "log", "quantile"]
+SPACINGS = "linear", "log", "quantile"
 _STRETCH = 10
 
 
-@kernel
-def span_of(births: Array, deaths: Array, n_bars: int) -> tuple[float, float]:
-    """Return the range of the bars at least 1% as long as the first, or NaNs."""
-    if not n_bars:
-        return np.nan, np.nan
-    low, high = births[0], deaths[0]
-    for bar in range(1, n_bars):
-        if deaths[bar] - births[bar] < 0.01 * (deaths[0] - births[0]):
-            break
-        low, high = min(low, births[bar]), max(high, deaths[bar])
-    return low, high
-
-
-def check_range(grid_range: Any) -> tuple[float, float]:
-    """Return a `grid_range` as two floats."""
+def is_range(grid_range: object) -> bool:
     ends = list(grid_range) if np.iterable(grid_range) else []
-    if not (
+    return (
         len(ends) == 2
         and all(isinstance(end, Real) for end in ends)
         and 0 < float(ends[1]) - float(ends[0]) < np.inf
-    ):
-        raise ValueError(
-            "The 'grid_range' parameter of GeneralizedLandscape must be None or two "
-            f"finite numbers (low, high) with low < high. Got {grid_range!r} instead."
-        )
-    return float(ends[0]), float(ends[1])
+    )
 
 
 def learn_range(
-    spans: Array, name: Callable[[int], str]
-) -> tuple[tuple[float, float], str | None]:
+    spans: Values, name: Callable[[int], str]
+) -> tuple[tuple[float, float] | None, str | None]:
     """Return the range of all but the most extreme spans, and perhaps a warning."""
     holed = np.flatnonzero(~np.isnan(spans[:, 0]))
     if not len(holed):
-        return (0.0, 1.0), None
+        return None, None
     lows, highs = spans[holed].T
     trim = min(len(spans) // 100, (len(holed) - 1) // 2)
     lowest, highest = lows.argsort()[trim], highs.argsort()[-1 - trim]
@@ -62,11 +45,39 @@ def learn_range(
     )
 
 
-def midpoints(low: float, high: float, resolution: int) -> Array:
-    return low + (high - low) * ((np.arange(resolution) + 0.5) / resolution)
+def even_grid(low: float, high: float, count: int, log: bool, ends: bool) -> Values:
+    """Return equal steps: with both `ends`, or else the steps' midpoints."""
+    if log and low <= 0:
+        raise ValueError(
+            f'grid_spacing="log" needs a positive range, but it is ({low:.4g}, '
+            f'{high:.4g}). Set a positive grid_range, or use "linear" or "quantile".'
+        )
+    if ends:
+        return np.geomspace(low, high, count) if log else np.linspace(low, high, count)
+    shares = (np.arange(count) + 0.5) / count
+    return low * (high / low) ** shares if log else low + (high - low) * shares
 
 
-def off_grid_warning(spans: Array, low: float, high: float) -> str | None:
+def quantile_grid(
+    low: float, high: float, count: int, diagrams: Sequence[Values], weights: Values
+) -> Values:
+    """Return quantiles of the weighted sum of the diagrams' Betti curves in a range."""
+    events = np.clip(np.concatenate(diagrams), low, high).ravel()
+    order = events.argsort(kind="stable")
+    weights = np.repeat(weights / weights.max(), [2 * len(d) for d in diagrams])
+    changes = weights * np.tile([1, -1], len(events) // 2)
+    heights, radii = changes[order].cumsum()[:-1], events[order]
+    areas = np.append(
+        0, (np.where(heights > 1e-9, heights, 0) * np.diff(radii)).cumsum()
+    )
+    if not areas[-1]:
+        return even_grid(low, high, count, log=False, ends=False)
+    targets = even_grid(0, areas[-1], count, log=False, ends=False)
+    piece = areas.searchsorted(targets) - 1
+    return radii[piece] + (targets - areas[piece]) / heights[piece]
+
+
+def off_grid_warning(spans: Values, low: float, high: float) -> str | None:
     """Complain if most samples with holes lie mostly outside the learned range."""
     lows, highs = spans[~np.isnan(spans[:, 0])].T
     inside = np.minimum(highs, high) - np.maximum(lows, low)

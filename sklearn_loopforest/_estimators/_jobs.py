@@ -1,81 +1,72 @@
 """The work on one sample, and the collection of its results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._forest import PersistenceForest
-from .._jit import Array, owned
-from .._landscape import (
-    Profiles,
-    check_output_size,
-    compact,
-    count_longer,
-    sample_landscapes,
-    too_large,
-)
-from .._samples import Sample
-from ..functionals import Functional
-from ._grid import span_of
+from .._summaries import Summary
+from .._utils._memory import check_output_size
+from .._utils._types import Values
+from ..complexes._records import Space
+from ._samples import Sample, mismatch
 
 
 class Outcome(NamedTuple):
+    features: Any  # a row, or what the summary measured if it is not ready, or None
     span: tuple[float, float]
     flat: bool
-    features: Any  # a row if the grid is known, and otherwise profiles
+    survey: Any
 
 
 class Job(NamedTuple):
-    """All that a worker needs. Without functionals it finds only the span."""
+    """All that a worker needs."""
 
-    functionals: list[Functional]
-    signed: bool
-    min_persistence: float
-    n_layers: int
-    grid: Array | None
-
-    def profiles(self, forest: PersistenceForest) -> Profiles:
-        n_bars = count_longer(forest._bars, self.min_persistence)
-        return forest._profiles(n_bars, self.functionals, self.signed)
+    summary: Summary
+    space: Space
+    measures: bool  # or else it only surveys
+    survey: Callable[[PersistenceForest], Any] | None = None  # what `fit` learns from
 
     def run(self, sample: Sample) -> Outcome:
-        forest = sample.forest()
-        profiles, bars = self.profiles(forest), forest._bars
-        features: Any = None
-        if self.grid is not None:
-            features = sample_landscapes(
-                profiles, owned(self.grid), self.n_layers
-            ).ravel()
-        elif self.functionals:
-            features = compact(profiles, self.n_layers)
-        span = span_of(bars.births, bars.deaths, len(profiles.deaths))
-        return Outcome(span, forest._complex.flat, features)
+        summary, forest, features = self.summary, sample.forest(), None
+        tree = forest._tree
+        if tree.complex.space != self.space and not tree.complex.blank:
+            raise mismatch(tree.complex.space, self.space, "the training data")
+        if self.measures:
+            measured = summary.measure(tree)
+            features = (
+                summary.row(measured) if summary.ready else summary.shrink(measured)
+            )
+        survey = self.survey(forest) if self.survey else None
+        return Outcome(features, summary.span(tree), tree.complex.flat, survey)
 
 
 class Collected(NamedTuple):
-    spans: Array  # (n_samples, 2); NaN for a sample without bars
+    features: Any  # a table if the summary is ready, and otherwise a list
+    spans: Values  # (n_samples, 2); NaN for a sample without bars
     flat: list[int]
-    features: Any
+    surveys: list[Any]
 
 
-def allocate(n_samples: int, n_columns: int) -> Array:
-    check_output_size(n_samples, n_columns)
-    try:
-        return np.empty((n_samples, n_columns))
-    except MemoryError:
-        raise ValueError(too_large(n_samples, n_columns)) from None
+def allocate(n_samples: int, summary: Summary) -> Values:
+    check_output_size(n_samples, sum(summary.blocks))
+    return np.empty((n_samples, sum(summary.blocks)))
 
 
-def collect(outcomes: Iterable[Outcome], out: Array | None) -> Collected:
-    """Write rows into `out` as they arrive; without it, list the features."""
-    spans, flat, listed = [], [], []
+def collect(outcomes: Iterable[Outcome], job: Job, count: int | None) -> Collected:
+    """Write rows into the output as they arrive, if its size is known."""
+    rows = job.measures and job.summary.ready
+    out = allocate(count, job.summary) if rows and count is not None else None
+    listed, spans, flat, surveys = [], [], [], []
     for position, outcome in enumerate(outcomes):
         spans.append(outcome.span)
+        surveys.append(outcome.survey)
         if outcome.flat:
             flat.append(position)
         if out is None:
             listed.append(outcome.features)
         else:
             out[position] = outcome.features
-    return Collected(np.array(spans), flat, listed if out is None else out)
+    features = out if out is not None else np.array(listed) if rows else listed
+    return Collected(features, np.array(spans), flat, surveys)

@@ -4,12 +4,18 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import islice
+from numbers import Integral
 from typing import Any, TypeVar
 
-from joblib import effective_n_jobs, wrap_non_picklable_objects
-from sklearn.utils.parallel import Parallel, delayed
+import numpy as np
 
-from .._samples import Sample, blame
+# Not scikit-learn's Parallel: it resets the warning filters in each task, which threads
+# share, and so can leave the whole process without any.
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+
+from .._utils._blame import blame
+from .._utils._parameters import check_integer, refuse
+from ._samples import Sample
 
 _Result = TypeVar("_Result")
 
@@ -18,6 +24,15 @@ _Result = TypeVar("_Result")
 _BATCH_POINTS = 20_000
 _SAMPLE_OVERHEAD = 100  # in points
 _PYTHON_SLOWDOWN = 20  # of a functional that is called for each cycle
+
+
+def check_workers(estimator: Any) -> None:
+    """Check the parameters `n_jobs` and `verbose`."""
+    n_jobs = estimator.n_jobs
+    if n_jobs is not None and not (isinstance(n_jobs, Integral) and n_jobs != 0):
+        raise refuse(estimator, "n_jobs", "None or an int other than 0")
+    if not isinstance(estimator.verbose, np.bool_):
+        check_integer(estimator, "verbose", 0)
 
 
 def map_samples(
@@ -51,11 +66,13 @@ def _results(
     count: int | None,
     n_jobs: int | None,
     holds_gil: bool,
-) -> Any:
+) -> Generator[Any, None, None]:
     workers = effective_n_jobs(n_jobs)
     if n_jobs in (None, 1) and workers == 1:
         for sample in samples:
-            yield from _run(job, [sample])
+            with blame(sample.name):
+                result = job(sample)
+            yield result
         return
 
     points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
@@ -64,6 +81,8 @@ def _results(
     tasks = (
         delayed(_run)(portable, batch) for batch in _batches(samples, points, most)
     )
+    # Asked for threads, joblib would forget the n_jobs of a `parallel_config`.
+    n_jobs = workers if n_jobs is None and workers > 1 else n_jobs
     options = {"n_jobs": n_jobs, "prefer": "processes" if holds_gil else "threads"}
     try:
         parallel = Parallel(return_as="generator", batch_size=1, **options)

@@ -2,17 +2,16 @@
 
 import operator
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, overload
+from functools import cached_property
+from typing import NamedTuple, overload
 
 import numpy as np
 
-from .._cycles import Cycle, Geometry, interiors
-from .._jit import Array
-from .._objects import published
-from .._sweep import Bars
-from ..filtrations._complex import OUTSIDE
-from ..functionals._base import measure
-from ..functionals._names import resolve_functional
+from .._cycles import Cycle, HoleGeometry
+from .._sweep import Tree
+from .._utils._types import OUTSIDE, Flags, Indices, Longs, Values
+from ..functionals._gauge import Gauge
+from ..functionals._names import FunctionalLike, resolve_functional
 
 
 class Step(NamedTuple):
@@ -26,9 +25,10 @@ class Step(NamedTuple):
 class Barcode(Sequence["Bar"]):
     """A forest's bars, longest first. Each is made when it is read."""
 
-    def __init__(self, geometry: Geometry, bars: Bars) -> None:
-        self._geometry = geometry
-        self._bars = bars
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._geometry = HoleGeometry(tree.complex, tree.holes)
+        self._bars = tree.bars
 
     def __len__(self) -> int:
         return len(self._bars.births)
@@ -51,25 +51,24 @@ class Barcode(Sequence["Bar"]):
         listing = ", ".join(shown + ["..."] * (len(self) > 3))
         return f"<{len(self)} bars: {listing}>" if shown else "<0 bars>"
 
-    def _parents(self) -> Array:
-        """Return the number of each bar's parent, or -1."""
-        if "parents" not in self._geometry.tables:
-            bars = self._bars
-            owners = np.full(len(bars.steps) + 1, OUTSIDE)
-            owners[bars.steps] = np.repeat(np.arange(len(self)), np.diff(bars.offsets))
-            above = self._geometry.holes.parents[bars.steps[bars.offsets[:-1]]]
-            self._geometry.tables["parents"] = owners[above]
-        return self._geometry.tables["parents"]
+    @cached_property
+    def _parents(self) -> Longs:
+        """The number of each bar's parent, or -1."""
+        bars = self._bars
+        owners = np.full(len(bars.steps) + 1, OUTSIDE)
+        owners[bars.steps] = np.repeat(np.arange(len(self)), np.diff(bars.offsets))
+        return owners[self._geometry.parents[bars.steps[bars.offsets[:-1]]]]
 
-    def _children(self, index: int) -> Array:
-        if "children" not in self._geometry.tables:
-            order = np.argsort(self._parents(), kind="stable")
-            self._geometry.tables["children"] = order, self._parents()[order]
-        order, parents = self._geometry.tables["children"]
+    @cached_property
+    def _by_parent(self) -> tuple[Longs, Longs]:
+        order = np.argsort(self._parents, kind="stable")
+        return order, self._parents[order]
+
+    def _children(self, index: int) -> Longs:
+        order, parents = self._by_parent
         return order[slice(*parents.searchsorted([index, index + 1]))]
 
 
-@published("sklearn_loopforest")
 class Bar:
     """One hole, followed from its birth to its death.
 
@@ -115,7 +114,7 @@ class Bar:
     @property
     def parent(self) -> "Bar | None":
         """The bar from which this one split, or None if it came from outside."""
-        parent = int(self._barcode._parents()[self._index])
+        parent = int(self._barcode._parents[self._index])
         return None if parent == OUTSIDE else self._barcode[parent]
 
     @property
@@ -155,7 +154,9 @@ class Bar:
                 edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed)
             )
 
-    def profile(self, functional: Any, signed: bool = False) -> tuple[Array, Array]:
+    def profile(
+        self, functional: FunctionalLike, signed: bool = False
+    ) -> tuple[Values, Values]:
         """Measure the bar's cycle at every radius.
 
         Parameters
@@ -173,20 +174,21 @@ class Bar:
             The value on ``[edges[k], edges[k + 1])``.
         """
         geometry = self._barcode._geometry
-        functional = resolve_functional(functional, geometry.complex.dimension)
+        space = geometry.complex.space
+        functional = resolve_functional(functional, space)
         holes, starts = self._path()
-        changes = self._changes(functional._sees_bridges(signed))
-        values = measure(functional, geometry, holes[changes], signed)
+        changes = self._changes(functional._lf_sees_bridges(signed))
+        (values,) = Gauge([functional], signed, space).measure(geometry, holes[changes])
         return np.append(starts[changes], self.death), values
 
-    def _path(self) -> tuple[Array, Array]:
+    def _path(self) -> tuple[Indices, Values]:
         bars = self._barcode._bars
         steps = slice(bars.offsets[self._index], bars.offsets[self._index + 1])
         return bars.steps[steps], bars.starts[steps]
 
-    def _changes(self, signed: bool) -> Array:
+    def _changes(self, signed: bool) -> Flags:
         """Mark the steps that begin a new cycle. An unsigned one follows its cells."""
-        counts = interiors(self._barcode._geometry).counts[self._path()[0]]
+        counts = self._barcode._geometry.cell_counts()[self._path()[0]]
         return (np.diff(counts, prepend=0) != 0) | bool(signed)
 
     def __iter__(self) -> Iterator[Step]:

@@ -2,36 +2,37 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_numbers
-from .._cycles import Cycle, Geometry
-from .._jit import Array, owned
-from .._landscape import (
-    Profiles,
-    check_output_size,
-    measure_profiles,
-    sample_landscapes,
-)
-from .._objects import FORMAT, published, read_state
-from .._sweep import find_bars, find_holes
+from .._cycles import Cycle, Outlines
+from .._summaries import Landscape, measure_profiles
+from .._sweep import grow
+from .._utils._checks import as_numbers
+from .._utils._memory import check_output_size
+from .._utils._parameters import positive_integer
+from .._utils._pickling import FORMAT, Stored, read_state
+from .._utils._types import Longs, Values, owned
+from ..complexes import Complex
 from ..filtrations import Filtration
-from ..filtrations._complex import Complex
-from ..filtrations._storage import pack, unpack
-from ..functionals._base import Functional, measure
-from ..functionals._names import resolve_functional, resolve_functionals, unique_labels
+from ..functionals._gauge import Gauge
+from ..functionals._names import (
+    FunctionalLike,
+    FunctionalsLike,
+    resolve_functional,
+    resolve_functionals,
+    unique_labels,
+)
 from ._bar import Bar, Barcode
+from ._storage import stored_complex
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@published("sklearn_loopforest")
-class PersistenceForest:
+class PersistenceForest(Stored):
     """All the holes of one sample: how they appear, shrink, split and fill.
 
     Make one with :func:`persistence_forest` or :class:`ForestTransformer`. A forest
@@ -55,23 +56,27 @@ class PersistenceForest:
     # No __len__ or __getitem__: NumPy would unpack a list of forests.
 
     def __init__(self, complex_: Complex, filtration: Filtration) -> None:
-        self._grow(complex_, filtration)
-
-    def _grow(self, complex_: Complex, filtration: Filtration) -> None:
-        self._complex = complex_
+        self._tree = grow(complex_)
         self._filtration = filtration
-        self._holes = find_holes(complex_)
-        self._bars = find_bars(complex_, self._holes)
 
     @property
     def dimension(self) -> int:
         """The dimension D of the space. Bars are in degree D - 1."""
-        return self._complex.dimension
+        return self._tree.complex.space.dimension
 
     @property
-    def diagram(self) -> Array:
+    def diagram(self) -> Values:
         """Births and deaths, of shape (n_bars, 2), longest bar first."""
-        return np.column_stack([self._bars.births, self._bars.deaths])
+        bars = self._barcode._bars
+        return np.column_stack([bars.births, bars.deaths])
+
+    @property
+    def percolation(self) -> Values:
+        """For a periodic sample, the D radii at which its channels close.
+
+        Below the k-th, some channel winds through the crystal in k or more directions.
+        """
+        return self._tree.complex.percolation
 
     @property
     def bars(self) -> Sequence[Bar]:
@@ -90,9 +95,33 @@ class PersistenceForest:
         """
         return [self.bars[k].cycle(r, signed) for k in self._alive(r)]
 
+    def outline(self, r: float, signed: bool = False) -> Cycle:
+        """Return the cycle of the outside, around all that is filled or a hole at `r`.
+
+        Where nothing is yet, its interior is empty and every built-in functional gives
+        0. A periodic sample has no outline.
+
+        Parameters
+        ----------
+        r : float
+            The radius.
+        signed : bool, default=False
+            Add, twice, each facet that is there and has the outside on both sides.
+        """
+        _check_radius(r)
+        # What is outside for good, such as the frame of an image, has the value inf.
+        radii = np.array([min(float(r), np.finfo(float).max)])
+        return Cycle(Outlines(self._tree, radii), 0, signed)
+
     def landscape(
-        self, functional: Any, grid: ArrayLike, n_layers: int = 5, signed: bool = False
-    ) -> Array:
+        self,
+        functional: FunctionalLike,
+        grid: ArrayLike,
+        n_layers: int = 5,
+        signed: bool = False,
+        *,
+        reference_size: float | None = None,
+    ) -> Values:
         """Sample the generalized landscape of one functional.
 
         Parameters
@@ -105,33 +134,53 @@ class PersistenceForest:
             How many of the largest kernels to keep at each radius.
         signed : bool, default=False
             Measure signed cycles, unless the functional itself says.
+        reference_size : float, default=None
+            For a periodic sample, as in :class:`GeneralizedLandscape`. None is the
+            size of its own cell.
 
         Returns
         -------
         ndarray of shape (n_layers, n_radii)
         """
-        functional = resolve_functional(functional, self.dimension)
+        space = self._tree.complex.space
+        chosen = [resolve_functional(functional, space)]
         radii = owned(as_numbers(grid, "grid"))
         if radii.ndim != 1:
             raise ValueError(f"grid must list radii, but has the shape {radii.shape}.")
-        if not (isinstance(n_layers, Integral) and n_layers > 0):
-            raise ValueError(f"n_layers must be a positive integer. Got {n_layers!r}.")
-        check_output_size(n_layers, len(radii))
-        profiles = self._profiles(len(self._bars.births), [functional], signed)
+        check_output_size(positive_integer(n_layers, "n_layers"), len(radii))
+        if reference_size is not None and not 0 < reference_size < np.inf:
+            raise ValueError(
+                f"reference_size must be positive. Got {reference_size!r}."
+            )
         order = radii.argsort()
-        return sample_landscapes(profiles, radii[order], n_layers)[0][
-            :, order.argsort()
-        ]
+        summary = Landscape(
+            Gauge(chosen, signed, space, nonnegative=True),
+            n_layers=int(n_layers),
+            resolution=len(radii),
+            grid=radii[order],
+            reference_size=reference_size or self._tree.complex.period_size,
+        )
+        layers = summary.row(summary.measure(self._tree))
+        return layers.reshape(n_layers, len(radii))[:, order.argsort()]
 
-    def to_frame(self, functional: Any = None, signed: bool = False) -> "pd.DataFrame":
+    def to_frame(
+        self,
+        functional: FunctionalsLike | None = None,
+        signed: bool = False,
+        *,
+        at: Literal["birth", "life"] = "birth",
+    ) -> "pd.DataFrame":
         """Return a table with a row per bar.
 
         Parameters
         ----------
         functional : str, Functional, callable or a list of these, default=None
-            What to measure on each bar's cycle at its birth.
+            What to measure on each bar's cycle.
         signed : bool, default=False
             Measure signed cycles, unless the functional itself says.
+        at : {"birth", "life"}, default="birth"
+            Measure the cycle at the birth, or average over the bar's whole life. The
+            cycle at the birth is the one that noise changes most.
 
         Returns
         -------
@@ -141,7 +190,10 @@ class PersistenceForest:
         """
         import pandas as pd
 
-        bars, parents = self._bars, self._barcode._parents()
+        if at not in ("birth", "life"):
+            raise ValueError(f"at must be 'birth' or 'life'. Got {at!r} instead.")
+        tree, parents = self._barcode._tree, self._barcode._parents
+        bars, space = tree.bars, tree.complex.space
         table = {
             "birth": bars.births,
             "death": bars.deaths,
@@ -149,44 +201,42 @@ class PersistenceForest:
             "parent": pd.arrays.IntegerArray(parents, parents < 0),
         }
         if functional is not None:
-            chosen = resolve_functionals(functional, self.dimension)
-            firsts = bars.steps[bars.offsets[:-1]]
-            for label, each in zip(
-                unique_labels(chosen, list(table)), chosen, strict=True
-            ):
-                table[label] = measure(each, self._barcode._geometry, firsts, signed)
+            gauge = Gauge(resolve_functionals(functional, space), signed, space)
+            if at == "birth":
+                firsts = bars.steps[bars.offsets[:-1]]
+                values = gauge.measure(self._barcode._geometry, firsts)
+            else:
+                values = measure_profiles(tree, gauge).averages(1)[:, 0].T
+            labels = unique_labels(gauge.functionals, list(table))
+            table |= zip(labels, values, strict=True)
         return pd.DataFrame(
             table, index=pd.RangeIndex(len(parents), name="bar"), copy=True
         )
 
     @cached_property
     def _barcode(self) -> Barcode:
-        return Barcode(Geometry(self._complex, self._holes), self._bars)
+        return Barcode(self._tree.in_public_order())
 
-    def _alive(self, r: float) -> Array:
-        if np.isnan(r):
-            raise ValueError("The radius is NaN.")
-        return np.flatnonzero((self._bars.births <= r) & (r < self._bars.deaths))
-
-    def _profiles(
-        self, n_bars: int, functionals: Sequence[Functional], signed: bool
-    ) -> Profiles:
-        # A geometry of its own, so that forests do not grow with every search.
-        geometry = Geometry(self._complex, self._holes)
-        return measure_profiles(geometry, self._bars, n_bars, functionals, signed)
+    def _alive(self, r: float) -> Longs:
+        _check_radius(r)
+        bars = self._barcode._bars
+        return np.flatnonzero((bars.births <= r) & (r < bars.deaths))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "_format": FORMAT,
-            "filtration": self._filtration,
-            **pack(self._complex),
-        }
+        record = self._tree.complex.record()
+        return {"_format": FORMAT, "filtration": self._filtration, **record}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        record = read_state(state, self)
-        self._grow(unpack(record), record["filtration"])
+        record, version = read_state(state, self)
+        self._tree = grow(stored_complex(record, version))
+        self._filtration = record["filtration"]
 
     def __repr__(self) -> str:
-        n_bars = len(self._bars.births)
+        n_bars = len(self._tree.bars.births)
         bars = "1 bar" if n_bars == 1 else f"{n_bars} bars"
         return f"<PersistenceForest: {bars} in {self.dimension}D, {self._filtration!r}>"
+
+
+def _check_radius(r: float) -> None:
+    if np.isnan(r):
+        raise ValueError("The radius is NaN.")

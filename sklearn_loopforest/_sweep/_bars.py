@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import ranking
-from .._jit import CACHED_ROWS, Array, kernel, prefetch
-from ..filtrations._complex import OUTSIDE, Complex
-from ._holes import Holes
+from .._utils._arrays import ranking
+from .._utils._jit import CACHED_ROWS, compiled, helper, prefetch
+from .._utils._types import OUTSIDE, Indices, Longs, Values
+from ..complexes import Complex
+from ..complexes._records import Holes
 from ._ties import break_ties
 
 
@@ -17,72 +18,114 @@ class Bars(NamedTuple):
     Bar k passes through the holes `steps[offsets[k]:offsets[k + 1]]`, in order.
     """
 
-    births: Array
-    deaths: Array
-    offsets: Array
-    steps: Array
-    starts: Array  # where each step begins
+    births: Values
+    deaths: Values
+    offsets: Indices
+    steps: Indices
+    starts: Values  # where each step begins
+
+    def count_longer(self, persistence: float) -> int:
+        """Count the bars longer than `persistence`. They come first."""
+        if persistence == 0:
+            return len(self.births)
+        return int(np.count_nonzero(self.deaths - self.births > persistence))
 
 
 def find_bars(complex_: Complex, holes: Holes) -> Bars:
-    deaths, heirs, tied = _elders(holes.parents, holes.ends)
+    n_holes = len(holes.parents)
+    deaths, heirs = holes.ends.copy(), np.empty(n_holes + 1, np.int32)
+    n_bars, tied = _choose_heirs(holes.parents, deaths, heirs)
     if tied:
         break_ties(complex_, holes, deaths, heirs)
-    firsts, shortness = _first_holes(holes.parents, heirs, holes.starts, deaths)
-    return Bars(*_follow(firsts, ranking(shortness), heirs, holes.starts, holes.ends))
+    firsts, shortness = np.empty(n_bars + 1, np.int32), np.empty(n_bars + 1)
+    _list_first_holes(holes.parents, holes.starts, deaths, heirs, firsts, shortness)
+    bars = Bars(
+        np.empty(n_bars),
+        np.empty(n_bars),
+        np.empty(n_bars + 1, np.int32),
+        np.empty(n_holes, np.int32),
+        deaths,  # no longer needed
+    )
+    _follow(holes.starts, holes.ends, heirs, firsts, ranking(shortness[:-1]), bars)
+    return bars
 
 
-@kernel
-def _elders(parents: Array, ends: Array) -> tuple[Array, Array, bool]:
-    """Return when each hole finally fills, and the part that lasts until then."""
-    deaths = ends.copy()
-    heirs = np.full(len(parents), OUTSIDE, np.int32)
-    tied = False
+def reordered(bars: Bars, order: Longs) -> Bars:
+    counts = np.diff(bars.offsets)[order]
+    offsets = np.append(0, counts.cumsum()).astype(np.int32)
+    steps = np.arange(len(bars.steps)) + (bars.offsets[order] - offsets[:-1]).repeat(
+        counts
+    )
+    return Bars(
+        bars.births[order],
+        bars.deaths[order],
+        offsets,
+        bars.steps[steps],
+        bars.starts[steps],
+    )
+
+
+@compiled
+def _choose_heirs(parents: Indices, deaths: Values, heirs: Indices) -> tuple[int, bool]:
+    """Find when each hole finally fills, and its *heir*: the part that lasts till then.
+
+    Return the number of bars, and whether any two parts had an equal claim.
+    """
+    for hole in range(len(heirs)):
+        heirs[hole] = OUTSIDE
+    n_bars, tied = 0, False
     for hole in range(len(parents)):
+        n_bars += heirs[hole] == OUTSIDE
         parent = parents[hole]
-        if parent == OUTSIDE:
-            continue
-        if deaths[hole] > deaths[parent]:
-            deaths[parent], heirs[parent] = deaths[hole], hole
-        elif deaths[hole] == deaths[parent]:
-            tied = True
-    return deaths, heirs, tied
+        if parent != OUTSIDE:
+            tied |= deaths[hole] == deaths[parent]
+            heirs[parent] = hole if deaths[hole] > deaths[parent] else heirs[parent]
+            deaths[parent] = max(deaths[parent], deaths[hole])
+    return n_bars, tied
 
 
-@kernel
-def _first_holes(
-    parents: Array, heirs: Array, starts: Array, deaths: Array
-) -> tuple[Array, Array]:
-    """Return the holes that start a bar, and minus those bars' lengths."""
-    firsts = np.empty(len(parents), np.int32)
-    shortness = np.empty(len(parents))
-    n_bars = 0
+@compiled
+def _list_first_holes(
+    parents: Indices,
+    starts: Values,
+    deaths: Values,
+    heirs: Indices,
+    firsts: Indices,
+    shortness: Values,
+) -> None:
+    """List the holes that are no heir, and minus the lengths of their bars."""
+    bar = 0
     for hole in range(len(parents) - 1, -1, -1):  # so that ties go oldest first
-        firsts[n_bars], shortness[n_bars] = hole, starts[hole] - deaths[hole]
-        n_bars += (parents[hole] == OUTSIDE) | (heirs[parents[hole]] != hole)
-    return firsts[:n_bars], shortness[:n_bars]
+        firsts[bar], shortness[bar] = hole, starts[hole] - deaths[hole]
+        bar += heirs[parents[hole]] != hole
 
 
-@kernel
+@compiled
 def _follow(
-    firsts: Array, order: Array, heirs: Array, hole_starts: Array, hole_ends: Array
-) -> tuple[Array, Array, Array, Array, Array]:
-    births, deaths = np.empty(len(firsts)), np.empty(len(firsts))
-    offsets = np.empty(len(firsts) + 1, np.int32)
-    steps, starts = np.empty(len(heirs), np.int32), np.empty(len(heirs))
-    step = offsets[0] = 0
-    for bar in range(len(firsts)):
-        if CACHED_ROWS <= bar < len(firsts) - 32:
+    starts: Values,
+    ends: Values,
+    heirs: Indices,
+    firsts: Indices,
+    order: Longs,
+    bars: Bars,
+) -> None:
+    step = bars.offsets[0] = 0
+    for bar in range(len(order)):
+        if CACHED_ROWS <= bar < len(order) - 32:
             prefetch(firsts, order[bar + 32])
-            for ahead in (firsts[order[bar + 16]], heirs[firsts[order[bar + 8]]]):
-                prefetch(heirs, ahead)
-                prefetch(hole_starts, ahead)
-                prefetch(hole_ends, ahead)
+            _prefetch(starts, ends, heirs, firsts[order[bar + 16]])
+            _prefetch(starts, ends, heirs, heirs[firsts[order[bar + 8]]])
         hole = firsts[order[bar]]
-        births[bar] = hole_starts[hole]
+        bars.births[bar] = starts[hole]
         while hole != OUTSIDE:
-            steps[step], starts[step] = hole, hole_starts[hole]
+            bars.steps[step], bars.starts[step] = hole, starts[hole]
             step += 1
             hole = heirs[hole]
-        deaths[bar], offsets[bar + 1] = hole_ends[steps[step - 1]], step
-    return births, deaths, offsets, steps, starts
+        bars.deaths[bar], bars.offsets[bar + 1] = ends[bars.steps[step - 1]], step
+
+
+@helper
+def _prefetch(starts: Values, ends: Values, heirs: Indices, hole: int) -> None:
+    prefetch(starts, hole)
+    prefetch(ends, hole)
+    prefetch(heirs, hole)

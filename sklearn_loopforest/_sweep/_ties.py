@@ -1,70 +1,61 @@
 """Choose the elder among the parts of a split that die at the same value."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
-from .._jit import Array, kernel
-from ..filtrations._complex import OUTSIDE, Complex
-from ..filtrations._snap import RELATIVE
-from ._holes import Holes
-from ._sums import sum_cells, sum_facets
+from .._geometry._snap import RELATIVE
+from .._utils._jit import compiled, helper
+from .._utils._trees import accumulate
+from .._utils._types import OUTSIDE, Indices, Values
+from ..complexes import Complex
+from ..complexes._records import Holes, Tally
 
 
-def break_ties(complex_: Complex, holes: Holes, deaths: Array, heirs: Array) -> None:
+def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) -> None:
     """Correct `heirs` in place, by geometry alone."""
-    parents = holes.parents
-    rivals = np.flatnonzero((parents != OUTSIDE) & (deaths == deaths[parents]))
-    with np.errstate(all="ignore"):
-        for score, rounding in _criteria(complex_, holes, deaths):
-            best = np.full(len(parents), -np.inf)
-            np.maximum.at(best, parents[rivals], score[rivals])
-            behind = score[rivals] + rounding[rivals] < best[parents[rivals]]
-            rivals = rivals[~behind]
-            heirs[parents[rivals]] = rivals
-            rivals = rivals[np.bincount(parents[rivals])[parents[rivals]] > 1]
-            if not len(rivals):
-                return
+    tally = complex_.tally(holes)
+    accumulate(holes.parents, tally.sums)
+    _challenge(holes.parents, holes.starts, deaths, tally, complex_.noise, heirs)
 
 
-def _criteria(
-    complex_: Complex, holes: Holes, deaths: Array
-) -> Iterator[tuple[Array, Array]]:
-    """Yield each rule's score, highest for the elder, and its rounding error."""
-    sizes, facets = complex_.cell_sizes, complex_.facet_sizes
-    frame, cells = complex_.frame, complex_.mesh.cells
-    interior = sum_cells(holes, sizes)
-    boundary = sum_facets(complex_, holes, False, facets, facets)
-    # Moving the rim by the noise changes the interior by this fraction.
-    relative = RELATIVE + frame.noise * boundary / interior
-    yield interior, relative * interior
-    yield boundary, relative * boundary
-
-    magnitude = np.maximum(np.abs(deaths), np.abs(holes.starts))
-    yield (
-        sum_cells(holes, sizes * complex_.values.cells),
-        relative * interior * magnitude,
-    )
-
-    # Position: the first corner, then, as parts may share it, the centroid.
-    corner = frame.vertices[_first_vertices(holes.parents, holes.of_cell, cells)]
-    rounding = np.full(len(deaths), frame.noise)
-    for axis in range(complex_.dimension):
-        yield -corner[:, axis], rounding
-    for axis in range(complex_.dimension):
-        centres = (frame.vertices[:, axis] - frame.vertices[0, axis])[cells].mean(
-            axis=1
-        )
-        yield -sum_cells(holes, sizes * centres) / interior, rounding + RELATIVE
-
-
-@kernel
-def _first_vertices(parents: Array, of_cell: Array, cells: Array) -> Array:
-    """Return each hole's lexicographically first vertex: vertices are so ordered."""
-    first = np.full(len(parents) + 1, 2**31 - 1, np.int32)
-    for cell in range(len(cells)):
-        for k in range(cells.shape[1]):
-            first[of_cell[cell]] = min(first[of_cell[cell]], cells[cell, k])
+@compiled
+def _challenge(
+    parents: Indices,
+    starts: Values,
+    deaths: Values,
+    tally: Tally,
+    noise: float,
+    heirs: Indices,
+) -> None:
+    firsts = tally.first_vertices
     for hole in range(len(parents)):
-        first[parents[hole]] = min(first[parents[hole]], first[hole])
-    return first[:-1]
+        parent = parents[hole]
+        if parent == OUTSIDE:
+            continue
+        firsts[parent] = min(firsts[parent], firsts[hole])
+        if (deaths[hole] == deaths[parent]) & (heirs[parent] != hole):
+            magnitude = max(abs(deaths[hole]), abs(starts[hole]))
+            if _is_elder(tally, hole, heirs[parent], magnitude, noise):
+                heirs[parent] = hole
+
+
+@helper
+def _is_elder(tally: Tally, a: int, b: int, magnitude: float, noise: float) -> bool:
+    """Go through the rules until one tells a from b by more than rounding."""
+    sums, first_a, first_b = (
+        tally.sums,
+        tally.first_vertices[a],
+        tally.first_vertices[b],
+    )
+    # Moving the cycle by the noise changes the interior by this fraction.
+    relative = RELATIVE + noise * sums[a, 1] / sums[a, 0]
+    for rule in range(3):  # the larger interior, cycle, and sum of size × value
+        scale = sums[a, 0] * magnitude if rule == 2 else sums[a, rule]
+        if abs(sums[a, rule] - sums[b, rule]) > relative * scale:
+            return sums[a, rule] > sums[b, rule]
+    for axis in range(tally.vertices.shape[1]):  # the first corner
+        gap = tally.vertices[first_a, axis] - tally.vertices[first_b, axis]
+        if abs(gap) > noise:
+            return gap < 0
+    for column in range(3, sums.shape[1]):  # parts may share that, so the centroid
+        gap = sums[a, column] / sums[a, 0] - sums[b, column] / sums[b, 0]
+        if abs(gap) > noise + RELATIVE:
+            return gap < 0
+    return first_a < first_b

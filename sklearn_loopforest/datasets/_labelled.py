@@ -1,26 +1,25 @@
 """Labelled sets in which barcodes say little and the shapes of holes say much."""
 
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from sklearn.utils import check_scalar
 
-from .._jit import Array
+from .._utils._types import Numbers
 from ._planar import OUTLINES
-from ._sampling import along, jitter, length_of, start
+from ._sampling import Seed, along, jitter, length_of, start
 
 _KINDS = list(OUTLINES.values())
 _SCALES = (0.8, 1.2)
 _CLEARANCE = 5.0  # between centres: the longest shapes at the largest scale miss
 
 
-def _classes(n_samples: int, rng: np.random.RandomState) -> Array:
+def _classes(n_samples: int, rng: np.random.RandomState) -> Numbers:
     check_scalar(n_samples, "n_samples", Integral, min_val=1)
     return rng.permutation(np.arange(n_samples) % len(_KINDS))
 
 
-def _placed(kind: int, centre: complex, rng: np.random.RandomState) -> list[Array]:
+def _placed(kind: int, centre: complex, rng: np.random.RandomState) -> list[Numbers]:
     turn = rng.uniform(*_SCALES) * np.exp(2j * np.pi * rng.random_sample())
     return [centre + turn * path for path in _KINDS[kind]]
 
@@ -30,8 +29,8 @@ def make_shapes(
     *,
     n_points: int = 300,
     noise: float = 0.03,
-    random_state: Any = None,
-) -> tuple[list[Array], Array]:
+    random_state: Seed = None,
+) -> tuple[list[Numbers], Numbers]:
     """Make clouds of one shape each, randomly turned and scaled by 0.8 to 1.2.
 
     Parameters
@@ -68,8 +67,8 @@ def make_scenes(
     *,
     density: int = 20,
     noise: float = 0.03,
-    random_state: Any = None,
-) -> tuple[list[Array], Array]:
+    random_state: Seed = None,
+) -> tuple[list[Numbers], Numbers]:
     """Make unordered clouds that each hold three of the four shapes of `make_shapes`.
 
     The set is built to suit generalized landscapes: all shapes have about the same
@@ -107,7 +106,7 @@ def make_scenes(
 
 def _scene(
     absent: int, density: int, noise: float, rng: np.random.RandomState
-) -> Array:
+) -> Numbers:
     kinds = [kind for kind in range(len(_KINDS)) if kind != absent]
     while True:
         centres = rng.uniform(0, 3 * _CLEARANCE, (len(kinds), 2)) @ [1, 1j]

@@ -1,27 +1,26 @@
 """Plane shapes. The largest disc in each of the four outlines has radius 1."""
 
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from sklearn.utils import check_scalar
 
-from .._jit import Array
-from ._sampling import along, as_points, check_length, jitter, start
+from .._utils._types import Numbers
+from ._sampling import Seed, along, as_points, check_length, jitter, start
 
 _ANGLES = np.linspace(0, 2 * np.pi, 2001)
 _CIRCLE = np.exp(1j * _ANGLES)
 
 
-def _ellipse(aspect: float = 2.0) -> list[Array]:
+def _ellipse(aspect: float = 2.0) -> list[Numbers]:
     return [aspect * _CIRCLE.real + 1j * _CIRCLE.imag]
 
 
-def _star(n_leaves: int = 5) -> list[Array]:
+def _star(n_leaves: int = 5) -> list[Numbers]:
     return [(1.4 + 0.4 * np.cos(n_leaves * _ANGLES)) * _CIRCLE]
 
 
-OUTLINES: dict[str, list[Array]] = {
+OUTLINES: dict[str, list[Numbers]] = {
     "circle": [_CIRCLE],
     "ellipse": _ellipse(),
     "spoke": [1.4 * _CIRCLE, np.array([1.4 + 0j, 0.6])],
@@ -29,14 +28,16 @@ OUTLINES: dict[str, list[Array]] = {
 }
 
 
-def _draw(paths: list[Array], n_points: int, noise: float, random_state: Any) -> Array:
+def _draw(
+    paths: list[Numbers], n_points: int, noise: float, random_state: Seed
+) -> Numbers:
     rng = start(n_points, noise, random_state)
     return jitter(along(paths, n_points, rng), noise, rng)
 
 
 def make_circle(
-    n_points: int = 1000, *, noise: float = 0.03, random_state: Any = None
-) -> Array:
+    n_points: int = 1000, *, noise: float = 0.03, random_state: Seed = None
+) -> Numbers:
     """Sample the unit circle.
 
     Parameters
@@ -68,8 +69,8 @@ def make_ellipse(
     *,
     aspect: float = 2.0,
     noise: float = 0.03,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample an ellipse with the semi-axes `aspect` and 1.
 
     The other parameters and the result are those of :func:`make_circle`.
@@ -85,8 +86,8 @@ def make_ellipse(
 
 
 def make_circle_with_spoke(
-    n_points: int = 1000, *, noise: float = 0.03, random_state: Any = None
-) -> Array:
+    n_points: int = 1000, *, noise: float = 0.03, random_state: Seed = None
+) -> Numbers:
     """Sample a circle of radius 1.4 with a spoke of length 0.8 that points inwards.
 
     The parameters and the result are those of :func:`make_circle`.
@@ -105,8 +106,8 @@ def make_star(
     *,
     n_leaves: int = 5,
     noise: float = 0.03,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample a star with `n_leaves` round leaves, between the radii 1 and 1.8.
 
     The other parameters and the result are those of :func:`make_circle`.
@@ -126,8 +127,8 @@ def make_circle_with_clusters(
     *,
     bridges: bool = False,
     noise: float = 0.01,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample the unit circle around three small discs.
 
     With `bridges`, a single file of six evenly spaced, noiseless points ties each

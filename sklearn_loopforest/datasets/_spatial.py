@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.utils import check_scalar
 
-from .._jit import Array
-from ._sampling import check_length, jitter, start
+from .._utils._types import Numbers
+from ._sampling import Seed, check_length, jitter, start
 
 
-def _accepted(draw: Callable[[int], Array], n_points: int) -> Array:
+def _accepted(draw: Callable[[int], Numbers], n_points: int) -> Numbers:
     """Call `draw`, which returns the candidates that it accepts, until enough."""
     parts = [draw(n_points)]
     for _ in range(1000):
@@ -28,8 +27,8 @@ def make_sphere(
     *,
     dimension: int = 3,
     noise: float = 0.05,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample the unit sphere in `dimension` coordinates.
 
     The other parameters are those of :func:`make_circle`.
@@ -55,8 +54,8 @@ def make_torus(
     *,
     tube: float = 0.4,
     noise: float = 0.02,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample, uniformly by area, a tube of radius `tube` around the unit circle.
 
     The other parameters are those of :func:`make_circle`.
@@ -75,7 +74,7 @@ def make_torus(
     check_length(tube, "tube")
     check_scalar(tube, "tube", (int, float), max_val=1)
 
-    def draw(count: int) -> Array:
+    def draw(count: int) -> Numbers:
         around, across = rng.uniform(0, 2 * np.pi, (2, count))
         reach = 1 + tube * np.cos(across)
         xyz = reach * np.cos(around), reach * np.sin(around), tube * np.sin(across)
@@ -90,8 +89,8 @@ def make_porous_cube(
     dimension: int = 3,
     n_balls: int = 30,
     max_radius: float = 0.05,
-    random_state: Any = None,
-) -> Array:
+    random_state: Seed = None,
+) -> Numbers:
     """Sample the unit cube uniformly, but for some balls.
 
     Parameters
@@ -124,7 +123,7 @@ def make_porous_cube(
     centres = rng.random_sample((n_balls, dimension))
     radii = rng.uniform(0, max_radius, n_balls)
 
-    def draw(count: int) -> Array:
+    def draw(count: int) -> Numbers:
         points = rng.random_sample((count, dimension))
         for centre, radius in zip(centres, radii, strict=True):
             points = points[cdist(points, [centre])[:, 0] >= radius]

@@ -3,49 +3,97 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from .._objects import Parameters, published
-from ._complex import Complex
-
-MODULE = "sklearn_loopforest.filtrations"
+from .._utils._parameters import Parameters
+from ..complexes import Complex
+from ..complexes._records import Space
 
 
 class Checked(NamedTuple):
     """One sample that passed the quick checks."""
 
     data: Any
-    dimension: int | None  # None for an empty list, which fits any
+    space: Space | None  # None where it is not known yet, or an empty list fits any
     size: int  # a rough measure of the work, in points
     wide: bool = False  # a cloud that may be transposed
+    doubt: str | None = None  # what to warn of
 
 
-@published(MODULE)
 class Filtration(Parameters, ABC):
-    """Base class of the rules that turn one sample into a filtered complex.
+    """A rule that turns one sample into a filtered complex. Subclass it with ``build``.
 
-    Filtrations clone, compare and print like their constructor call, and a
-    search reaches their parameters as ``filtration__<name>``.
+    A subclass with parameters stores each under its own name, as scikit-learn
+    estimators do. Filtrations clone, compare, print and pickle, and a search reaches
+    their parameters as ``filtration__<name>``.
 
     Examples
     --------
-    >>> from sklearn_loopforest.filtrations import Cubical, Filtration
-    >>> isinstance(Cubical(), Filtration)
-    True
-    >>> Cubical().set_params(superlevel=True)
-    Cubical(superlevel=True)
+    >>> import numpy as np
+    >>> from sklearn_loopforest import complexes, persistence_forest
+    >>> from sklearn_loopforest.filtrations import Filtration
+    >>> class Clipped(Filtration):
+    ...     def __init__(self, top=1.0):
+    ...         self.top = top
+    ...     def build(self, sample):
+    ...         return complexes.from_image(np.minimum(sample, self.top))
+    >>> persistence_forest(np.pad([[9]], 1), Clipped(top=4)).diagram
+    array([[0., 4.]])
     """
 
+    _lf_quantity = "value"  # what its values are, for the axes of plots
+
     @abstractmethod
-    def _check_params(self) -> None:
+    def build(self, sample: Any) -> Complex:
+        """Return the complex of one sample, and leave the sample as it is.
+
+        Make it with :func:`~sklearn_loopforest.complexes.from_simplices` or
+        :func:`~sklearn_loopforest.complexes.from_image`, or with another filtration's
+        ``build``. A ValueError that this raises gets the sample's name.
+        """
+
+    def _lf_check_params(self) -> None:
         """Raise a ValueError for a bad parameter."""
 
-    @abstractmethod
-    def _check(self, sample: Any) -> Checked:
-        """Refuse a bad sample, in far less time than building it would take."""
-
-    @abstractmethod
-    def _build(self, data: Any) -> Complex:
-        """Build the complex of a checked sample."""
-
-    def _agrees_with(self, other: "Filtration") -> bool:
+    def _lf_agrees_with(self, other: "Filtration") -> bool:
         """Tell whether both give the same complexes."""
         return self == other
+
+
+class BuiltIn(Filtration):
+    """A filtration that can refuse a sample in far less time than building takes."""
+
+    @abstractmethod
+    def _lf_check(self, sample: Any) -> Checked: ...
+
+    @abstractmethod
+    def _lf_build(self, data: Any) -> Complex:
+        """Build the complex of a checked sample's data."""
+
+    def build(self, sample: Any) -> Complex:
+        """Return the complex of one sample."""
+        self._lf_check_params()
+        return self._lf_build(self._lf_check(sample).data)
+
+
+def as_built_in(filtration: Filtration) -> BuiltIn | None:
+    """Return the filtration, unless its `build` is a user's."""
+    own = isinstance(filtration, BuiltIn) and type(filtration).build is BuiltIn.build
+    return filtration if own and isinstance(filtration, BuiltIn) else None
+
+
+def build_checked(filtration: Filtration, data: Any) -> Complex:
+    if built_in := as_built_in(filtration):
+        return built_in._lf_build(data)
+    complex_ = filtration.build(data)
+    if not isinstance(complex_, Complex):
+        raise ValueError(
+            f"{type(filtration).__name__}.build returned a {type(complex_).__name__}. "
+            "It must return what complexes.from_simplices or complexes.from_image gives."
+        )
+    return complex_
+
+
+class Given(Filtration):
+    """Stands for whatever made a complex that came as a sample."""
+
+    def build(self, sample: Complex) -> Complex:
+        return sample

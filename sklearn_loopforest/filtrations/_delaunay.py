@@ -1,21 +1,25 @@
 """The filtrations of point clouds."""
 
 from abc import abstractmethod
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from .._checks import as_cloud
-from .._jit import Array
-from .._objects import check_flag, published
-from ._base import MODULE, Checked, Filtration
-from ._cloud import Cloud, prepare
-from ._complex import Complex, Mesh, Values, given_values
-from ._radii import alpha_values, cech_values
-from ._simplices import mesh_of
-from ._sizes import simplicial_complex
-from ._triangulate import triangulate
+from .._geometry._cloud import Cloud, prepare
+from .._geometry._lattice import prepare_crystal
+from .._geometry._mesh import Mesh
+from .._geometry._radii import alpha_values, cech_values
+from .._geometry._snap import Schedule
+from .._geometry._torus import triangulate_crystal
+from .._geometry._triangulate import triangulate
+from .._utils._checks import as_cloud, coarseness
+from .._utils._parameters import check_flag, check_integer
+from ..complexes import Complex
+from ..complexes._periodic import Periodic
+from ..complexes._records import Space
+from ..complexes._simplicial import Simplicial
+from ._base import BuiltIn, Checked, Filtration, as_built_in
+from ._crystals import read_crystal
 
 # How many uniform points triangulate in about 2 GB. Above 10D the limit is that
 # of any cloud: n points have fewer than 2**n simplices, of about 85 bytes each.
@@ -23,29 +27,41 @@ _MAX_POINTS = {4: 100_000, 5: 15_000, 6: 2_000, 7: 500, 8: 180, 9: 90, 10: 50}
 _MAX_POINTS_BEYOND = 24
 
 
-class _Delaunay(Filtration):
+class _Delaunay(BuiltIn):
+    _lf_quantity = "radius"
+
     weighted: bool = False
+    periodic: bool = False
     max_points: int | None
+    max_cells: int | None
 
     @abstractmethod
-    def _values(self, cloud: Cloud, mesh: Mesh) -> Values: ...
+    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule: ...
 
-    def _check_params(self) -> None:
+    def _lf_check_params(self) -> None:
         check_flag(self, "weighted")
-        limit = self.max_points
-        if limit is not None and not (isinstance(limit, Integral) and limit > 0):
-            raise ValueError(
-                f"max_points must be None or a positive integer. Got {limit!r} instead."
-            )
+        check_flag(self, "periodic")
+        check_integer(self, "max_points", 1, optional=True)
+        check_integer(self, "max_cells", 1, optional=True)
 
-    def _agrees_with(self, other: Filtration) -> bool:
-        return isinstance(other, type(self)) and other.weighted == self.weighted
+    def _lf_agrees_with(self, other: Filtration) -> bool:
+        if not (
+            isinstance(other, type(self)) and as_built_in(self) and as_built_in(other)
+        ):
+            return self == other
+        return (other.weighted, other.periodic) == (self.weighted, self.periodic)
 
-    def _check(self, sample: Any) -> Checked:
-        cloud = as_cloud(sample, radii=bool(self.weighted))
+    def _lf_check(self, sample: Any) -> Checked:
+        weighted, periodic = bool(self.weighted), bool(self.periodic)
+        data: Any = (
+            read_crystal(sample, weighted)
+            if periodic
+            else as_cloud(sample, radii=weighted)
+        )
+        cloud = data[0] if periodic else data
         if not cloud.shape[1]:
-            return Checked(np.empty((0, 2 + self.weighted)), None, 0)
-        n, dimension = len(cloud), cloud.shape[1] - int(self.weighted)
+            return Checked(np.empty((0, 2 + weighted)), None, 0)
+        n, dimension = len(cloud), cloud.shape[1] - weighted
         limit = self.max_points
         if limit is None and dimension > 3:
             limit = _MAX_POINTS.get(dimension, _MAX_POINTS_BEYOND)
@@ -58,24 +74,25 @@ class _Delaunay(Filtration):
                 'filtration="cubical".'
             )
         wide = 1 < n <= dimension and dimension > 3
-        return Checked(cloud, dimension, n * 10 ** min(dimension - 2, 4), wide)
+        work = n * 5 ** min(dimension - 2, 6) * (1 + 3 * periodic)
+        doubt = coarseness(cloud, dimension)
+        return Checked(data, Space(dimension, periodic), work, wide, doubt)
 
-    def _build(self, data: Array) -> Complex:
-        cloud = prepare(data, bool(self.weighted))
+    def _lf_build(self, data: Any) -> Complex:
+        weighted = bool(self.weighted)
+        if self.periodic:
+            crystal = prepare_crystal(data[0], data[1], weighted)
+            torus = triangulate_crystal(crystal, self.max_cells)
+            return Periodic(torus, self._lf_schedule(torus.copies.cloud, torus.mesh))
+        cloud = prepare(data, weighted)
         n, dimension = cloud.frame.vertices.shape
-        if cloud.rank == dimension:
-            mesh = triangulate(cloud, bool(self.weighted))
-            return simplicial_complex(cloud.frame, mesh, self._values(cloud, mesh))
-        nothing = np.empty((0, dimension + 1), np.int32)
-        return simplicial_complex(
-            cloud.frame,
-            mesh_of(nothing, nothing),
-            given_values(np.empty(0), np.empty(0)),
-            flat=cloud.rank >= 2 and n > dimension,
-        )
+        if len(cloud.span) <= dimension:
+            flat = len(cloud.span) > 2 and n > dimension
+            return Simplicial.without_cells(cloud.frame, flat)
+        mesh = triangulate(cloud, weighted, self.max_cells)
+        return Simplicial(cloud.frame, mesh, self._lf_schedule(cloud, mesh))
 
 
-@published(MODULE)
 class Alpha(_Delaunay):
     """The alpha filtration of a point cloud: balls that grow around the points.
 
@@ -89,10 +106,24 @@ class Alpha(_Delaunay):
         has the radius ``sqrt(a**2 + p)`` at the power ``p``. Powers are negative
         while the balls are smaller than given, so the value is the signed root
         ``sign(p) * sqrt(abs(p))``. Points hidden by their neighbours are in no cycle.
+    periodic : bool, default=False
+        Take each sample as one cell of an infinite crystal in 2D or 3D: a pair
+        ``(points, cell)``, an ``ase.Atoms`` or a pymatgen ``Structure``. `cell` has
+        the lattice vectors as rows, or is D lengths. Points are Cartesian and may lie
+        anywhere. Holes are the closed cages, once per cell.
     max_points : int, default=None
         Refuse larger clouds. None sets no limit in 2D and 3D, and above that one
         that keeps a triangulation near 2 GB: 100,000 points in 4D, then 15,000,
         2,000, 500, 180, 90 and, in 10D, 50; beyond, 24.
+    max_cells : int, default=None
+        Stop a triangulation that grows beyond so many cells. One that heads for more
+        than the available memory is always stopped. With None its growth is
+        extrapolated, so that this happens early.
+
+    References
+    ----------
+    H. Edelsbrunner and E. P. Mücke, "Three-dimensional alpha shapes", ACM
+    Transactions on Graphics 13, 1994.
 
     Examples
     --------
@@ -101,19 +132,27 @@ class Alpha(_Delaunay):
     >>> atoms = [[0, 0, 4], [6, 0, 4], [6, 8, 4], [0, 8, 4]]
     >>> persistence_forest(atoms, Alpha(weighted=True)).diagram
     array([[0., 3.]])
+    >>> persistence_forest(([[0, 0]], [6, 8]), Alpha(periodic=True)).diagram
+    array([[4., 5.]])
     """
 
     def __init__(
-        self, weighted: bool = False, *, max_points: int | None = None
+        self,
+        weighted: bool = False,
+        *,
+        periodic: bool = False,
+        max_points: int | None = None,
+        max_cells: int | None = None,
     ) -> None:
         self.weighted = weighted
+        self.periodic = periodic
         self.max_points = max_points
+        self.max_cells = max_cells
 
-    def _values(self, cloud: Cloud, mesh: Mesh) -> Values:
+    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule:
         return alpha_values(cloud, mesh, bool(self.weighted))
 
 
-@published(MODULE)
 class DelaunayCech(_Delaunay):
     """Delaunay simplices that enter at the radius of their smallest enclosing ball.
 
@@ -123,7 +162,7 @@ class DelaunayCech(_Delaunay):
 
     Parameters
     ----------
-    max_points : int, default=None
+    max_points, max_cells : int, default=None
         As for :class:`Alpha`.
 
     Examples
@@ -134,8 +173,11 @@ class DelaunayCech(_Delaunay):
     array([[4., 5.]])
     """
 
-    def __init__(self, *, max_points: int | None = None) -> None:
+    def __init__(
+        self, *, max_points: int | None = None, max_cells: int | None = None
+    ) -> None:
         self.max_points = max_points
+        self.max_cells = max_cells
 
-    def _values(self, cloud: Cloud, mesh: Mesh) -> Values:
+    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule:
         return cech_values(cloud, mesh)

@@ -4,18 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_cloud, as_numbers
-from .._jit import Array, owned
-from .._objects import check_flag, published
-from ._base import MODULE, Checked, Filtration
-from ._complex import Complex, given_values
-from ._simplex_tree import read_simplices
-from ._sizes import simplicial_complex
-from ._user_mesh import NOT_FILLED, user_mesh
+from .._geometry._simplex_tree import read_simplices
+from .._geometry._snap import as_given
+from .._geometry._user_mesh import NOT_FILLED, user_mesh
+from .._utils._checks import as_cloud, as_numbers
+from .._utils._optional import require
+from .._utils._parameters import check_flag
+from .._utils._types import Numbers, owned
+from ..complexes import Complex
+from ..complexes._builders import check_indices, check_mesh
+from ..complexes._records import Space
+from ..complexes._simplicial import Simplicial
+from ._base import BuiltIn, Checked
 
 
-@published(MODULE)
-class Precomputed(Filtration):
+class Precomputed(BuiltIn):
     """A filtration that a gudhi ``SimplexTree`` spells out.
 
     A sample is a pair ``(points, tree)``, where vertex ``k`` of the tree lies at
@@ -44,12 +47,11 @@ class Precomputed(Filtration):
     def __init__(self, *, squared: bool = False) -> None:
         self.squared = squared
 
-    def _check_params(self) -> None:
+    def _lf_check_params(self) -> None:
         check_flag(self, "squared")
 
-    def _check(self, sample: Any) -> Checked:
-        import gudhi
-
+    def _lf_check(self, sample: Any) -> Checked:
+        gudhi = require("gudhi", "Precomputed needs", "gudhi")
         if not (
             isinstance(sample, tuple | list)
             and len(sample) == 2
@@ -69,13 +71,13 @@ class Precomputed(Filtration):
             raise ValueError(
                 NOT_FILLED.format(f"it has no cell of dimension {dimension}")
             )
-        return Checked((points, tree), dimension, 10 * len(points))
+        return Checked((points, tree), Space(dimension), 10 * len(points))
 
-    def _build(self, data: tuple[Array, Any]) -> Complex:
+    def _lf_build(self, data: tuple[Numbers, Any]) -> Complex:
         points, tree = data
         cells, cell_values = read_simplices(tree, points.shape[1] + 1)
         facets, facet_values = read_simplices(tree, points.shape[1])
-        _check_indices(facets, len(points))
+        check_indices(facets, len(points))
         as_numbers(np.concatenate([cell_values, facet_values]), "the tree's filtration")
         if tree.copy().make_filtration_non_decreasing():
             raise ValueError(
@@ -92,11 +94,10 @@ class Precomputed(Filtration):
         both = [owned(cell_values), values]
         if self.squared:
             both = [np.sign(v) * np.sqrt(np.abs(v)) for v in both]
-        return simplicial_complex(frame, mesh, given_values(*both))
+        return Simplicial(frame, mesh, as_given(*both))
 
 
-@published(MODULE)
-class LowerStar(Filtration):
+class LowerStar(BuiltIn):
     """The filtration of a mesh by a field at its vertices.
 
     A sample is a triple ``(points, cells, values)``: coordinates of shape
@@ -122,48 +123,28 @@ class LowerStar(Filtration):
     def __init__(self, superlevel: bool = False) -> None:
         self.superlevel = superlevel
 
-    def _check_params(self) -> None:
+    def _lf_check_params(self) -> None:
         check_flag(self, "superlevel")
 
-    def _check(self, sample: Any) -> Checked:
+    def _lf_check(self, sample: Any) -> Checked:
         if not (isinstance(sample, tuple | list) and len(sample) == 3):
             raise ValueError(
                 "LowerStar takes each sample as a triple (points, cells, values)."
             )
-        points = as_cloud(sample[0])
-        cells = as_numbers(sample[1], "the list of cells")
+        points, cells = check_mesh(sample[0], sample[1])
         values = as_numbers(sample[2], "the field")
         n, dimension = points.shape
-        if cells.dtype.kind not in "iu" or cells.shape[1:] != (dimension + 1,):
-            raise ValueError(
-                f"cells in {dimension}D must be rows of {dimension + 1} integers, but "
-                f"these have the shape {cells.shape} and the type {cells.dtype}."
-            )
-        if not len(cells):
-            raise ValueError("the mesh has no cells. Pass at least one.")
         if values.shape != (n,):
             raise ValueError(
                 f"the field has the shape {values.shape}. Give one value for each of "
                 f"the {n} points."
             )
-        _check_indices(cells, n)
-        return Checked((points, cells, values), dimension, len(cells))
+        return Checked((points, cells, values), Space(dimension), len(cells))
 
-    def _build(self, data: tuple[Array, Array, Array]) -> Complex:
+    def _lf_build(self, data: tuple[Numbers, Numbers, Numbers]) -> Complex:
         frame, mesh = user_mesh(*data[:2])
         field = owned(data[2])[frame.rows]
         if self.superlevel:
             field = 0.0 - field
-        values = given_values(
-            field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1)
-        )
-        return simplicial_complex(frame, mesh, values)
-
-
-def _check_indices(simplices: Array, n_points: int) -> None:
-    low, high = simplices.min(), simplices.max()
-    if low < 0 or high >= n_points:
-        raise ValueError(
-            f"the complex uses vertex {low if low < 0 else high}, but the points are "
-            f"numbered from 0 to {n_points - 1}. Give coordinates for every vertex."
-        )
+        values = as_given(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))
+        return Simplicial(frame, mesh, values)

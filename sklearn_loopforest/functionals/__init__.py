@@ -1,10 +1,12 @@
 """Functionals: what is measured on each cycle."""
 
+from .._utils._pickling import publish
 from ._base import Functional
-from ._base import _Combination as _Combination  # pickles of formulas name it here
+from ._base import _Combination as _Combination  # format 1 names it here
+from ._boundary import BoundaryMoment, NormalMoment, Offset
 from ._custom import CellSum, FacetSum, FromFunction
+from ._excess import ExcessComponents, ExcessCurvature
 from ._moments import Elongation, Moment
-from ._rim import ExcessComponents, ExcessCurvature
 from ._sizes import (
     BoundarySize,
     Circularity,
@@ -14,6 +16,7 @@ from ._sizes import (
 )
 
 __all__ = [
+    "BoundaryMoment",
     "BoundarySize",
     "CellSum",
     "Circularity",
@@ -27,4 +30,7 @@ __all__ = [
     "Functional",
     "IsoperimetricDeficit",
     "Moment",
+    "NormalMoment",
+    "Offset",
 ]
+publish(__name__, _Combination)

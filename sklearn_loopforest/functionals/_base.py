@@ -1,31 +1,32 @@
 """The base class of functionals, and their arithmetic."""
 
 import math
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
 
-from .._arrays import extremes
-from .._cycles import Cycle, Geometry, interiors
-from .._jit import Array
-from .._objects import Parameters, check_flag, published
-
-MODULE = "sklearn_loopforest.functionals"
+from .._cycles import Cycle, Geometry
+from .._utils._parameters import Parameters, check_flag, refuse
+from .._utils._types import Indices, Values
+from ..complexes._records import Space
 
 # A difference below this fraction of its terms is rounding. Left in, it could be
 # negative, and square roots and balancing would blow it up into a feature.
 ROUNDING = 1e-12
 
+_WORD_STARTS = r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
+_CAPITALS = r"(?=[A-Z])"  # format 1 took each capital for the start of a word
 
-@published(MODULE)
+
 class Functional(Parameters, ABC):
     """A measure of cycles. Subclass it and write ``__call__(self, cycle)``.
 
-    The result must be a finite number that is not negative. A subclass with
-    parameters stores each under its own name, as scikit-learn estimators do.
+    The result must be a finite number, and for landscapes not a negative one. A
+    subclass with parameters stores each under its own name, as estimators do.
     Functionals clone, compare, print and pickle, and combine among themselves and
     with numbers by ``+ - * / **``.
 
@@ -53,6 +54,8 @@ class Functional(Parameters, ABC):
     signed: bool | None = None
     name: str | None = None
 
+    _lf_named_in: int | None = None  # the format whose label a stored one keeps
+
     __array_ufunc__ = None  # NumPy scalars defer to the reflected operators
 
     def __init__(self, *, signed: bool | None = None, name: str | None = None) -> None:
@@ -63,60 +66,54 @@ class Functional(Parameters, ABC):
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
 
-    def _measure(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        """Measure these holes' cycles. `signed` is the estimator's choice."""
-        signed = self._kind(signed)
-        fresh = np.ones(len(holes), dtype=bool)
-        if not signed:  # a hole that has its parent's cells has its unsigned cycle
-            counts, parents = interiors(geometry).counts, geometry.holes.parents
-            fresh[1:] = parents[holes[1:]] != holes[:-1]
-            fresh[1:] |= counts[holes[1:]] != counts[holes[:-1]]
+    def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        """Measure these regions' cycles. `signed` is the estimator's choice."""
+        signed = self._lf_kind(signed)
+        fresh = np.ones(len(regions), dtype=bool)
+        if not signed:  # a region that has its parent's cells has its unsigned cycle
+            counts = geometry.cell_counts()
+            fresh[1:] = geometry.parents[regions[1:]] != regions[:-1]
+            fresh[1:] |= counts[regions[1:]] != counts[regions[:-1]]
         values = [
-            self._as_number(self(Cycle(geometry, hole, signed)))
-            for hole in holes[fresh]
+            _as_number(self(Cycle(geometry, region, signed)), self)
+            for region in regions[fresh]
         ]
         return np.array(values, dtype=np.float64)[fresh.cumsum() - 1]
 
-    def _as_number(self, value: Any) -> float:
-        if np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf":
-            return float(value)
-        if isinstance(value, Real):
-            return float(value)
-        raise ValueError(
-            f"the functional {self._label()!r} returned {value!r}. "
-            "It must return one real number."
-        )
-
-    def _kind(self, signed: bool) -> bool:
+    def _lf_kind(self, signed: bool) -> bool:
         return bool(signed if self.signed is None else self.signed)
 
-    def _sees_bridges(self, signed: bool) -> bool:
+    def _lf_sees_bridges(self, signed: bool) -> bool:
         """Tell whether any part of this measures signed cycles."""
-        return self._kind(signed)
+        return self._lf_kind(signed)
 
-    def _holds_gil(self) -> bool:
+    def _lf_holds_gil(self) -> bool:
         """Tell whether this runs Python code per cycle, which threads cannot share."""
         return True
 
-    def _check(self, dimension: int | None) -> None:
-        """Raise a ValueError for a bad parameter or, if known, a wrong dimension."""
+    def _lf_is_sum(self) -> bool:
+        """Tell whether this is made of sums alone, and so can measure channels."""
+        return False
+
+    def _lf_check(self, space: Space | None) -> None:
+        """Raise a ValueError for a bad parameter or, if known, the wrong samples."""
         if self.signed is not None:
             check_flag(self, "signed")
         if self.name is not None and not (isinstance(self.name, str) and self.name):
-            raise ValueError(
-                f"The 'name' parameter of {type(self).__name__} must be None or a "
-                f"non-empty string. Got {self.name!r} instead."
-            )
+            raise refuse(self, "name", "None or a non-empty string")
 
-    def _label(self) -> str:
+    def _lf_label(self) -> str:
         if self.name is not None:
             return self.name
         kinds = {None: "", True: "_signed", False: "_unsigned"}
-        return self._stem() + kinds[self.signed]
+        return self._lf_stem() + kinds[self.signed]
 
-    def _stem(self) -> str:
-        name = type(self).__name__
-        return "".join(f"_{c.lower()}" if c.isupper() else c for c in name).lstrip("_")
+    def _lf_stem(self) -> str:
+        starts = _CAPITALS if self._lf_named_in == 1 else _WORD_STARTS
+        return re.sub(starts, "_", type(self).__name__).lower().lstrip("_")
+
+    def _lf_migrate(self, version: int) -> None:
+        self._lf_named_in = version
 
     def __add__(self, other: Any) -> "Functional":
         return _combine("+", self, other)
@@ -149,41 +146,73 @@ class Functional(Parameters, ABC):
         return _combine("**", other, self)
 
 
-class Tabulated(Functional):
-    """A functional that measures all the holes of a sample in one pass."""
+def _as_number(value: Any, functional: Functional) -> float:
+    plain = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+    if plain or isinstance(value, Real):
+        return float(value)
+    raise ValueError(
+        f"the functional {functional._lf_label()!r} returned {value!r}. "
+        "It must return one real number."
+    )
 
-    _planar: ClassVar[bool] = False
+
+# Measures several functionals in one pass, into some rows of a table.
+Together = Callable[
+    [Sequence[Any], Geometry, Indices, bool, Sequence[int], Values], None
+]
+
+
+class Tabulated(Functional):
+    """A functional that measures all the regions of a sample in one pass."""
+
+    _lf_dimensions: ClassVar[tuple[int, ...]] = ()  # none means any
+    _lf_sums: ClassVar[bool] = False
 
     @abstractmethod
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array: ...
+    def _lf_table(
+        self, geometry: Geometry, regions: Indices, signed: bool
+    ) -> Values: ...
+
+    def _lf_together(self, space: Space) -> Together | None:
+        """Return what measures this at once with all others that return the same."""
+        return None
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
-        self._check(cycle._geometry.complex.dimension)
-        holes = np.array([cycle._hole], dtype=np.int32)
+        geometry, regions = cycle._geometry, np.array([cycle._region], dtype=np.int32)
+        self._lf_check(geometry.complex.space)
+        if not geometry.occupied(regions)[0]:
+            return 0.0
         with np.errstate(all="ignore"):
-            values = self._table(cycle._geometry, holes, self._kind(cycle.signed))
+            values = self._lf_table(geometry, regions, self._lf_kind(cycle.signed))
         return float(values[0])
 
-    def _measure(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        if type(self).__call__ is not Tabulated.__call__:  # a user overrode it
-            return super()._measure(geometry, holes, signed)
-        with np.errstate(all="ignore"):  # `measure` reports what is not finite
-            return self._table(geometry, holes, self._kind(signed))
-
-    def _holds_gil(self) -> bool:
+    def _lf_is_overridden(self) -> bool:
         return type(self).__call__ is not Tabulated.__call__
 
-    def _check(self, dimension: int | None) -> None:
-        super()._check(dimension)
-        if self._planar and dimension not in (None, 2):
+    def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        if self._lf_is_overridden():
+            return super()._lf_measure(geometry, regions, signed)
+        with np.errstate(all="ignore"):  # the caller reports what is not finite
+            return self._lf_table(geometry, regions, self._lf_kind(signed))
+
+    def _lf_holds_gil(self) -> bool:
+        return self._lf_is_overridden()
+
+    def _lf_is_sum(self) -> bool:
+        return self._lf_sums and not self._lf_is_overridden()
+
+    def _lf_check(self, space: Space | None) -> None:
+        super()._lf_check(space)
+        if space and self._lf_dimensions and space.dimension not in self._lf_dimensions:
+            where = " and ".join(f"{d}D" for d in self._lf_dimensions)
             raise ValueError(
-                f"The functional {self._label()!r} is defined only in 2D, but the data "
-                f'is {dimension}D. Use functional="auto" for those that fit.'
+                f"The functional {self._lf_label()!r} is defined only in {where}, but "
+                f'the data is {space.dimension}D. Use functional="auto" or "shape" for '
+                "those that fit."
             )
 
 
-@published(MODULE)
 class _Combination(Tabulated):
     """Two functionals, or one and a number, joined by an operator."""
 
@@ -200,9 +229,9 @@ class _Combination(Tabulated):
     def _parts(self) -> list[Functional]:
         return [x for x in (self.left, self.right) if isinstance(x, Functional)]
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         a, b = (
-            x._measure(geometry, holes, signed)
+            x._lf_measure(geometry, regions, signed)
             if isinstance(x, Functional)
             else float(x)
             for x in (self.left, self.right)
@@ -213,16 +242,19 @@ class _Combination(Tabulated):
             return total
         return {"*": np.multiply, "/": np.divide, "**": np.power}[self.operator](a, b)
 
-    def _sees_bridges(self, signed: bool) -> bool:
-        return any(part._sees_bridges(signed) for part in self._parts())
+    def _lf_sees_bridges(self, signed: bool) -> bool:
+        return any(part._lf_sees_bridges(signed) for part in self._parts())
 
-    def _holds_gil(self) -> bool:
-        return any(part._holds_gil() for part in self._parts())
+    def _lf_holds_gil(self) -> bool:
+        return any(part._lf_holds_gil() for part in self._parts())
 
-    def _check(self, dimension: int | None) -> None:
-        super()._check(dimension)
+    def _lf_is_sum(self) -> bool:
+        return all(part._lf_is_sum() for part in self._parts())
+
+    def _lf_check(self, space: Space | None) -> None:
+        super()._lf_check(space)
         for part in self._parts():
-            part._check(dimension)
+            part._lf_check(space)
 
     def _formula(self, spell: Callable[[Functional], str], gap: str) -> str:
         rank = self._RANKS[self.operator]
@@ -238,8 +270,8 @@ class _Combination(Tabulated):
             words.append(word if bare else f"({word})")
         return f"{gap}{self.operator}{gap}".join(words)
 
-    def _stem(self) -> str:
-        return self._formula(lambda part: part._label(), "")
+    def _lf_stem(self) -> str:
+        return self._formula(lambda part: part._lf_label(), "")
 
     def __repr__(self) -> str:
         formula = self._formula(repr, " ")
@@ -259,21 +291,3 @@ def _combine(operator: str, *operands: Any) -> Any:
             raise ValueError(f"A functional cannot be combined with {x}.")
         plain.append(x)
     return _Combination(operator, *plain)
-
-
-def measure(
-    functional: Functional, geometry: Geometry, holes: Array, signed: bool
-) -> Array:
-    """Measure holes, and refuse values of which no landscape can be made."""
-    if not len(holes):
-        return np.empty(0)
-    values = functional._measure(geometry, holes, signed)
-    low, high = extremes(values)
-    if not 0 <= low <= high < np.inf:
-        bad = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[0]
-        raise ValueError(
-            f"the functional {functional._label()!r} gave {values[bad]:g} for a cycle "
-            f"at radius {geometry.holes.starts[holes[bad]]:g}. Its values must be "
-            "finite and not negative: change it, or rescale the data."
-        )
-    return values

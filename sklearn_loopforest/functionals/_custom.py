@@ -1,16 +1,16 @@
 """Functionals made of a user's function."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._cycles import Cycle, Geometry
-from .._jit import Array, owned
-from .._objects import published
-from .._sweep import sum_cells, sum_facets
-from ..filtrations._complex import OUTSIDE
-from ._base import MODULE, ROUNDING, Functional, Tabulated
+from .._utils._parameters import refuse
+from .._utils._types import Indices, Values, owned
+from ..complexes._records import Space
+from ._base import ROUNDING, Functional, Tabulated
 
 
 def _function_name(function: Any) -> str:
@@ -20,13 +20,9 @@ def _function_name(function: Any) -> str:
 
 def _check_function(owner: Any) -> None:
     if not callable(owner.function):
-        raise ValueError(
-            f"The 'function' parameter of {type(owner).__name__} must be callable. "
-            f"Got {owner.function!r} instead."
-        )
+        raise refuse(owner, "function", "callable")
 
 
-@published(MODULE)
 class FromFunction(Functional):
     """Any ``callable(cycle) -> float``, as an object.
 
@@ -66,49 +62,56 @@ class FromFunction(Functional):
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
-        signed = self._kind(cycle.signed)
-        return self.function(Cycle(cycle._geometry, cycle._hole, signed))
+        signed = self._lf_kind(cycle.signed)
+        return self.function(Cycle(cycle._geometry, cycle._region, signed))
 
-    def _check(self, dimension: int | None) -> None:
+    def _lf_check(self, space: Space | None) -> None:
         _check_function(self)
-        super()._check(dimension)
+        super()._lf_check(space)
 
-    def _stem(self) -> str:
+    def _lf_stem(self) -> str:
         return _function_name(self.function)
 
 
 class _Sum(Tabulated):
-    function: Callable[[Array], Any]
+    _lf_sums = True
+    function: Callable[[Values], Any]
 
-    def _check(self, dimension: int | None) -> None:
+    def _lf_check(self, space: Space | None) -> None:
         _check_function(self)
-        super()._check(dimension)
+        super()._lf_check(space)
 
-    def _stem(self) -> str:
+    def _lf_stem(self) -> str:
         return _function_name(self.function)
 
-    def _terms(self, geometry: Geometry, rows: Array) -> Array:
-        coordinates = geometry.complex.frame.points.take(rows, axis=0)
-        terms = np.asarray(self.function(coordinates))
-        if terms.shape != (len(rows),) or terms.dtype.kind not in "biuf":
-            raise ValueError(
-                f"the functional {self._label()!r} got coordinates of shape "
-                f"{coordinates.shape} and must return {len(rows)} real numbers, but "
-                f"returned the shape {terms.shape} and the type {terms.dtype}."
-            )
-        return owned(terms)
 
-    @staticmethod
-    def _total(add: Callable[[Array], Array], terms: Array) -> Array:
-        """Add terms of either sign, so that cancelling ones give exactly 0."""
-        sums = add(terms)
-        if terms.min() >= 0:
-            return np.maximum(sums, 0.0)
-        sums[np.abs(sums) < ROUNDING * add(np.abs(terms))] = 0.0
-        return sums
+def _terms(functional: _Sum, geometry: Geometry, corners: Indices) -> Values:
+    if not len(corners):
+        return np.empty(0)
+    coordinates = geometry.complex.locate(corners)
+    terms = np.asarray(functional.function(coordinates))
+    if terms.shape != (len(corners),) or terms.dtype.kind not in "biuf":
+        raise ValueError(
+            f"the functional {functional._lf_label()!r} got coordinates of shape "
+            f"{coordinates.shape} and must return {len(corners)} real numbers, but "
+            f"returned the shape {terms.shape} and the type {terms.dtype}."
+        )
+    return owned(terms) * geometry.density
 
 
-@published(MODULE)
+def _total(add: Callable[[Values], Values], terms: Values) -> Values:
+    """Add terms of either sign, so that cancelling ones give exactly 0."""
+    sums = add(terms)
+    if terms.min(initial=0) >= 0:
+        return np.maximum(sums, 0.0)
+    sums[np.abs(sums) < ROUNDING * add(np.abs(terms))] = 0.0
+    return sums
+
+
+def _add_all(terms: Values) -> Values:
+    return terms.sum(keepdims=True)
+
+
 class FacetSum(_Sum):
     """A sum over the cycle's facets, at the speed of a built-in.
 
@@ -116,8 +119,7 @@ class FacetSum(_Sum):
     ----------
     function : callable
         Takes coordinates of shape (n, corners, D) and returns n terms, each from its
-        own facet alone. Facets are oriented as in ``cycle.facets``. Terms may be
-        negative, as long as their sums are not.
+        own facet alone. Facets are oriented as in ``cycle.facets``.
     signed : bool, default=None
         Sum over signed or unsigned cycles. None follows the estimator.
     name : str, default=None
@@ -136,7 +138,7 @@ class FacetSum(_Sum):
 
     def __init__(
         self,
-        function: Callable[[Array], Any],
+        function: Callable[[Values], Any],
         *,
         signed: bool | None = None,
         name: str | None = None,
@@ -145,22 +147,15 @@ class FacetSum(_Sum):
         self.signed = signed
         self.name = name
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        complex_, tree = geometry.complex, geometry.holes
-        if len(holes) == 1:
-            rim = self._terms(geometry, Cycle(geometry, holes[0], signed).facets)
-            return self._total(lambda terms: terms.sum(keepdims=True), rim)
-        beside = tree.of_cell.take(complex_.mesh.sides.T)
-        seen = (beside != OUTSIDE) & (beside != tree.leaves_at(signed))
-        second, facets = np.nonzero(seen)
-        terms = np.zeros(seen.shape)
-        terms[seen] = self._terms(geometry, complex_.oriented(facets, second == 1))
-        return self._total(lambda t: sum_facets(complex_, tree, signed, *t), terms)[
-            holes
-        ]
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        corners = geometry.complex.side_corners
+        if len(regions) == 1:
+            sides = geometry.cycle(int(regions[0]), signed)
+            return _total(_add_all, _terms(self, geometry, corners(sides)))
+        terms = _terms(self, geometry, corners(geometry.sides(signed).numbers))
+        return _total(partial(geometry.sum_sides, signed), terms).take(regions)
 
 
-@published(MODULE)
 class CellSum(_Sum):
     """A sum over the interior's cells, at the speed of a built-in.
 
@@ -168,8 +163,7 @@ class CellSum(_Sum):
     ----------
     function : callable
         Takes coordinates of shape (n, corners, D) and returns n terms, each from its
-        own cell alone. Corners are ordered as in ``cycle.interior``. Terms may be
-        negative, as long as their sums are not.
+        own cell alone. Corners are ordered as in ``cycle.interior``.
     name : str, default=None
         The start of the feature names. None takes the function's name.
 
@@ -186,18 +180,16 @@ class CellSum(_Sum):
     """
 
     def __init__(
-        self, function: Callable[[Array], Any], *, name: str | None = None
+        self, function: Callable[[Values], Any], *, name: str | None = None
     ) -> None:
         self.function = function
         self.name = name
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        complex_, tree = geometry.complex, geometry.holes
-        if len(holes) == 1:
-            inside = self._terms(geometry, Cycle(geometry, holes[0], signed).interior)
-            return self._total(lambda terms: terms.sum(keepdims=True), inside)
-        seen = tree.of_cell[:-1] != OUTSIDE
-        rows = complex_.frame.rows.take(complex_.mesh.cells.compress(seen, axis=0))
-        terms = np.zeros(len(seen))
-        terms[seen] = self._terms(geometry, rows)
-        return self._total(lambda t: sum_cells(tree, t), terms)[holes]
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        corners = geometry.complex.cell_corners
+        if len(regions) == 1:
+            cells = geometry.interior(int(regions[0]))
+            return _total(_add_all, _terms(self, geometry, corners(cells)))
+        cells = geometry.cells()
+        terms = _terms(self, geometry, corners(cells))
+        return _total(partial(geometry.sum_cells, cells), terms).take(regions)

@@ -5,21 +5,21 @@ so a small hole far from the origin loses no digits.
 """
 
 import math
-from numbers import Integral
 
 import numpy as np
 
 from .._cycles import Geometry, shared
-from .._jit import Array, kernel, prefetch
-from .._objects import published
-from ..filtrations._complex import OUTSIDE
-from ._base import MODULE, Tabulated
-from ._sizes import interior_sizes, without_rounding
+from .._utils._jit import compiled, prefetch
+from .._utils._parameters import check_integer
+from .._utils._trees import accumulate
+from .._utils._types import OUTSIDE, Complexes, Indices, Values
+from ..complexes._records import Space
+from ._base import Tabulated
+from ._sizes import without_rounding
 
 _MAX_ORDER = 32  # binomial shifts lose about 0.3 digits per order
 
 
-@published(MODULE)
 class Elongation(Tabulated):
     """How stretched the interior is: 0 for a ball or a square, 1 for a needle.
 
@@ -43,11 +43,10 @@ class Elongation(Tabulated):
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        return without_rounding(_spreads(geometry)[2][holes], geometry, holes)
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        return without_rounding(_spreads(geometry)[2].take(regions), geometry, regions)
 
 
-@published(MODULE)
 class Moment(Tabulated):
     """How clearly the interior has `order` lobes, in 2D.
 
@@ -71,214 +70,131 @@ class Moment(Tabulated):
     (0.0, 0.6)
     """
 
-    _planar = True
+    _lf_dimensions = (2,)
 
     def __init__(self, order: int = 3, *, name: str | None = None) -> None:
         self.order = order
         self.name = name
 
-    def _check(self, dimension: int | None) -> None:
-        if not (isinstance(self.order, Integral) and 2 <= self.order <= _MAX_ORDER):
-            raise ValueError(
-                f"The 'order' parameter of Moment must be an integer from 2 to "
-                f"{_MAX_ORDER}. Got {self.order!r} instead."
-            )
-        super()._check(dimension)
+    def _lf_check(self, space: Space | None) -> None:
+        check_integer(self, "order", 2, _MAX_ORDER)
+        super()._lf_check(space)
 
-    def _stem(self) -> str:
-        return f"{super()._stem()}_{self.order}"
+    def _lf_stem(self) -> str:
+        return f"{super()._lf_stem()}_{self.order}"
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         order = int(self.order)
         # The orders of "auto" share one pass.
-        moments = _complex_moments(geometry, max(order, 4))[:, order][holes]
-        values = np.abs(moments) / interior_sizes(geometry)[holes]
-        return without_rounding(values, geometry, holes)
+        moments = _complex_moments(geometry, max(order, 4))
+        values = np.empty(len(regions))
+        _mean_lengths(moments, order, regions, values)
+        return without_rounding(values, geometry, regions)
 
 
 @shared
-def _spreads(geometry: Geometry) -> tuple[Array, Array, Array]:
-    """Return each hole's centroid, root mean square radius and elongation."""
-    complex_, holes = geometry.complex, geometry.holes
-    corners = complex_.mesh.cells.shape[1]
-    # A solid cell's covariance is this multiple of its corners' scatter.
-    solid = 1 / (corners * (3 if complex_.shape else corners + 1))
-    arrays = (
-        holes.parents,
-        holes.of_cell,
-        complex_.frame.vertices,
-        complex_.mesh.cells,
-        complex_.cell_sizes,
-    )
-    centroids = _centroids(*arrays, interior_sizes(geometry))
-    return centroids, *_covariances(*arrays, interior_sizes(geometry), centroids, solid)
+def _spreads(geometry: Geometry) -> tuple[Values, Values, Values]:
+    """Return each region's centroid, root mean square radius and elongation."""
+    complex_, parents, sizes = geometry.complex, geometry.parents, geometry.sizes()
+    centroids = complex_.first_moments(geometry.of_cell, len(parents))
+    accumulate(parents, centroids)
+    axes = tuple(range(complex_.space.dimension))
+    _divide(axes, sizes, centroids)
+    scatter = complex_.second_moments(geometry.of_cell, centroids)
+    radii, elongations = np.empty((2, len(parents)))
+    _merge_scatter(parents, axes, sizes, centroids, scatter, radii, elongations)
+    return centroids, radii, elongations
 
 
 @shared
-def _complex_moments(geometry: Geometry, order: int) -> Array:
-    complex_, holes = geometry.complex, geometry.holes
-    return _planar_moments(
-        holes.parents,
-        holes.of_cell,
-        complex_.frame.vertices,
-        complex_.mesh.cells,
-        complex_.cell_sizes,
-        *_spreads(geometry)[:2],
-        order,
-    )
-
-
-@kernel
-def _centroids(
-    parents: Array,
-    of_cell: Array,
-    vertices: Array,
-    cells: Array,
-    sizes: Array,
-    totals: Array,
-) -> Array:
-    """Return the holes' centroids, as offsets from the first vertex."""
-    corners, dimension = cells.shape[1], vertices.shape[1]
-    centroids = np.zeros((len(parents) + 1, dimension))
-    for cell in range(len(cells)):
-        prefetch(centroids, of_cell[min(cell + 8, len(cells))])
-        if of_cell[cell] != OUTSIDE:
-            for axis in range(dimension):
-                total = 0.0
-                for k in range(corners):
-                    total += vertices[cells[cell, k], axis] - vertices[0, axis]
-                centroids[of_cell[cell], axis] += sizes[cell] * total
-    for hole in range(len(parents)):
-        for axis in range(dimension):
-            centroids[parents[hole], axis] += centroids[hole, axis]
-            centroids[hole, axis] /= corners * totals[hole]
-    return centroids
-
-
-@kernel
-def _covariances(
-    parents: Array,
-    of_cell: Array,
-    vertices: Array,
-    cells: Array,
-    sizes: Array,
-    totals: Array,
-    centroids: Array,
-    solid: float,
-) -> tuple[Array, Array]:
-    """Return the holes' root mean square radii and elongations."""
-    corners, dimension = cells.shape[1], vertices.shape[1]
-    scatter = np.zeros((len(parents) + 1, dimension * (dimension + 1) // 2))
-    offsets = np.empty((dimension, corners))
-    sums = np.empty(dimension)
-    mixed = (1 - solid * corners) / corners**2
-    for cell in range(len(cells)):
-        ahead = of_cell[min(cell + 8, len(cells))]
-        prefetch(centroids, ahead)
-        prefetch(scatter, ahead)
-        hole = of_cell[cell]
-        if hole == OUTSIDE:
-            continue
-        entry = 0
-        for i in range(dimension):
-            sums[i] = 0.0
-            for k in range(corners):
-                offset = vertices[cells[cell, k], i] - vertices[0, i]
-                offsets[i, k] = offset - centroids[hole, i]
-                sums[i] += offsets[i, k]
-            for j in range(i + 1):
-                dot = 0.0
-                for k in range(corners):
-                    dot += offsets[i, k] * offsets[j, k]
-                scatter[hole, entry] += sizes[cell] * (
-                    solid * dot + mixed * sums[i] * sums[j]
-                )
-                entry += 1
-    radii, elongations = np.empty(len(parents)), np.empty(len(parents))
-    for hole in range(len(parents)):
-        parent = parents[hole]
-        trace = 0.0
-        for i in range(dimension):
-            trace += scatter[hole, i * (i + 3) // 2]
-            sums[i] = centroids[hole, i] - centroids[parent, i]
-        square, entry = 0.0, 0
-        for i in range(dimension):
-            for j in range(i + 1):
-                own = scatter[hole, entry]
-                square += (own - trace / dimension) ** 2 if i == j else 2 * own * own
-                scatter[parent, entry] += own + totals[hole] * sums[i] * sums[j]
-                entry += 1
-        radii[hole] = math.sqrt(trace / totals[hole])
-        elongations[hole] = math.sqrt(square * dimension / (dimension - 1)) / trace
-    return radii, elongations
-
-
-@kernel
-def _planar_moments(
-    parents: Array,
-    of_cell: Array,
-    vertices: Array,
-    cells: Array,
-    sizes: Array,
-    centroids: Array,
-    radii: Array,
-    order: int,
-) -> Array:
-    """Integrate z**0 to z**order, with z measured in each hole's own radius."""
-    moments = np.zeros((len(parents), order + 1), np.complex128)
+def _complex_moments(geometry: Geometry, order: int) -> Complexes:
+    """Integrate z**0 to z**order, with z measured in each region's own radius."""
+    centroids, radii, _ = _spreads(geometry)
+    moments = geometry.complex.planar_moments(geometry.of_cell, centroids, radii, order)
     work = np.empty(order + 1, np.complex128)
-    means = np.empty(order + 1)
-    for k in range(order + 1):
-        means[k] = 2 / ((k + 1) * (k + 2) * (cells.shape[1] - 2))
-    for cell in range(len(cells)):
-        ahead = of_cell[min(cell + 8, len(cells))]
+    _merge_moments(
+        geometry.parents, centroids, radii, work, tuple(range(order + 1)), moments
+    )
+    return moments
+
+
+@compiled
+def _divide(axes: tuple[int, ...], sizes: Values, centroids: Values) -> None:
+    for region in range(len(sizes)):
+        scale = 1 / sizes[region] if sizes[region] > 0 else 0.0
+        for axis in range(len(axes)):
+            centroids[region, axis] *= scale
+
+
+@compiled
+def _merge_scatter(
+    parents: Indices,
+    axes: tuple[int, ...],
+    sizes: Values,
+    centroids: Values,
+    scatter: Values,
+    radii: Values,
+    elongations: Values,
+) -> None:
+    """Add each region's scatter to its parent's, by the theorem of parallel axes."""
+    dimension = len(axes)
+    for region in range(len(parents)):
+        parent = parents[region]
+        trace = square = 0.0
+        for i in range(dimension):
+            trace += scatter[region, i * (i + 3) // 2]
+        for i in range(dimension):
+            x = centroids[region, i] - centroids[parent, i]
+            for j in range(i + 1):
+                y = centroids[region, j] - centroids[parent, j]
+                own = scatter[region, i * (i + 1) // 2 + j]
+                scatter[parent, i * (i + 1) // 2 + j] += own + sizes[region] * x * y
+                excess = own - trace * (1 / dimension)
+                square += excess * excess if i == j else 2 * own * own
+        radii[region] = math.sqrt(trace / sizes[region]) if trace > 0 else 1.0
+        elongations[region] = math.sqrt(square * (dimension / (dimension - 1))) / trace
+
+
+@compiled
+def _merge_moments(
+    parents: Indices,
+    centroids: Values,
+    radii: Values,
+    work: Complexes,
+    powers: tuple[int, ...],
+    moments: Complexes,
+) -> None:
+    """Add each region's moments to its parent's, by the binomial theorem."""
+    for region in range(len(parents)):
+        ahead = parents[min(region + 8, len(parents) - 1)]
         prefetch(centroids, ahead)
-        prefetch(radii, ahead)
         prefetch(moments, ahead)
         prefetch(moments, ahead + 1)  # a row is longer than a cache line
-        hole = of_cell[cell]
-        if hole == OUTSIDE:
-            continue
-        x, y, scale = centroids[hole, 0], centroids[hole, 1], 1 / radii[hole]
-        a = b = c = 0j
-        for corner in range(cells.shape[1]):
-            vertex = cells[cell, corner]
-            b = c
-            c = complex(
-                (vertices[vertex, 0] - vertices[0, 0] - x) * scale,
-                (vertices[vertex, 1] - vertices[0, 1] - y) * scale,
-            )
-            if corner == 0:
-                a = c
-            if corner < 2:
-                continue
-            # Over the triangle abc, z**k averages to a multiple of the sum of all
-            # monomials of degree k in a, b and c. A pixel is two equal triangles.
-            in_a = in_ab = in_abc = 1 + 0j
-            for k in range(order + 1):
-                moments[hole, k] += sizes[cell] * means[k] * in_abc
-                in_a *= a
-                in_ab = in_ab * b + in_a
-                in_abc = in_abc * c + in_ab
-    for hole in range(len(parents)):
-        ahead = parents[min(hole + 8, len(parents) - 1)]
-        prefetch(centroids, ahead)
-        prefetch(moments, ahead)
-        prefetch(moments, ahead + 1)
-        parent = parents[hole]
+        parent = parents[region]
         if parent == OUTSIDE:
             continue
         scale = 1 / radii[parent]
         shift = complex(
-            (centroids[hole, 0] - centroids[parent, 0]) * scale,
-            (centroids[hole, 1] - centroids[parent, 1]) * scale,
+            (centroids[region, 0] - centroids[parent, 0]) * scale,
+            (centroids[region, 1] - centroids[parent, 1]) * scale,
         )
         factor = 1.0
-        for k in range(order + 1):
-            work[k] = moments[hole, k] * factor
-            factor *= radii[hole] * scale
-        for done in range(order + 1):  # the binomial theorem, by Pascal's triangle
-            for k in range(order, done, -1):
+        for k in range(len(powers)):
+            own = moments[region, k]
+            work[k] = complex(own.real * factor, own.imag * factor)
+            factor *= radii[region] * scale
+        for done in range(len(powers)):  # Pascal's triangle
+            for k in range(len(powers) - 1, done, -1):
                 work[k] += shift * work[k - 1]
             moments[parent, done] += work[done]
-    return moments
+
+
+@compiled
+def _mean_lengths(
+    moments: Complexes, order: int, regions: Indices, out: Values
+) -> None:
+    for k in range(len(regions)):
+        prefetch(moments, regions[min(k + 16, len(regions) - 1)])
+        z, scale = moments[regions[k], order], 1 / moments[regions[k], 0].real
+        x, y = z.real * scale, z.imag * scale
+        out[k] = math.sqrt(x * x + y * y)

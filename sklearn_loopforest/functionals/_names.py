@@ -1,12 +1,15 @@
 """Turn the `functional` argument into objects, and those into names."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
+from .._cycles import Cycle
+from ..complexes._records import Space
 from ._base import Functional
+from ._boundary import BoundaryMoment, NormalMoment, Offset, Part
 from ._custom import FromFunction
+from ._excess import ExcessComponents, ExcessCurvature
 from ._moments import Elongation, Moment
-from ._rim import ExcessComponents, ExcessCurvature
 from ._sizes import (
     BoundarySize,
     Circularity,
@@ -33,24 +36,44 @@ _EVERYDAY = {
     "volume": (3, "enclosed_size"),
 }
 
+# The p, q and k of the boundary moments in "shape".
+_TENSORS = "002 003 004 005 006 011 012 013 014 102 103 104 200 111 202 112 022 300 210"
 
-def resolve_functionals(spec: Any, dimension: int | None) -> list[Functional]:
-    """Return checked objects. Without a dimension, check all that needs none."""
+FunctionalLike: TypeAlias = str | Functional | Callable[[Cycle], float]
+FunctionalsLike: TypeAlias = FunctionalLike | Sequence[FunctionalLike]
+
+
+def resolve_functionals(
+    spec: FunctionalsLike, space: Space | None, *, sums: bool = False
+) -> list[Functional]:
+    """Return checked objects. Without a space, check all that needs none.
+
+    With `sums`, take only what can measure channels.
+    """
     items = spec if isinstance(spec, list | tuple) else [spec]
     if not items:
         raise ValueError(
             'functional is an empty list. Name at least one, or use "auto".'
         )
-    functionals = []
+    functionals: list[Functional] = []
     for item in items:
-        if isinstance(item, str) and item == "auto":
-            functionals += _auto(dimension)
+        if not (isinstance(item, str) and item in _SETS):
+            functionals.append(resolve_functional(item, space))
+        elif sums and item == "auto":
+            functionals += [BoundarySize(), EnclosedSize()]
         else:
-            functionals.append(resolve_functional(item, dimension))
+            functionals += _SETS[item](space or Space(2))
+    for functional in functionals:
+        if sums and not functional._lf_is_sum():
+            raise ValueError(
+                f"The functional {functional._lf_label()!r} cannot measure channels, "
+                "which have no end. They take only sums: the two sizes, FacetSum and "
+                "CellSum, and arithmetic on them."
+            )
     return functionals
 
 
-def resolve_functional(item: Any, dimension: int | None) -> Functional:
+def resolve_functional(item: object, space: Space | None) -> Functional:
     """Return one checked object."""
     if isinstance(item, type) and issubclass(item, Functional):
         raise ValueError(f"functional needs an instance: write {item.__name__}().")
@@ -59,7 +82,7 @@ def resolve_functional(item: Any, dimension: int | None) -> Functional:
     elif isinstance(item, str) and item in _NAMED:
         functional = _NAMED[item]()
     elif isinstance(item, str) and item in _EVERYDAY:
-        _check_everyday(item, dimension)
+        _check_everyday(item, space.dimension if space else None)
         functional = _NAMED[_EVERYDAY[item][1]]()
     elif callable(item):
         functional = FromFunction(item)
@@ -68,9 +91,9 @@ def resolve_functional(item: Any, dimension: int | None) -> Functional:
             f"{item!r} is not a functional. Valid choices are "
             f"{', '.join(map(repr, [*_NAMED, *_EVERYDAY]))}, a Functional such as "
             "Moment(3), or a callable(cycle). Where several are allowed, so are a list "
-            "of these and 'auto'."
+            f"of these and the sets {', '.join(map(repr, _SETS))}."
         )
-    functional._check(dimension)
+    functional._lf_check(space)
     return functional
 
 
@@ -80,7 +103,7 @@ def unique_labels(
     """Name each functional, numbering those whose name is already in use."""
     labels = list(taken)
     for functional in functionals:
-        label = stem = functional._label()
+        label = stem = functional._lf_label()
         copy = 1
         while label in labels:
             copy += 1
@@ -89,7 +112,7 @@ def unique_labels(
     return labels[len(taken) :]
 
 
-def _auto(dimension: int | None) -> list[Functional]:
+def _auto(space: Space) -> list[Functional]:
     anywhere: list[Functional] = [
         BoundarySize(),
         EnclosedSize(),
@@ -97,9 +120,41 @@ def _auto(dimension: int | None) -> list[Functional]:
         Circularity(),
         Elongation(),
     ]
-    if dimension != 2:
+    if space.dimension != 2:
         return anywhere
     return [*anywhere, ExcessCurvature(), Moment(3), Moment(4)]
+
+
+def _shape(space: Space, parts: Sequence[Part] = ("abs",)) -> list[Functional]:
+    d = space.dimension
+    interior = (EnclosedSize() ** (1 / d)).set_params(name="root_enclosed_size")
+    cycle = (BoundarySize() ** (1 / (d - 1))).set_params(name="root_boundary_size")
+    functionals = [interior, BoundarySize() if d == 2 else cycle]
+    for part in parts:
+        functionals += [] if space.periodic else [Offset(part=part)]
+        for p, q, k in (map(int, digits) for digits in _TENSORS.split() * (d == 2)):
+            if part == "abs" or p - q + k:  # the others do not turn with the sample
+                functionals.append(BoundaryMoment(p, q, k, part=part))
+    if d > 2:
+        normals = [NormalMoment(order) for order in range(2, 7) if d == 3]
+        functionals += [Circularity(), Elongation(), *normals]
+    return functionals
+
+
+def _oriented_shape(space: Space) -> list[Functional]:
+    if space.dimension != 2:
+        raise ValueError(
+            f'"oriented_shape" is defined only in 2D, but the data is '
+            f'{space.dimension}D. Use "shape".'
+        )
+    return _shape(space, ("abs", "real", "imag"))
+
+
+_SETS: dict[str, Callable[[Space], list[Functional]]] = {
+    "auto": _auto,
+    "shape": _shape,
+    "oriented_shape": _oriented_shape,
+}
 
 
 def _check_everyday(name: str, dimension: int | None) -> None:
@@ -108,8 +163,8 @@ def _check_everyday(name: str, dimension: int | None) -> None:
     words = {
         meaning: word for word, (d, meaning) in _EVERYDAY.items() if d == dimension
     }
-    rim, interior = (words.get(m, m) for m in ("boundary_size", "enclosed_size"))
+    cycle, interior = (words.get(m, m) for m in ("boundary_size", "enclosed_size"))
     raise ValueError(
         f"The functional {name!r} is a name for {_EVERYDAY[name][0]}D, but the data is "
-        f"{dimension}D. Use {rim!r} for the rim, or {interior!r} for the interior."
+        f"{dimension}D. Use {cycle!r} for the cycle, or {interior!r} for the interior."
     )

@@ -1,33 +1,21 @@
-"""Functionals made of the sizes of the rim and of the interior."""
+"""Functionals made of the sizes of the cycle and of the interior."""
 
 import math
 
 import numpy as np
 
 from .._cycles import Geometry, shared
-from .._jit import Array
-from .._objects import published
-from .._sweep import sum_cells, sum_facets
-from ._base import MODULE, Tabulated
+from .._utils._jit import compiled
+from .._utils._types import Indices, Values
+from ._base import Tabulated
 
 
-@shared
-def interior_sizes(geometry: Geometry) -> Array:
-    """Return every hole's volume, in working units."""
-    return sum_cells(geometry.holes, geometry.complex.cell_sizes)
-
-
-@shared
-def _rim_sizes(geometry: Geometry, signed: bool) -> Array:
-    sizes = geometry.complex.facet_sizes
-    return sum_facets(geometry.complex, geometry.holes, signed, sizes, sizes)
-
-
-def _isoperimetric_ratio(geometry: Geometry, holes: Array, signed: bool) -> Array:
-    rim = _rim_sizes(geometry, signed).take(holes)
-    return rim * (rim / interior_sizes(geometry).take(holes)) ** (
-        geometry.complex.dimension - 1
-    )
+def _isoperimetric_ratio(geometry: Geometry, regions: Indices, signed: bool) -> Values:
+    cycle = geometry.cycle_sizes(signed).take(regions)
+    ratio = cycle / geometry.sizes().take(regions)
+    for _ in range(geometry.complex.space.dimension - 1):
+        cycle *= ratio
+    return cycle
 
 
 def _ball_ratio(dimension: int) -> float:
@@ -38,13 +26,12 @@ def _ball_ratio(dimension: int) -> float:
     )
 
 
-def _in_data_units(sizes: Array, geometry: Geometry, power: int) -> Array:
+def _in_data_units(sizes: Values, geometry: Geometry, power: int) -> Values:
     for _ in range(power):  # the unit's power may overflow where the result does not
-        sizes *= geometry.complex.frame.unit
-    return sizes
+        sizes *= geometry.complex.unit
+    return sizes if geometry.density == 1 else sizes * geometry.density
 
 
-@published(MODULE)
 class Constant(Tabulated):
     """The number 1, which gives the ordinary persistence landscape.
 
@@ -65,11 +52,10 @@ class Constant(Tabulated):
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        return np.ones(len(holes))
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        return np.ones(len(regions))
 
 
-@published(MODULE)
 class BoundarySize(Tabulated):
     """The total size of the cycle's facets: length in 2D, surface area in 3D.
 
@@ -89,12 +75,13 @@ class BoundarySize(Tabulated):
     28.0
     """
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        sizes = _rim_sizes(geometry, signed).take(holes)
-        return _in_data_units(sizes, geometry, geometry.complex.dimension - 1)
+    _lf_sums = True
+
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        sizes = geometry.cycle_sizes(signed).take(regions)
+        return _in_data_units(sizes, geometry, geometry.complex.space.dimension - 1)
 
 
-@published(MODULE)
 class EnclosedSize(Tabulated):
     """The size of the interior, islands excluded: area in 2D, volume in 3D.
 
@@ -112,17 +99,18 @@ class EnclosedSize(Tabulated):
     48.0
     """
 
+    _lf_sums = True
+
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        sizes = interior_sizes(geometry).take(holes)
-        return _in_data_units(sizes, geometry, geometry.complex.dimension)
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        sizes = geometry.sizes().take(regions)
+        return _in_data_units(sizes, geometry, geometry.complex.space.dimension)
 
 
-@published(MODULE)
 class IsoperimetricDeficit(Tabulated):
-    """How much more rim a hole has than a ball: L²/A - 4π, or S³/V² - 36π.
+    """How much more boundary a hole has than a ball: L²/A - 4π, or S³/V² - 36π.
 
     Parameters
     ----------
@@ -140,12 +128,11 @@ class IsoperimetricDeficit(Tabulated):
     3.434
     """
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        ratio = _isoperimetric_ratio(geometry, holes, signed)
-        return np.maximum(ratio - _ball_ratio(geometry.complex.dimension), 0.0)
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        ratio = _isoperimetric_ratio(geometry, regions, signed)
+        return np.maximum(ratio - _ball_ratio(geometry.complex.space.dimension), 0.0)
 
 
-@published(MODULE)
 class Circularity(Tabulated):
     """How round a hole is, in (0, 1]: 4πA/L², or 36πV²/S³.
 
@@ -165,20 +152,35 @@ class Circularity(Tabulated):
     0.785
     """
 
-    def _table(self, geometry: Geometry, holes: Array, signed: bool) -> Array:
-        ratio = _isoperimetric_ratio(geometry, holes, signed)
-        return np.minimum(_ball_ratio(geometry.complex.dimension) / ratio, 1.0)
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        ratio = _isoperimetric_ratio(geometry, regions, signed)
+        return np.minimum(_ball_ratio(geometry.complex.space.dimension) / ratio, 1.0)
 
 
-def without_rounding(values: Array, geometry: Geometry, holes: Array) -> Array:
+def without_rounding(values: Values, geometry: Geometry, regions: Indices) -> Values:
     """Zero, in place, the values of a scale-free measure that are only rounding.
 
     A square's elongation is 0, and must be so when the square is rotated: noise in
     a block of zeros would come out of balancing with variance 1.
     """
-    complex_ = geometry.complex
-    widths = interior_sizes(geometry).take(holes) ** (1 / complex_.dimension)
-    # Data with hardly any digits left still keeps all but its faintest values.
-    rounding = np.minimum(2 * complex_.frame.noise / widths, 1e-4)
-    values[values < 1e-11 + rounding] = 0.0
+    _zero_small(values, regions, rounding_levels(geometry))
     return values
+
+
+@shared
+def rounding_levels(geometry: Geometry) -> Values:
+    complex_ = geometry.complex
+    if not complex_.noise:
+        return np.full(len(geometry.parents), 1e-11)
+    roots = {2: np.sqrt, 3: np.cbrt}
+    root = roots.get(
+        complex_.space.dimension, lambda x: x ** (1 / complex_.space.dimension)
+    )
+    # Data with hardly any digits left still keeps all but its faintest values.
+    return 1e-11 + np.minimum(2 * complex_.noise / root(geometry.sizes()), 1e-4)
+
+
+@compiled
+def _zero_small(values: Values, regions: Indices, levels: Values) -> None:
+    for k in range(len(values)):
+        values[k] = 0.0 if abs(values[k]) < levels[regions[k]] else values[k]

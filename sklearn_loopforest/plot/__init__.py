@@ -1,18 +1,31 @@
-"""Displays of landscapes, bars, cycles and explanations. Drawing needs matplotlib."""
+"""Pictures of features, bars, cycles and explanations.
 
+Displays and the animation need matplotlib, and the interactive figure needs plotly.
+"""
+
+from ._animation import animate
 from ._bars import BarcodeDisplay, ProfileDisplay, TreeDisplay
 from ._canvas import bar_color
 from ._cycles import CycleDisplay, ExplanationDisplay, ProgressionDisplay
-from ._landscapes import LandscapeDisplay, MeanLandscapeDisplay
+from ._importance import ImportanceDisplay
+from ._interactive import interactive_figure
+from ._landscapes import LandscapeDisplay
+from ._means import CurveDisplay, MeanLandscapeDisplay, OutlineDisplay, StageDisplay
 
 __all__ = [
     "BarcodeDisplay",
+    "CurveDisplay",
     "CycleDisplay",
     "ExplanationDisplay",
+    "ImportanceDisplay",
     "LandscapeDisplay",
     "MeanLandscapeDisplay",
+    "OutlineDisplay",
     "ProfileDisplay",
     "ProgressionDisplay",
+    "StageDisplay",
     "TreeDisplay",
+    "animate",
     "bar_color",
+    "interactive_figure",
 ]

@@ -7,16 +7,16 @@ from typing import Any, Self
 import numpy as np
 
 from .._forest import PersistenceForest
-from .._jit import Array
-from ..functionals._names import resolve_functional
-from ._canvas import bar_color, colors_of, one_axes
-from ._sources import ForestDisplay, at_most, check_forest
+from .._utils._types import Longs, Values
+from ..functionals._names import FunctionalLike, resolve_functional
+from ._canvas import as_text, bar_color, colors_of, one_axes, styled
+from ._sources import as_seen, at_most, check_forest, quantity_of
 
 _LABELLED = 25  # more names than this would run into each other
 _TICKS = 5  # and so would more radii, which are long in dense clouds
 
 
-class BarcodeDisplay(ForestDisplay):
+class BarcodeDisplay:
     """The longest bars, one below the other.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -27,6 +27,8 @@ class BarcodeDisplay(ForestDisplay):
         The births and deaths to draw, longest bar first.
     n_bars : int
         How many bars the forest has.
+    quantity : str, default="radius"
+        The label of the horizontal axis.
 
     Attributes
     ----------
@@ -44,28 +46,59 @@ class BarcodeDisplay(ForestDisplay):
     (12, 2)
     """
 
-    def __init__(self, *, diagram: Array, n_bars: int) -> None:
+    def __init__(
+        self, *, diagram: Values, n_bars: int, quantity: str = "radius"
+    ) -> None:
         self.diagram = diagram
         self.n_bars = n_bars
+        self.quantity = quantity
 
     @classmethod
     def from_forest(
-        cls, forest: PersistenceForest, *, max_bars: int | None = 25, ax: Any = None
+        cls,
+        forest: PersistenceForest,
+        *,
+        max_bars: int | None = 25,
+        ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw the `max_bars` longest bars, or all for None."""
         diagram = _longest(forest, max_bars)
-        return cls(diagram=diagram, n_bars=len(forest.bars)).plot(ax)
+        return cls(
+            diagram=diagram, n_bars=len(forest.bars), quantity=quantity_of(forest)
+        ).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        *,
+        max_bars: int | None = 25,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after its earlier steps.
+
+        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
+        with any of our transformers, and the rest as for :meth:`from_forest`.
+        """
+        forest = as_seen(estimator, sample, transformer).forest
+        return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
+
+    def plot(self, ax: Any = None, **style: Any) -> Self:
+        """Draw on `ax`, or on a new figure, with `style` for the lines."""
         self.ax_ = one_axes(ax)
         self.figure_ = self.ax_.figure
         rows = np.arange(len(self.diagram))
-        self.bars_ = _draw_bars(self.ax_, self.diagram, rows, self.n_bars)
+        self.bars_ = _draw_bars(
+            self.ax_, self.diagram, rows, self.n_bars, self.quantity, style
+        )
         return self
 
 
-class TreeDisplay(ForestDisplay):
+class TreeDisplay:
     """The forest as a tree: each bar hangs from the bar that it split from.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -78,6 +111,8 @@ class TreeDisplay(ForestDisplay):
         The index of each bar's parent, or -1.
     n_bars : int
         How many bars the forest has.
+    quantity : str, default="radius"
+        The label of the horizontal axis.
 
     Attributes
     ----------
@@ -94,22 +129,54 @@ class TreeDisplay(ForestDisplay):
     [-1, 0]
     """
 
-    def __init__(self, *, diagram: Array, parents: Array, n_bars: int) -> None:
+    def __init__(
+        self, *, diagram: Values, parents: Longs, n_bars: int, quantity: str = "radius"
+    ) -> None:
         self.diagram = diagram
         self.parents = parents
         self.n_bars = n_bars
+        self.quantity = quantity
 
     @classmethod
     def from_forest(
-        cls, forest: PersistenceForest, *, max_bars: int | None = 25, ax: Any = None
+        cls,
+        forest: PersistenceForest,
+        *,
+        max_bars: int | None = 25,
+        ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw the `max_bars` longest bars, or all for None."""
         diagram = _longest(forest, max_bars)  # parents are longer, so none is missing
-        parents = forest._barcode._parents()[: len(diagram)].copy()
-        return cls(diagram=diagram, parents=parents, n_bars=len(forest.bars)).plot(ax)
+        parents = forest._barcode._parents[: len(diagram)].copy()
+        return cls(
+            diagram=diagram,
+            parents=parents,
+            n_bars=len(forest.bars),
+            quantity=quantity_of(forest),
+        ).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        *,
+        max_bars: int | None = 25,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after its earlier steps.
+
+        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
+        with any of our transformers, and the rest as for :meth:`from_forest`.
+        """
+        forest = as_seen(estimator, sample, transformer).forest
+        return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
+
+    def plot(self, ax: Any = None, **style: Any) -> Self:
+        """Draw on `ax`, or on a new figure, with `style` for the lines."""
         self.ax_ = one_axes(ax)
         self.figure_ = self.ax_.figure
         rows = _tree_rows(self.diagram[:, 0], self.parents)
@@ -121,11 +188,13 @@ class TreeDisplay(ForestDisplay):
             colors=colors_of(split),
             linewidths=1.0 if len(rows) <= 200 else 0.2,
         )
-        self.bars_ = _draw_bars(self.ax_, self.diagram, rows, self.n_bars)
+        self.bars_ = _draw_bars(
+            self.ax_, self.diagram, rows, self.n_bars, self.quantity, style
+        )
         return self
 
 
-class ProfileDisplay(ForestDisplay):
+class ProfileDisplay:
     """What a functional measures on the longest bars, at every radius.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -136,6 +205,8 @@ class ProfileDisplay(ForestDisplay):
         For each bar's index, the ``(edges, values)`` of :meth:`Bar.profile`.
     name : str
         The functional's name.
+    quantity : str, default="radius"
+        The label of the horizontal axis.
 
     Attributes
     ----------
@@ -153,32 +224,64 @@ class ProfileDisplay(ForestDisplay):
     """
 
     def __init__(
-        self, *, profiles: Mapping[int, tuple[Array, Array]], name: str
+        self,
+        *,
+        profiles: Mapping[int, tuple[Values, Values]],
+        name: str,
+        quantity: str = "radius",
     ) -> None:
         self.profiles = profiles
         self.name = name
+        self.quantity = quantity
 
     @classmethod
     def from_forest(
         cls,
         forest: PersistenceForest,
-        functional: Any = "boundary_size",
+        functional: FunctionalLike = "boundary_size",
         *,
         signed: bool = False,
         max_bars: int | None = 5,
         ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw the profiles of the `max_bars` longest bars, or of all for None.
 
         `functional` and `signed` are as for :meth:`Bar.profile`.
         """
         bars = range(len(_longest(forest, max_bars)))
-        functional = resolve_functional(functional, forest.dimension)
+        functional = resolve_functional(functional, forest._tree.complex.space)
         profiles = {k: forest.bars[k].profile(functional, signed) for k in bars}
-        return cls(profiles=profiles, name=functional._label()).plot(ax)
+        return cls(
+            profiles=profiles, name=functional._lf_label(), quantity=quantity_of(forest)
+        ).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        functional: FunctionalLike = "boundary_size",
+        *,
+        signed: bool | None = None,
+        max_bars: int | None = 5,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after its earlier steps.
+
+        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
+        with any of our transformers, and the rest as for :meth:`from_forest`. A
+        `signed` of None is the transformer's.
+        """
+        forest, signed = as_seen(estimator, sample, transformer, signed)
+        return cls.from_forest(
+            forest, functional, max_bars=max_bars, signed=signed, ax=ax, **style
+        )
+
+    def plot(self, ax: Any = None, **style: Any) -> Self:
+        """Draw on `ax`, or on a new figure, with `style` for the lines."""
         self.ax_ = ax = one_axes(ax)
         self.figure_ = ax.figure
         from matplotlib.collections import LineCollection
@@ -189,9 +292,13 @@ class ProfileDisplay(ForestDisplay):
             np.column_stack([edges.repeat(2), np.pad(values.repeat(2), 1)])
             for edges, values in map(self.profiles.__getitem__, bars)
         ]
-        self.lines_ = ax.add_collection(LineCollection(stairs, colors=colors_of(bars)))
+        self.lines_ = ax.add_collection(
+            LineCollection(stairs, **styled({"color": colors_of(bars)}, style))
+        )
         ax.autoscale_view()
-        ax.set(xlabel="radius", ylabel=self.name, ylim=(0, None))
+        ax.set(xlabel=self.quantity, ylabel=as_text(self.name))
+        if all(stair[:, 1].min() >= 0 for stair in stairs):
+            ax.set_ylim(0, None)
         ax.locator_params(axis="x", nbins=_TICKS)
         if 1 < len(bars) <= 9:
             keys = [Line2D([], [], color=bar_color(k), label=f"bar {k}") for k in bars]
@@ -199,12 +306,12 @@ class ProfileDisplay(ForestDisplay):
         return self
 
 
-def _longest(forest: PersistenceForest, max_bars: int | None) -> Array:
+def _longest(forest: PersistenceForest, max_bars: int | None) -> Values:
     check_forest(forest)
     return forest.diagram[: at_most(len(forest.bars), max_bars, "max_bars")]
 
 
-def _tree_rows(births: Array, parents: Array) -> Array:
+def _tree_rows(births: Values, parents: Longs) -> Longs:
     """Put each bar above its subtree, late splits first, so that no lines cross."""
     children = defaultdict(list)
     for bar in births.argsort(kind="stable").tolist():
@@ -218,16 +325,22 @@ def _tree_rows(births: Array, parents: Array) -> Array:
     return rows
 
 
-def _draw_bars(ax: Any, diagram: Array, rows: Array, n_bars: int) -> Any:
+def _draw_bars(
+    ax: Any,
+    diagram: Values,
+    rows: Longs,
+    n_bars: int,
+    quantity: str,
+    style: Mapping[str, Any],
+) -> Any:
     shown = len(diagram)
     # Among thousands of hairlines, the few longest bars must still stand out.
     widths = np.full(shown, np.clip(100 / max(shown, 1), 0.3, 4))
     widths[:9] = np.maximum(widths[:9], 1.5)
     colors = colors_of(range(shown))
     # Round ends keep a bar visible that is shorter than a pixel.
-    lines = ax.hlines(
-        rows, *diagram.T, colors=colors, linewidths=widths, capstyle="round", snap=False
-    )
+    own = {"color": colors, "linewidth": widths, "capstyle": "round", "snap": False}
+    lines = ax.hlines(rows, *diagram.T, **styled(own, style))
     margin = 0.7 + 0.02 * shown
     ax.set_ylim(shown - 1 + margin, -margin)
     if shown <= _LABELLED:
@@ -235,6 +348,6 @@ def _draw_bars(ax: Any, diagram: Array, rows: Array, n_bars: int) -> Any:
     else:
         ax.set_yticks([])
     label = "bar" if shown == n_bars else f"the {shown:,} longest of {n_bars:,} bars"
-    ax.set(xlabel="radius", ylabel=label)
+    ax.set(xlabel=quantity, ylabel=label)
     ax.locator_params(axis="x", nbins=_TICKS)
     return lines

@@ -2,16 +2,24 @@
 
 import colorsys
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._forest import Bar
-from .._jit import Array
+from .._utils._optional import require
+from .._utils._types import Objects, Values
 
 # matplotlib's default cycle without its grey, which is for the data.
 _FIRST = bytes.fromhex("1f77b4 ff7f0e 2ca02c d62728 9467bd 8c564b e377c2 bcbd22 17becf")
+_SPELLINGS = {
+    "lw": "linewidth",
+    "ls": "linestyle",
+    "ec": "edgecolor",
+    "fc": "facecolor",
+}
+_SPELLINGS |= {f"{name}s": name for name in (*_SPELLINGS.values(), "color")}
 _GOLDEN = (math.sqrt(5) - 1) / 2  # steps of this turn keep neighbouring hues apart
 
 
@@ -40,19 +48,24 @@ def bar_color(bar: Bar | int) -> tuple[float, float, float]:
     return red / 255, green / 255, blue / 255
 
 
-def colors_of(bars: Iterable[int]) -> Array:
+def colors_of(bars: Iterable[int]) -> Values:
     return np.reshape([bar_color(bar) for bar in bars], (-1, 3))
 
 
 def pyplot() -> Any:
-    try:
-        import matplotlib.pyplot as plt
-    except ImportError as error:
-        raise ImportError(
-            "Plots need matplotlib. Install it with `pip install matplotlib`, or "
-            "install sklearn-loopforest with its extra [plot]."
-        ) from error
-    return plt
+    return require("matplotlib.pyplot", "Plots need", "plot")
+
+
+def styled(own: Mapping[str, Any], style: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return our keywords for an artist, overridden by the user's in any spelling."""
+    given = {_SPELLINGS.get(key, key): value for key, value in (style or {}).items()}
+    replaced = ("facecolor", "edgecolor") if "color" in given else ()
+    return {key: value for key, value in own.items() if key not in replaced} | given
+
+
+def as_text(label: object) -> str:
+    """Keep matplotlib from reading a user's label as a formula."""
+    return str(label).replace("$", r"\$")
 
 
 def one_axes(ax: Any, spatial: bool = False) -> Any:
@@ -67,7 +80,7 @@ def one_axes(ax: Any, spatial: bool = False) -> Any:
     return ax
 
 
-def panels(ax: Any, count: int) -> Array:
+def panels(ax: Any, count: int) -> Objects:
     """Return so many axes: those given, parts of the one given, or new ones."""
     plt = pyplot()
     columns = count if count <= 4 else 3 if count <= 6 else 4
@@ -84,3 +97,11 @@ def panels(ax: Any, count: int) -> Array:
     else:
         raise ValueError(f"There are {count} panels to draw, but {np.size(ax)} axes.")
     return np.array([figure.add_subplot(grid[k]) for k in range(count)])
+
+
+def labelled_panels(ax: Any, names: Sequence[str], quantity: str) -> Objects:
+    axes = panels(ax, len(names))
+    for panel, name in zip(axes, names, strict=True):
+        panel.set_title(as_text(name), size="medium")
+        panel.set_xlabel(quantity)
+    return axes

@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from .._cycles import Cycle
-from .._estimators import Explanation
+from .._estimators import Explanation, GeneralizedLandscape
 from .._forest import Bar, PersistenceForest
-from ._canvas import bar_color, colors_of
+from ._canvas import as_text, bar_color, colors_of, styled
 from ._scene import draw_cycles, draw_sample
-from ._sources import ForestDisplay, at_most, check_forest, landscape_step_for
+from ._sources import as_seen, at_most, check_forest, quantity_of, site_for
 
 
-class CycleDisplay(ForestDisplay):
+class CycleDisplay:
     """The cycles at one radius, over a 2D cloud or an image, or as surfaces in 3D.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -58,6 +58,7 @@ class CycleDisplay(ForestDisplay):
         signed: bool = False,
         max_bars: int | None = 100,
         ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw the `max_bars` longest bars that are alive at `r`, or all for None.
 
@@ -67,21 +68,58 @@ class CycleDisplay(ForestDisplay):
         alive = forest._alive(r).tolist()
         shown = alive[: at_most(len(alive), max_bars, "max_bars")]
         cycles = {k: forest.bars[k].cycle(r, signed) for k in shown}
-        return cls(forest=forest, radius=r, cycles=cycles).plot(ax)
+        return cls(forest=forest, radius=r, cycles=cycles).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
-        self.ax_, self.sample_ = draw_sample(self.forest, ax)
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        r: float,
+        *,
+        signed: bool | None = None,
+        max_bars: int | None = 100,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after its earlier steps.
+
+        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
+        with any of our transformers, and the rest as for :meth:`from_forest`. A
+        `signed` of None is the transformer's.
+        """
+        forest, signed = as_seen(estimator, sample, transformer, signed)
+        return cls.from_forest(
+            forest, r, max_bars=max_bars, signed=signed, ax=ax, **style
+        )
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        sample_style: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display.
+
+        `style` goes to the cycles, and `sample_style` to the points or the image.
+        """
+        self.ax_, self.sample_ = draw_sample(self.forest, ax, sample_style)
         self.figure_ = self.ax_.figure
         cycles, alive = list(self.cycles.values()), len(self.forest._alive(self.radius))
-        self.cycles_ = draw_cycles(self.ax_, cycles, colors_of(self.cycles), fill=0.25)
+        self.cycles_ = draw_cycles(
+            self.ax_, cycles, colors_of(self.cycles), 0.25, style
+        )
         count = f"{len(cycles):,}" + (f" of {alive:,}" if alive > len(cycles) else "")
         noun = "cycle" if alive == 1 else "cycles"
-        self.ax_.set_title(f"{count} {noun} at radius {self.radius:.4g}")
+        self.ax_.set_title(
+            f"{count} {noun} at {quantity_of(self.forest)} {self.radius:.4g}"
+        )
         return self
 
 
-class ProgressionDisplay(ForestDisplay):
+class ProgressionDisplay:
     """One bar's cycle as it tightens, from pale at its birth to dark at its death.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -127,6 +165,7 @@ class ProgressionDisplay(ForestDisplay):
         signed: bool = False,
         max_steps: int | None = 10,
         ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw a bar, given as itself or by its index.
 
@@ -136,7 +175,7 @@ class ProgressionDisplay(ForestDisplay):
         check_forest(forest)
         if not isinstance(bar, Bar):
             bar = forest.bars[bar]
-        elif bar._barcode._bars is not forest._bars:
+        elif bar._barcode._geometry.complex is not forest._tree.complex:
             raise ValueError("The bar belongs to another forest. Pass its index.")
         starts = bar._path()[1][bar._changes(signed)]
         count = at_most(len(starts), max_steps, "max_steps")
@@ -144,11 +183,44 @@ class ProgressionDisplay(ForestDisplay):
             radii = np.linspace(starts[0], starts[-1], count)
             starts = starts[np.unique(starts.searchsorted(radii, side="right") - 1)]
         cycles = {r: bar.cycle(r, signed) for r in starts.tolist()}
-        return cls(forest=forest, bar=bar, cycles=cycles).plot(ax)
+        return cls(forest=forest, bar=bar, cycles=cycles).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
-        self.ax_, self.sample_ = draw_sample(self.forest, ax)
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        bar: Bar | int = 0,
+        *,
+        signed: bool | None = None,
+        max_steps: int | None = 10,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after its earlier steps.
+
+        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
+        with any of our transformers, and the rest as for :meth:`from_forest`. A
+        `signed` of None is the transformer's.
+        """
+        forest, signed = as_seen(estimator, sample, transformer, signed)
+        return cls.from_forest(
+            forest, bar, max_steps=max_steps, signed=signed, ax=ax, **style
+        )
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        sample_style: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display.
+
+        `style` goes to the cycles, and `sample_style` to the points or the image.
+        """
+        self.ax_, self.sample_ = draw_sample(self.forest, ax, sample_style)
         self.figure_ = self.ax_.figure
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -163,9 +235,15 @@ class ProgressionDisplay(ForestDisplay):
         colors = shades.to_rgba(np.array(list(self.cycles)))[:, :3]
         cycles = list(self.cycles.values())
         fill = min(0.12, (0.6 if self.forest.dimension == 2 else 0.25) / len(cycles))
-        self.cycles_ = draw_cycles(self.ax_, cycles, colors, fill, linewidths=1.2)
+        self.cycles_ = draw_cycles(
+            self.ax_,
+            cycles,
+            colors,
+            fill,
+            styled({"linewidth": 1.2} if self.forest.dimension == 2 else {}, style),
+        )
         self.colorbar_ = self.figure_.colorbar(
-            shades, ax=self.ax_, label="radius", shrink=0.8, pad=0.06
+            shades, ax=self.ax_, label=quantity_of(self.forest), shrink=0.8, pad=0.06
         )
         self.ax_.set_title(f"bar {self.bar.index}, from birth to death")
         return self
@@ -204,43 +282,61 @@ class ExplanationDisplay:
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, sample: Any, feature: int | str, *, ax: Any = None
+        cls,
+        estimator: Any,
+        sample: Any,
+        feature: int | str,
+        *,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
     ) -> Self:
         """Explain one feature of one sample, and draw that.
 
         Parameters
         ----------
-        estimator : GeneralizedLandscape, or a Pipeline or search with one
-            It must be fitted. Steps before the landscape are applied to `sample`.
-        sample : array-like or PersistenceForest
-            One item of an X.
+        estimator, sample, transformer
+            As for :meth:`LandscapeDisplay.from_estimator`.
         feature : int or str
             The index or name of one of the landscape's columns.
         ax : matplotlib.axes.Axes, default=None
             None makes a new figure.
+        **style
+            As for :meth:`plot`.
         """
-        step, sample = landscape_step_for(estimator, sample)
-        return cls(step.explain(sample, feature)).plot(ax)
+        site = site_for(estimator, sample, GeneralizedLandscape, transformer)
+        return cls(site.transformer.explain(site.sample(), feature)).plot(ax, **style)
 
-    def plot(self, ax: Any = None) -> Self:
-        """Draw on `ax`, or on a new figure, and return the display."""
-        why = self.explanation
-        self.ax_, self.sample_ = draw_sample(why.forest, ax)
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        sample_style: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display.
+
+        `style` goes to the cycles, and `sample_style` to the points or the image.
+        """
+        why, quantity = self.explanation, quantity_of(self.explanation.forest)
+        self.ax_, self.sample_ = draw_sample(why.forest, ax, sample_style)
         self.figure_ = self.ax_.figure
         self.cycle_ = self.window_ = None
-        detail = f"no bar at radius {why.radius:.3g}"
+        detail = f"no bar at {quantity} {why.radius:.3g}"
         if why.bar is not None and why.cycle is not None and why.window is not None:
             color, (low, high) = colors_of([why.bar.index]), why.window
             if why.forest.dimension == 2:
                 radii = low, max(low, np.nextafter(high, -np.inf))
                 ends = [why.bar.cycle(r, why.cycle.signed) for r in radii]
                 self.window_ = draw_cycles(
-                    self.ax_, ends, color, fill=0, linewidths=0.9, linestyles="--"
+                    self.ax_, ends, color, 0, {"linewidth": 0.9, "linestyle": "--"}
                 )
-            self.cycle_ = draw_cycles(self.ax_, [why.cycle], color, fill=0.25)
+            self.cycle_ = draw_cycles(self.ax_, [why.cycle], color, 0.25, style)
             detail = (
-                f"bar {why.bar.index} at radius {why.radius:.3g}, "
+                f"bar {why.bar.index} at {quantity} {why.radius:.3g}, "
                 f"window {low:.3g} to {high:.3g}"
             )
-        self.ax_.set_title(f"{why.feature} = {why.value:.3g}\n{detail}", size="medium")
+        self.ax_.set_title(
+            f"{as_text(why.feature)} = {why.value:.3g}\n{detail}", size="medium"
+        )
         return self

@@ -1,82 +1,143 @@
 """Draw a sample, and cycles over it, in the plane or in space."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._jit import Array
-from ._canvas import one_axes
+from .._utils._types import Values
+from ..complexes._records import Backdrop
+from ._canvas import one_axes, styled
 
 _MOST_POINTS = {2: 200_000, 3: 10_000}  # more would be slow, and look no different
 
 
-def draw_sample(forest: PersistenceForest, ax: Any) -> tuple[Any, Any]:
+def backdrop_of(forest: PersistenceForest) -> Backdrop:
+    """Return what lies behind a forest's cycles, with no more points than can be seen."""
+    if forest.dimension > 3:
+        raise ValueError(
+            f"Cycles can be drawn in 2D and 3D, but not in {forest.dimension}D."
+        )
+    backdrop = forest._tree.complex.backdrop()
+    if backdrop.points is None or backdrop.rows is None:
+        return backdrop
+    step = max(1, -(-len(backdrop.points) // _MOST_POINTS[forest.dimension]))
+    return backdrop._replace(points=backdrop.points[::step], rows=backdrop.rows[::step])
+
+
+def cell_edges(lattice: Values) -> Values:
+    """Return the edges of the cell that some vectors span, as (n, 2, D)."""
+    steps = np.eye(len(lattice))
+    corners = np.array(list(product((0, 1), repeat=len(lattice))))
+    edges = [(c, c + step) for c in corners for step in steps if not c @ step]
+    return np.array(edges) @ lattice
+
+
+def joined(paths: Sequence[Values] | Values, dimension: int) -> Values:
+    """Return paths as one, with a row of NaN after each."""
+    gap = np.full((1, dimension), np.nan)
+    return np.vstack([gap[:0], *(part for path in paths for part in (path, gap))])
+
+
+def loops_of(cycle: Cycle) -> list[Values]:
+    """Return a planar cycle's closed loops as they lie on the page."""
+    geometry = cycle._geometry
+    step = -1 if geometry.complex.raster else 1
+    return [
+        geometry.complex.locate(np.append(loop, loop[:1]))[:, ::step]
+        for loop in geometry.loops(cycle._region, cycle.signed)
+    ]
+
+
+def faces_of(cycle: Cycle) -> Values:
+    return cycle._geometry.complex.locate(cycle._corners())
+
+
+def draw_sample(
+    forest: PersistenceForest, ax: Any, style: Mapping[str, Any] | None = None
+) -> tuple[Any, Any]:
     """Return the axes and the sample's artist. A volume gets only its box."""
-    dimension, complex_ = forest.dimension, forest._complex
-    if dimension > 3:
-        raise ValueError(f"Cycles can be drawn in 2D and 3D, but not in {dimension}D.")
-    ax = one_axes(ax, spatial=dimension == 3)
-    points, artist = complex_.frame.points, None
-    if not complex_.shape:
-        shown = points[:: 1 + len(points) // _MOST_POINTS[dimension]]
-        size = np.clip(2000 / max(len(shown), 1), 0.3, 12)
-        style = {"color": "0.35", "linewidths": 0, "rasterized": len(shown) > 5000}
-        artist = ax.scatter(*shown.T, s=size, **style)
-    elif dimension == 3:
-        ax.auto_scale_xyz(*points[[0, -1]].T)
-    elif len(complex_.values.cells):
-        image = complex_.values.cells.reshape(complex_.shape)
-        if getattr(forest._filtration, "superlevel", False):
-            image = -image
-        (top, left), (bottom, right) = points[[0, -1]]
-        artist = ax.imshow(image, cmap="gray", extent=(left, right, bottom, top))
+    points, image, box, lattice, _ = backdrop_of(forest)
+    ax, artist = one_axes(ax, spatial=forest.dimension == 3), None
+    if points is not None:
+        size = np.clip(2000 / max(len(points), 1), 0.3, 12)
+        own = {
+            "s": size,
+            "color": "0.35",
+            "linewidth": 0,
+            "rasterized": len(points) > 5000,
+        }
+        if style and "c" in style:  # scatter refuses both
+            del own["color"]
+        artist = ax.scatter(*points.T, **styled(own, style))
+    if lattice is not None:
+        ax.plot(
+            *joined(cell_edges(lattice), len(lattice)).T, color="0.6", linewidth=0.8
+        )
+    if image is not None and box is not None:
+        if image.ndim == 3:
+            ax.auto_scale_xyz(*box.T)
+        elif image.size:
+            (top, left), (bottom, right) = box
+            own = {"cmap": "gray", "extent": (left, right, bottom, top)}
+            artist = ax.imshow(image.astype(np.float64), **styled(own, style))
     ax.set_aspect("equal")
     return ax, artist
 
 
 def draw_cycles(
-    ax: Any, cycles: Sequence[Cycle], colors: Array, fill: float, **style: Any
+    ax: Any,
+    cycles: Sequence[Cycle],
+    colors: Values,
+    fill: float,
+    style: Mapping[str, Any] | None = None,
 ) -> Any:
     """Draw the cycles as one artist, with interiors of the opacity `fill`."""
     if ax.name == "3d":
-        return _surfaces(ax, cycles, colors, fill)
+        return _surfaces(ax, cycles, colors, fill, style)
     from matplotlib.collections import PathCollection
-
-    artist = PathCollection(
-        [_outline(cycle) for cycle in cycles],
-        facecolors=np.column_stack([colors, np.full(len(colors), fill)]),
-        edgecolors=colors,
-        joinstyle="round",
-        **{"linewidths": 1.8 if len(cycles) <= 200 else 0.6, **style},
-    )
-    return ax.add_collection(artist, autolim=False)
-
-
-def _outline(cycle: Cycle) -> Any:
-    """Islands run clockwise, so a fill leaves them out."""
     from matplotlib.path import Path
 
-    # An image's first axis runs down the page.
-    points = cycle.points[:, ::-1] if cycle._geometry.complex.shape else cycle.points
-    loops = [Path(points[[*loop, loop[0]]], closed=True) for loop in cycle.loops()]
-    return Path.make_compound_path(*loops)
+    own = {
+        "facecolor": np.column_stack([colors, np.full(len(colors), fill)]),
+        "edgecolor": colors,
+        "joinstyle": "round",
+        "linewidth": 1.8 if len(cycles) <= 200 else 0.6,
+    }
+    # Islands run clockwise, so a fill leaves them out.
+    paths = [
+        Path.make_compound_path(*(Path(loop, closed=True) for loop in loops_of(cycle)))
+        for cycle in cycles
+    ]
+    artist = ax.add_collection(
+        PathCollection(paths, **styled(own, style)), autolim=False
+    )
+    for path in paths:  # a crystal's cages may reach out of its cell
+        ax.update_datalim(path.vertices)
+    ax.autoscale_view()
+    return artist
 
 
-def _surfaces(ax: Any, cycles: Sequence[Cycle], colors: Array, fill: float) -> Any:
+def _surfaces(
+    ax: Any,
+    cycles: Sequence[Cycle],
+    colors: Values,
+    fill: float,
+    style: Mapping[str, Any] | None,
+) -> Any:
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-    if not cycles:
+    faces = [faces_of(cycle) for cycle in cycles]
+    if not sum(map(len, faces)):
         return None
-    faces = [cycle.points[cycle.facets] for cycle in cycles]
     tints = np.column_stack([colors, np.full(len(colors), min(1.0, 3 * fill))])
-    artist = Poly3DCollection(
-        np.concatenate(faces),
-        facecolors=tints.repeat([len(part) for part in faces], axis=0),
-        linewidths=0,
-        shade=True,
-    )
+    tints = tints.repeat([len(part) for part in faces], axis=0)
+    artist = Poly3DCollection(np.concatenate(faces), facecolors=tints, shade=True)
+    artist.set(**styled({"linewidth": 0}, style))
     ax.add_collection(artist, autolim=False)
+    ax.auto_scale_xyz(*np.concatenate(faces).reshape(-1, 3).T, had_data=True)
+    ax.set_aspect("equal")
     return artist

@@ -1,45 +1,87 @@
-"""Find what to draw, given an estimator or a forest."""
+"""Find what to draw, given a model or a forest."""
 
-from abc import ABC, abstractmethod
-from inspect import signature
-from numbers import Integral
-from typing import Any, Self
+from typing import Any, NamedTuple
 
-from sklearn.pipeline import Pipeline
-
-from .._estimators import GeneralizedLandscape
+from .._estimators import SummaryTransformer, persistence_forest
 from .._forest import PersistenceForest
-from .._samples import persistence_forest, split
+from .._utils._parameters import positive_integer
+from ..filtrations._names import resolve_filtration
+from ..functionals._names import FunctionalsLike, resolve_functionals
+from ..inspection._models import Site, as_one_row, find_sites
 
 
-def landscape_step(estimator: Any, X: Any) -> tuple[GeneralizedLandscape, Any]:
-    """Return the estimator's GeneralizedLandscape, and X as it arrives there."""
-    estimator = getattr(estimator, "best_estimator_", estimator)
-    if isinstance(estimator, GeneralizedLandscape):
-        return estimator, X
-    if isinstance(estimator, Pipeline):
-        for k, (_, step) in enumerate(estimator.steps):
-            if isinstance(step, GeneralizedLandscape):
-                return step, estimator[:k].transform(X) if k else X
+def site_in(model: Any, X: Any, kind: type, name: str | None) -> Site:
+    """Return the model's first transformer of a kind, or the one that is so named."""
+    sites = find_sites(model, X)
+    for site in sites:
+        named = name is None or f"__{name}__" in f"__{site.name}__"
+        if named and isinstance(site.transformer, kind):
+            return site
+    found = ", ".join(f"{s.name!r} ({type(s.transformer).__name__})" for s in sites)
+    wanted = "transformer" if kind is SummaryTransformer else kind.__name__
     raise ValueError(
-        "estimator must be a GeneralizedLandscape, a Pipeline with one among its "
-        f"steps, or a fitted search over either. Got {type(estimator).__name__}."
+        f"The model has no {wanted}{f' named {name!r}' * (name is not None)}. "
+        f"It has {found}."
     )
 
 
-def landscape_step_for(estimator: Any, sample: Any) -> tuple[GeneralizedLandscape, Any]:
+def site_for(model: Any, sample: Any, kind: type, name: str | None) -> Site:
     """Do the same for one sample."""
-    step, X = landscape_step(estimator, [sample])
-    (arrived,) = split(X).values
-    return step, arrived
+    return site_in(model, as_one_row(model, sample), kind, name)
+
+
+class Seen(NamedTuple):
+    forest: PersistenceForest
+    signed: bool
+
+
+def as_seen(
+    model: Any, sample: Any, name: str | None, signed: bool | None = None
+) -> Seen:
+    """Return a sample's forest as a model builds it, and the model's `signed` for None."""
+    site = site_for(model, sample, SummaryTransformer, name)
+    settings = settings_of(site.transformer)
+    forest = persistence_forest(site.sample(), settings.filtration)
+    return Seen(forest, settings.signed if signed is None else signed)
+
+
+def settings_of(step: Any) -> Any:
+    return step._fitted if hasattr(step, "functionals_") else step
+
+
+def quantity_of(source: Any) -> str:
+    """Name what a forest's or a transformer's filtration grows by."""
+    if isinstance(source, PersistenceForest):
+        return source._filtration._lf_quantity
+    return getattr(source, "_quantity", None) or (
+        resolve_filtration(settings_of(source).filtration)._lf_quantity
+    )
+
+
+def chosen_blocks(
+    step: SummaryTransformer, functional: FunctionalsLike | None
+) -> tuple[list[int], list[str]]:
+    """Return the functionals to draw, by number, and their names."""
+    step._reader()  # refuses one that is not fitted
+    labels = step._labels()
+    if functional is None:
+        return list(range(len(labels))), labels
+    rows = []
+    for item in functional if isinstance(functional, list | tuple) else [functional]:
+        if isinstance(item, str) and item in labels:
+            rows.append(labels.index(item))
+            continue
+        for each in resolve_functionals(item, step._space):
+            if each not in step.functionals_:
+                raise ValueError(f"The estimator has no {each!r}. It has {labels}.")
+            rows.append(step.functionals_.index(each))
+    if not rows:
+        raise ValueError(f"functional is an empty list. Choose from {labels}.")
+    return rows, [labels[row] for row in rows]
 
 
 def at_most(count: int, limit: int | None, name: str) -> int:
-    if limit is None:
-        return count
-    if not (isinstance(limit, Integral) and limit > 0):
-        raise ValueError(f"{name} must be None or a positive integer. Got {limit!r}.")
-    return min(count, limit)
+    return count if limit is None else min(count, positive_integer(limit, name))
 
 
 def check_forest(forest: Any) -> None:
@@ -48,33 +90,3 @@ def check_forest(forest: Any) -> None:
             f"forest must be a PersistenceForest, but it is a {type(forest).__name__}. "
             "Make one with persistence_forest(sample)."
         )
-
-
-class ForestDisplay(ABC):
-    """A display of one forest."""
-
-    @classmethod
-    @abstractmethod
-    def from_forest(cls, forest: PersistenceForest, *args: Any, **kwargs: Any) -> Self:
-        """Draw a forest."""
-
-    @classmethod
-    def from_estimator(
-        cls, estimator: Any, sample: Any, *args: Any, **kwargs: Any
-    ) -> Self:
-        """Draw one sample as an estimator sees it.
-
-        Parameters
-        ----------
-        estimator : GeneralizedLandscape, or a Pipeline or fitted search with one
-            It gives the preprocessing, the filtration and the default of `signed`.
-        sample : array-like or PersistenceForest
-            One item of an X.
-        *args, **kwargs
-            As for :meth:`from_forest`.
-        """
-        step, sample = landscape_step_for(estimator, sample)
-        if "signed" in signature(cls.from_forest).parameters:
-            kwargs.setdefault("signed", step.signed)
-        forest = persistence_forest(sample, step.filtration)
-        return cls.from_forest(forest, *args, **kwargs)

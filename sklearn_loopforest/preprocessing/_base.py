@@ -3,18 +3,22 @@
 from abc import abstractmethod
 from typing import Any
 
-from .._jit import Array
-from .._samples import blame, split
-from .._stateless import SampleTransformer, column_of
-
-MODULE = "sklearn_loopforest.preprocessing"
+from .._estimators._items import Samples, split
+from .._estimators._samples import Doubts
+from .._estimators._stateless import SampleTransformer, column_of
+from .._utils._blame import blame
+from .._utils._types import Objects
 
 
 class Preprocessor(SampleTransformer):
     @abstractmethod
-    def _process(self, sample: Any) -> Array: ...
+    def _process(self, sample: Any) -> Any: ...
 
-    def transform(self, X: Any) -> Array:
+    def _doubt(self, sample: Any) -> str | None:
+        """Return what to warn of, in a sample that was processed."""
+        return None
+
+    def transform(self, X: Samples) -> Objects:
         """Process each sample on its own, leaving X unchanged.
 
         Parameters
@@ -25,11 +29,14 @@ class Preprocessor(SampleTransformer):
         Returns
         -------
         ndarray of shape (n_samples, 1) and dtype object
-            One float64 array per sample.
+            One result per sample, in float64.
         """
         self._check_params()
-        results = []
+        results, doubts = [], Doubts()
         for name, sample in split(X).named():
             with blame(name):
                 results.append(self._process(sample))
+            if doubt := self._doubt(sample):
+                doubts.add(name, doubt)
+        doubts.warn()
         return column_of(results)

@@ -1,26 +1,26 @@
 """Resample, subsample and normalize clouds."""
 
 from copy import deepcopy
-from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, Literal
 
 import numpy as np
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 
-from .._checks import as_cloud
-from .._jit import Array, owned
-from .._objects import published
-from ..filtrations._cloud import distinct_rows
-from ..filtrations._complex import noise_for, unit_for
-from ._base import MODULE, Preprocessor
+from .._geometry._cloud import distinct_rows, unit_for
+from .._utils._checks import as_cloud, coarseness
+from .._utils._parameters import check_choice, check_flag, check_integer
+from .._utils._rounding import noise_of, precision_of, with_precision
+from .._utils._types import Longs, Values, owned
+from ._base import Preprocessor
+from ._farthest import farthest_points
 
 
-@published(MODULE)
 class CloudPreprocessor(Preprocessor):
     """Resample, subsample and normalize each cloud, in that order.
 
     It learns nothing, and a sample's result does not depend on the other samples.
+    Results are float64, but remember the precision of float32 input, so that its
+    rounding makes no bars.
 
     Parameters
     ----------
@@ -54,15 +54,6 @@ class CloudPreprocessor(Preprocessor):
     """
 
     _output_name = "cloud"
-    _parameter_constraints: ClassVar = {
-        "normalize": ["boolean"],
-        "resample": [Interval(Integral, 1, None, closed="left"), None],
-        "closed": ["boolean"],
-        "subsample": [Interval(Integral, 1, None, closed="left"), None],
-        "method": [StrOptions({"random", "farthest"})],
-        "weighted": ["boolean"],
-        "random_state": ["random_state"],
-    }
 
     def __init__(
         self,
@@ -71,9 +62,9 @@ class CloudPreprocessor(Preprocessor):
         resample: int | None = None,
         closed: bool = True,
         subsample: int | None = None,
-        method: str = "random",
+        method: Literal["random", "farthest"] = "random",
         weighted: bool = False,
-        random_state: Any = 0,
+        random_state: int | np.random.RandomState | None = 0,
     ) -> None:
         self.normalize = normalize
         self.resample = resample
@@ -83,7 +74,23 @@ class CloudPreprocessor(Preprocessor):
         self.weighted = weighted
         self.random_state = random_state
 
-    def _process(self, sample: Any) -> Array:
+    def _check_params(self) -> None:
+        for name in "normalize", "closed", "weighted":
+            check_flag(self, name)
+        for name in "resample", "subsample":
+            check_integer(self, name, 1, optional=True)
+        check_choice(self, "method", ("random", "farthest"))
+        if not isinstance(self.random_state, np.random.RandomState):
+            check_integer(self, "random_state", 0, 2**32 - 1, optional=True)
+
+    def _doubt(self, sample: Any) -> str | None:
+        # Other results keep their place and their precision, so the next step can tell.
+        if not self.normalize:
+            return None
+        cloud = as_cloud(sample, radii=bool(self.weighted))
+        return coarseness(cloud, cloud.shape[1] - int(self.weighted))
+
+    def _process(self, sample: Any) -> Values:
         given = as_cloud(sample, radii=bool(self.weighted))
         cloud = owned(given)
         if not len(cloud):
@@ -100,21 +107,29 @@ class CloudPreprocessor(Preprocessor):
             cloud = _resample(cloud, dimension, self.resample, bool(self.closed))
         if self.subsample is not None:
             cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]
-        if self.normalize:
-            return _normalize(cloud, dimension, noise_for(given.dtype, 1.0))
-        return cloud * unit
+        if not self.normalize:
+            return with_precision(cloud * unit, precision_of(given))
+        # Centring makes the coordinates smaller, but not their rounding.
+        before = np.abs(cloud[:, :dimension]).max()
+        radius = _normalize(cloud, dimension, noise_of(given, 1.0))
+        after = radius * np.abs(cloud[:, :dimension]).max()
+        return with_precision(
+            cloud, precision_of(given) * before / after if after else 0
+        )
 
-    def _choose(self, points: Array, count: int) -> Array:
+    def _choose(self, points: Values, count: int) -> Longs:
         distinct, rows = np.unique(points + 0.0, axis=0, return_index=True)
         rng = check_random_state(deepcopy(self.random_state))
         if len(rows) <= count:
             return np.sort(rows)
         if self.method == "random":
             return np.sort(rng.choice(rows, count, replace=False))
-        return np.sort(rows[_farthest(distinct, count, int(rng.randint(len(rows))))])
+        return np.sort(
+            rows[farthest_points(distinct, count, int(rng.randint(len(rows))))]
+        )
 
 
-def _resample(cloud: Array, dimension: int, count: int, closed: bool) -> Array:
+def _resample(cloud: Values, dimension: int, count: int, closed: bool) -> Values:
     path = np.vstack([cloud, cloud[:1]]) if closed else cloud
     steps = np.linalg.norm(np.diff(path[:, :dimension], axis=0), axis=1)
     walked = np.concatenate([[0.0], steps.cumsum()])
@@ -122,17 +137,8 @@ def _resample(cloud: Array, dimension: int, count: int, closed: bool) -> Array:
     return np.column_stack([np.interp(stops, walked, column) for column in path.T])
 
 
-def _farthest(distinct: Array, count: int, start: int) -> Array:
-    from gudhi.subsampling import choose_n_farthest_points
-    from scipy.spatial import KDTree
-
-    chosen = choose_n_farthest_points(
-        points=distinct, nb_points=int(count), starting_point=start
-    )
-    return KDTree(distinct).query(chosen)[1]  # gudhi gives points, not their rows
-
-
-def _normalize(cloud: Array, dimension: int, noise: float) -> Array:
+def _normalize(cloud: Values, dimension: int, noise: float) -> float:
+    """Centre and scale in place, and return the radius."""
     points = cloud[:, :dimension]
     # Each position counts once, and in an order that the rows' order cannot change.
     rows = distinct_rows(points, np.zeros(len(points)), noise)
@@ -140,5 +146,6 @@ def _normalize(cloud: Array, dimension: int, noise: float) -> Array:
     radius = np.sqrt(np.square(points[rows]).sum(axis=1).mean())
     if radius <= noise:  # one point: scaling its rounding would invent a shape
         points[:] = 0.0
-        return cloud
-    return cloud / radius
+        return 0.0
+    cloud /= radius
+    return float(radius)

@@ -5,27 +5,30 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import as_numbers
-from .._samples import blame
-from .._stateless import column_of
+from .._estimators._stateless import column_of
+from .._utils._blame import blame
+from .._utils._checks import as_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
+    from narwhals.typing import IntoFrame
+    from numpy.typing import ArrayLike
 
 
 def clouds_from_frame(
-    frame: "pd.DataFrame",
-    by: Hashable | list[Hashable],
+    frame: "IntoFrame",
+    by: "Hashable | ArrayLike | list[Any]",
     coordinates: Sequence[Hashable] | None = None,
 ) -> "pd.Series":
     """Group a table with one row per point into one cloud per sample.
 
     Parameters
     ----------
-    frame : pandas.DataFrame
+    frame : DataFrame from pandas or polars, or pyarrow.Table
         The points of all samples, in any order.
-    by : label or list of labels
-        The columns, or index levels, that say which sample a row belongs to.
+    by : label, Series, array, or a list of these
+        What says which sample a row belongs to: columns or index levels, or an id for
+        each row.
     coordinates : list of labels, default=None
         The columns that make a point. None takes all but those in `by`.
 
@@ -47,34 +50,72 @@ def clouds_from_frame(
     """
     import pandas as pd
 
-    if not isinstance(frame, pd.DataFrame):
-        raise ValueError(
-            f"frame must be a pandas DataFrame, but it is a {type(frame).__name__}."
-        )
-    keys = by if isinstance(by, list) else [by]
+    table = _in_pandas(frame)
+    keys = [_as_key(key, table) for key in (by if isinstance(by, list) else [by])]
+    named = [key for key in keys if not isinstance(key, pd.Series)]
     if coordinates is None:
-        coordinates = [column for column in frame.columns if column not in keys]
+        taken = named + [key.name for key in keys if isinstance(key, pd.Series)]
+        coordinates = [column for column in table.columns if column not in taken]
     columns: list[Any] = (
         [coordinates] if isinstance(coordinates, str) else [*coordinates]
     )
-    missing = [key for key in keys if key not in frame and key not in frame.index.names]
-    missing += [column for column in columns if column not in frame]
+    missing = [
+        key for key in named if key not in table and key not in table.index.names
+    ]
+    missing += [column for column in columns if column not in table]
     if missing:
-        raise ValueError(f"The table has no {missing}. Its columns are {list(frame)}.")
+        raise ValueError(f"The table has no {missing}. Its columns are {list(table)}.")
     if len(columns) < 2:
         raise ValueError(f"A point needs at least two coordinates. Got {columns}.")
 
-    groups = frame.groupby(by, sort=True, observed=True)
+    groups = table.groupby(
+        keys[0] if len(keys) == 1 else keys, sort=True, observed=True
+    )
     owners = groups.ngroup()
     if owners.isna().any():
+        what = repr(by) if len(named) == len(keys) else "id"
         raise ValueError(
-            f"Row {frame.index[owners.isna()].tolist()[0]!r} has no {by!r}. "
+            f"Row {table.index[owners.isna()].tolist()[0]!r} has no {what}. "
             "Drop such rows, or give them an id."
         )
     counts = groups.size()
-    points = frame[columns].to_numpy()[np.argsort(owners.to_numpy(), kind="stable")]
+    points = table[columns].to_numpy()[np.argsort(owners.to_numpy(), kind="stable")]
     clouds = []
     for key, part in zip(counts.index, np.split(points, counts.cumsum()), strict=False):
         with blame(f"sample {key!r}"):
             clouds.append(as_numbers(part, "the cloud"))
     return pd.Series(column_of(clouds)[:, 0], index=counts.index, name="cloud")
+
+
+def _in_pandas(frame: Any) -> "pd.DataFrame":
+    import narwhals.stable.v2 as nw
+    import pandas as pd
+
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    table = nw.from_native(frame, pass_through=True)
+    if isinstance(table, nw.LazyFrame):
+        table = table.collect()
+    if not isinstance(table, nw.DataFrame):
+        raise ValueError(
+            "frame must be a DataFrame from pandas or polars, or a pyarrow Table, but it "
+            f"is a {type(frame).__name__}."
+        )
+    # Column by column, since `to_pandas` would need pyarrow.
+    return pd.DataFrame({name: table[name].to_numpy() for name in table.columns})
+
+
+def _as_key(key: Any, table: "pd.DataFrame") -> Any:
+    """Return a label as it is, and ids as a pandas Series."""
+    import pandas as pd
+
+    if not hasattr(key, "__array__") or np.isscalar(key):
+        return key
+    ids = np.asarray(key)
+    if ids.shape != (len(table),):
+        raise ValueError(
+            f"by has the shape {ids.shape}. Give one id for each of the {len(table)} rows."
+        )
+    if isinstance(key, pd.Series):  # pandas matches it to the rows by its index
+        return key
+    return pd.Series(ids, table.index, name=getattr(key, "name", None))

@@ -1,30 +1,28 @@
 """Turn images into distance fields and into clouds."""
 
 from collections.abc import Sequence
-from numbers import Integral, Real
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
-from sklearn.utils._param_validation import Interval
 
-from .._checks import as_image, as_spacing
-from .._jit import Array, owned
-from .._objects import published
-from ._base import MODULE, Preprocessor
-
-_FINITE = Interval(Real, None, None, closed="neither")
+from .._utils._checks import as_image, as_spacing, colour_warning, image_of
+from .._utils._parameters import check_integer, check_real
+from .._utils._types import Values, owned
+from ._base import Preprocessor
 
 
 class _ImagePreprocessor(Preprocessor):
     spacing: float | Sequence[float] | None
 
     def _check_params(self) -> None:
-        super()._check_params()
         as_spacing(self.spacing)
 
+    def _doubt(self, sample: Any) -> str | None:
+        is_volume = as_spacing(self.spacing).size == 3
+        return None if is_volume else colour_warning(image_of(sample))
 
-@published(MODULE)
+
 class SignedDistance(_ImagePreprocessor):
     """Turn masks, in 2D or 3D, into their signed distance transforms.
 
@@ -48,10 +46,6 @@ class SignedDistance(_ImagePreprocessor):
     """
 
     _output_name = "signed_distance"
-    _parameter_constraints: ClassVar = {
-        "threshold": [_FINITE],
-        "spacing": "no_validation",
-    }
 
     def __init__(
         self, threshold: float = 0.0, *, spacing: float | Sequence[float] | None = None
@@ -59,7 +53,11 @@ class SignedDistance(_ImagePreprocessor):
         self.threshold = threshold
         self.spacing = spacing
 
-    def _process(self, sample: Any) -> Array:
+    def _check_params(self) -> None:
+        super()._check_params()
+        check_real(self, "threshold")
+
+    def _process(self, sample: Any) -> Values:
         mask = as_image(sample) > self.threshold
         spacing = as_spacing(self.spacing, mask.ndim)
         if mask.all() or not mask.any():
@@ -71,7 +69,6 @@ class SignedDistance(_ImagePreprocessor):
         return (outside - inside) * spacing.min()
 
 
-@published(MODULE)
 class ImageContours(_ImagePreprocessor):
     """Turn images into clouds of sub-pixel points on a level set.
 
@@ -89,6 +86,8 @@ class ImageContours(_ImagePreprocessor):
         closes the outlines of bright shapes that touch the border.
     zoom : float, default=1
         Then enlarge by this factor with cubic splines, for smoother, denser points.
+        Where the level is so near a flat region's value that the spline would ring
+        across it, that image is enlarged linearly instead.
     spacing : float or sequence of float, default=None
         The size of a pixel, for all axes or for each. None is 1.
 
@@ -103,12 +102,6 @@ class ImageContours(_ImagePreprocessor):
     """
 
     _output_name = "contour"
-    _parameter_constraints: ClassVar = {
-        "level": [_FINITE, None],
-        "pad": [Interval(Integral, 0, None, closed="left")],
-        "zoom": [Interval(Real, 1, None, closed="left")],
-        "spacing": "no_validation",
-    }
 
     def __init__(
         self,
@@ -123,7 +116,13 @@ class ImageContours(_ImagePreprocessor):
         self.zoom = zoom
         self.spacing = spacing
 
-    def _process(self, sample: Any) -> Array:
+    def _check_params(self) -> None:
+        super()._check_params()
+        check_real(self, "level", optional=True)
+        check_integer(self, "pad", 0)
+        check_real(self, "zoom", 1)
+
+    def _process(self, sample: Any) -> Values:
         image = owned(as_image(sample))
         spacing = as_spacing(self.spacing, image.ndim)
         if not image.size:
@@ -134,12 +133,31 @@ class ImageContours(_ImagePreprocessor):
         heights = np.pad(heights, self.pad, constant_values=heights.min())
         last = np.subtract(heights.shape, 1)
         if self.zoom != 1:
-            heights = ndimage.zoom(heights, self.zoom, order=3, mode="mirror")
+            heights = _zoomed(heights, self.zoom)
         step = last / np.maximum(np.subtract(heights.shape, 1), 1)
         return (_crossings(heights) * step - self.pad) * spacing
 
 
-def _crossings(heights: Array) -> Array:
+def _zoomed(heights: Values, zoom: float) -> Values:
+    """Enlarge with cubic splines, or linearly if those ring across the level 0."""
+    smooth = ndimage.zoom(heights, zoom, order=3, mode="mirror")
+    # A sample between pixels i and i + 1 rings if it is on one side of the level, and
+    # the pixels from i - 1 to i + 2 are all on the other.
+    above = heights > 0
+    before = np.ix_(
+        *[
+            np.linspace(0, n - 1, m).astype(int)
+            for n, m in zip(above.shape, smooth.shape, strict=True)
+        ]
+    )
+    some = ndimage.maximum_filter(above, 4, origin=-1, mode="mirror")[before]
+    every = ndimage.minimum_filter(above, 4, origin=-1, mode="mirror")[before]
+    if np.where(smooth > 0, some, ~every).all():
+        return smooth
+    return ndimage.zoom(heights, zoom, order=1, mode="mirror")
+
+
+def _crossings(heights: Values) -> Values:
     found = []
     for axis in range(heights.ndim):
         before = np.argwhere(np.diff(heights > 0, axis=axis))

@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
-from sklearn_loopforest._samples import Sample
+from sklearn_loopforest._estimators._samples import Sample
 from sklearn_loopforest.functionals import CellSum
 
 from ..helpers import SQUARE, clouds, lattice, rotated, uniform
@@ -103,7 +103,7 @@ def test_only_one_forest_per_worker_is_alive(n_jobs, grid_range, monkeypatch):
 
     def watched(sample):
         forest = build(sample)
-        made.append(weakref.ref(forest._holes.parents))
+        made.append(weakref.ref(forest._tree.holes.parents))
         counts.append(sum(ref() is not None for ref in made))
         return forest
 

@@ -138,9 +138,9 @@ def test_a_rim_that_changes_thousands_of_times_gathers_no_error():
     [
         ("excess_curvature", 3, "only in 2D"),
         (L * Moment(3), 3, "'moment_3' is defined only in 2D"),
-        ("area", 3, "'surface_area' for the rim, or 'volume'"),
-        ("volume", 2, "'length' for the rim, or 'area'"),
-        ("length", 4, "'boundary_size' for the rim"),
+        ("area", 3, "'surface_area' for the cycle, or 'volume'"),
+        ("volume", 2, "'length' for the cycle, or 'area'"),
+        ("length", 4, "'boundary_size' for the cycle"),
         ("perimeter", 2, "Valid choices are 'constant', 'boundary_size'"),
         (BoundarySize, 2, r"write BoundarySize\(\)"),
         ([], 2, "empty"),

@@ -1,0 +1,82 @@
+"""Cycles in the forms that other programs read."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._utils._optional import require
+from .._utils._types import Indices, Values
+from ..complexes import Complex
+from ._geometry import Geometry
+from ._loops import find_loops
+
+_CELL_TYPES = {2: "line", 3: "triangle", 4: "quad"}
+
+
+def as_mesh(complex_: Complex, corners: Indices) -> Any:
+    dimension = complex_.space.dimension
+    if dimension > 3:
+        raise ValueError(f"Meshes are 2D or 3D, but this cycle is in {dimension}D.")
+    meshio = require("meshio", "Meshes need", "mesh")
+    used, facets = np.unique(corners, return_inverse=True)
+    rows = complex_.rows(used)
+    if complex_.space.periodic:
+        rows = complex_.source_rows()[rows]
+    return meshio.Mesh(
+        np.pad(complex_.locate(used), [(0, 0), (0, 3 - dimension)]),
+        [
+            (
+                _CELL_TYPES[corners.shape[1]],
+                facets.reshape(corners.shape).astype(np.int32),
+            )
+        ],
+        point_data={"row": rows.astype(np.int32)},
+    )
+
+
+def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
+    """Return a region's interior as a valid Polygon, or MultiPolygon if it has parts."""
+    complex_ = geometry.complex
+    if complex_.space.dimension != 2:
+        raise AttributeError("Only cycles in 2D are polygons. Use cycle.to_mesh().")
+    edges = complex_.side_corners(geometry.cycle(region, False))
+    # Leftmost turns keep each walk to one part. Cut where it touches itself, a walk
+    # gives simple rings, and those that run counter-clockwise are shells.
+    walks = find_loops(edges, complex_.coordinates(edges), leftmost=True)
+    rings = [complex_.locate(ring) for walk in walks for ring in _simple_rings(walk)]
+    areas = [_area(ring) for ring in rings]
+    shells = sorted((k for k, a in enumerate(areas) if a > 0), key=areas.__getitem__)
+    polygons = {k: [rings[k]] for k in shells}
+    for ring in (ring for ring, area in zip(rings, areas, strict=True) if area < 0):
+        inside = (k for k in shells if _contains(rings[k], ring[:2].mean(axis=0)))
+        polygons[next(inside, shells[-1])].append(ring)  # the smallest shell around it
+
+    # An image's x is its second axis. Reversing a ring too keeps its orientation.
+    step = -1 if complex_.raster else 1
+    coordinates = [
+        [[*map(tuple, np.vstack([r, r[:1]])[::step, ::step].tolist())] for r in polygon]
+        for polygon in reversed(polygons.values())
+    ]
+    if len(coordinates) == 1:
+        return {"type": "Polygon", "coordinates": coordinates[0]}
+    return {"type": "MultiPolygon", "coordinates": coordinates}
+
+
+def _simple_rings(walk: Indices) -> Iterator[Indices]:
+    path: dict[int, int] = {}  # each vertex since the start, with its place
+    for vertex in [*walk.tolist(), int(walk[0])]:
+        if vertex in path:
+            ring = [path.popitem()[0] for _ in range(len(path) - path[vertex])]
+            yield np.array(ring[::-1], dtype=np.int32)
+        path[vertex] = len(path)
+
+
+def _area(ring: Values) -> float:
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
+
+
+def _contains(ring: Values, point: Values) -> bool:
+    z = (ring - point) @ [1, 1j]
+    return bool(np.angle(np.roll(z, -1) * z.conj()).sum() > np.pi)

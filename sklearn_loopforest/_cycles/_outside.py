@@ -1,0 +1,94 @@
+"""The two views of the void that is no hole: its outline, and a crystal's channels.
+
+The outside only shrinks as the radius grows, so at several radii either view is a
+chain of regions, each the parent of the last.
+"""
+
+import numpy as np
+
+from .._sweep import Tree
+from .._utils._jit import compiled
+from .._utils._types import OUTSIDE, Indices, Values
+from ..complexes._records import Sides
+from ._geometry import Geometry, shared
+
+
+class _Chain(Geometry):
+    def __init__(self, tree: Tree, closings: Values, rising: Values) -> None:
+        self._rising = rising
+        # How many of the radii find each cell outside. The spare row always is.
+        self._labels = np.empty(len(closings) + 1, np.int32)
+        self._labels[:-1], self._labels[-1] = rising.searchsorted(closings), len(rising)
+        parents = self._regions(np.arange(1, len(rising) + 1, dtype=np.int32))
+        super().__init__(tree.complex, parents, self._regions(self._labels), rising)
+
+    def _regions(self, indices: Indices) -> Indices:
+        return np.where(indices < len(self._rising), indices, np.int32(OUTSIDE))
+
+    def _shore(self, signed: bool) -> Sides:
+        shore = self.complex.shore(self._labels, self._rising, signed)
+        present = np.flatnonzero(shore.enters < shore.leaves.view(np.uint32))
+        return Sides(*(column.take(present) for column in shore))
+
+
+class Outlines(_Chain):
+    """At each of some rising radii, all the cells that are not in the outside."""
+
+    keeps_left = False  # like a hole's, these loops follow the void
+
+    def __init__(self, tree: Tree, radii: Values) -> None:
+        if tree.complex.space.periodic:
+            raise ValueError(
+                "a periodic sample has no outline. Measure its outside with "
+                'GeneralizedCurve(region="channels").'
+            )
+        super().__init__(tree, closing_values(tree), radii)
+
+    @shared
+    def sides(self, signed: bool) -> Sides:
+        numbers, enters, leaves = self._shore(signed)
+        return Sides(numbers ^ 1, enters, self._regions(leaves))
+
+
+class Channels(_Chain):
+    """All the channels as one, from each value at which they change. Radii fall."""
+
+    def __init__(self, tree: Tree) -> None:
+        complex_, closings = tree.complex, closing_values(tree)
+        self.span = float(closings.min()), float(closings.max())
+        events = np.concatenate([[-np.inf], closings, complex_.facet_values()])
+        super().__init__(tree, closings, np.unique(events[events < self.span[1]]))
+        self.density = 1 / (complex_.period_size or 1.0)
+        self.radii = self._rising[::-1]
+        self.of_cell = self._regions(len(self._rising) - self._labels)
+        self.of_cell[-1] = OUTSIDE
+
+    def totals(self, table: Values) -> Values:
+        # Unlike a hole's, this cycle can be empty, and its sums must then be 0.
+        sums = super().totals(table)
+        return np.where(np.abs(sums) < 1e-20 * np.abs(sums).max(), 0.0, sums)
+
+    @shared
+    def sides(self, signed: bool) -> Sides:
+        numbers, enters, leaves = self._shore(signed)
+        count = len(self._rising)
+        return Sides(numbers, count - leaves, self._regions(count - enters))
+
+
+def closing_values(tree: Tree) -> Values:
+    """Return for each cell the value from which it is filled or in a hole."""
+    holes, closings = tree.holes, tree.complex.cell_values().copy()
+    _inherit(holes.parents, holes.starts.copy(), holes.of_cell, closings)
+    return closings
+
+
+@compiled
+def _inherit(
+    parents: Indices, starts: Values, of_cell: Indices, closings: Values
+) -> None:
+    for hole in range(len(parents) - 1, -1, -1):
+        if parents[hole] != OUTSIDE:
+            starts[hole] = starts[parents[hole]]
+    for cell in range(len(closings)):
+        if of_cell[cell] != OUTSIDE:
+            closings[cell] = starts[of_cell[cell]]

@@ -1,0 +1,1 @@
+"""Exact geometry of points: predicates, triangulations, spheres and snapping."""

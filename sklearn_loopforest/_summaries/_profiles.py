@@ -1,0 +1,74 @@
+"""What the functionals measure along each bar."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._cycles import HoleGeometry
+from .._sweep import Tree
+from .._utils._jit import compiled
+from .._utils._types import Indices, Values
+from ..functionals._gauge import Gauge
+
+
+class Profiles(NamedTuple):
+    """Step functions on bars. Bar k has the steps from offsets[k] to offsets[k + 1]."""
+
+    offsets: Indices
+    starts: Values  # of each step
+    deaths: Values  # of each bar
+    values: Values  # (n_functionals, n_steps)
+    size: float  # of the sample, where the summary goes by density, and otherwise 0
+
+    @property
+    def births(self) -> Values:
+        return self.starts.take(self.offsets[:-1])
+
+    def averages(
+        self, n_stages: int, start: int = 0, stop: int | None = None
+    ) -> Values:
+        """Return (bars, n_stages + 1, functionals): over each stage, then all of life.
+
+        Stage j is the part from (j / n)² to ((j + 1) / n)² of a bar.
+        """
+        stop = len(self.deaths) if stop is None else stop
+        table = np.zeros((stop - start, n_stages + 1, len(self.values)))
+        _average(self, start, table)
+        return table
+
+
+def measure_profiles(
+    tree: Tree, gauge: Gauge, min_persistence: float = 0.0, size: float | None = None
+) -> Profiles:
+    """Measure every step of the bars that are longer than `min_persistence`."""
+    complex_, holes, bars = tree
+    offsets, steps, starts, deaths = bars.offsets, bars.steps, bars.starts, bars.deaths
+    if min_persistence:
+        n = bars.count_longer(min_persistence)
+        offsets, deaths = offsets[: n + 1], deaths[:n]
+        steps, starts = steps[: offsets[n]], starts[: offsets[n]]
+    # A geometry of its own, so that forests do not grow with every search.
+    values = gauge.measure(HoleGeometry(complex_, holes), steps)
+    return Profiles(offsets, starts, deaths, values, size or 0.0)
+
+
+@compiled
+def _average(profiles: Profiles, start: int, table: Values) -> None:
+    offsets, starts, deaths, values, _ = profiles
+    n_stages = table.shape[1] - 1
+    for row in range(len(table)):
+        step, last = offsets[start + row], offsets[start + row + 1] - 1
+        birth = starts[step]
+        scale, done = n_stages * n_stages / (deaths[start + row] - birth), 0.0
+        for stage in range(n_stages):  # in these units it ends at (stage + 1)²
+            end = (stage + 1.0) * (stage + 1.0)
+            while done < end:
+                step_end = (starts[step + 1] - birth) * scale if step < last else np.inf
+                share = (min(step_end, end) - done) / (2 * stage + 1)
+                for f in range(len(values)):
+                    table[row, stage, f] += share * values[f, step]
+                done = min(step_end, end)
+                step += step_end <= end
+            share = (2 * stage + 1) / (n_stages * n_stages)
+            for f in range(len(values)):
+                table[row, n_stages, f] += share * table[row, stage, f]

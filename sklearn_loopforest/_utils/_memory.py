@@ -1,0 +1,85 @@
+"""How much memory this process may still take."""
+
+import math
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+SMALL = 50_000_000  # bytes: less is not worth the time that asking takes
+
+# For each version of control groups: the files of the limit and of the usage, and
+# the line of memory.stat that counts what the system could take back.
+_CONTROL_GROUPS = {
+    "": ("memory.max", "memory.current", "inactive_file"),
+    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+}
+
+
+def available_memory(root: Path = Path("/")) -> int:
+    """Return the least of what the host, the container and the process have left."""
+    return max(0, min(_host(root), *_containers(root), *_process(root), 2**62))
+
+
+def gigabytes(size: float) -> str:
+    return f"{size / 1e9:,.2f} GB" if size < 1e10 else f"{size / 1e9:,.0f} GB"
+
+
+def _field(path: Path, name: str) -> int:
+    found = re.search(rf"^{name}:?\s+(\d+)( kB)?", path.read_text(), re.MULTILINE)
+    if found is None:
+        raise ValueError(f"{path} has no {name}")
+    return int(found[1]) * (1024 if found[2] else 1)
+
+
+def _host(root: Path) -> int:
+    with suppress(OSError, ValueError):
+        table = root / "proc/meminfo"
+        return _field(table, "MemAvailable") + _field(table, "SwapFree")
+    with suppress(AttributeError, OSError, ValueError):
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return 2**46  # Windows does not overcommit, so there an allocation fails at once
+
+
+def _containers(root: Path) -> Iterator[int]:
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controller, name in (line.split(":", 2) for line in lines):
+        if controller not in _CONTROL_GROUPS:
+            continue
+        limit, usage, spare = _CONTROL_GROUPS[controller]
+        group = Path(name.lstrip("/"))
+        for level in (group, *group.parents):
+            folder = root / "sys/fs/cgroup" / controller / level
+            with suppress(OSError, ValueError):  # "max" is no limit
+                left = int((folder / limit).read_text())
+                left -= int((folder / usage).read_text())
+                yield left + _field(folder / "memory.stat", spare)
+
+
+def _process(root: Path) -> Iterator[int]:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    for kind, used in (resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData"):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            with suppress(OSError, ValueError):
+                limit -= _field(root / "proc/self/status", used)
+            yield limit
+
+
+def check_output_size(*shape: int) -> None:
+    """Refuse at once a float64 array that the memory could not hold."""
+    size = 8 * math.prod(int(n) for n in shape)
+    if size > SMALL and size > available_memory():
+        raise ValueError(
+            f"The output of {' × '.join(f'{n:,}' for n in shape)} values needs "
+            f"{gigabytes(size)}, too large for the memory. Lower resolution or "
+            "n_layers, use fewer functionals, or transform the samples in parts."
+        )

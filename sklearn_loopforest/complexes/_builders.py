@@ -1,0 +1,233 @@
+"""Check a user's mesh or image, and make a complex of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._geometry._snap import as_given
+from .._geometry._user_mesh import user_mesh
+from .._utils._checks import (
+    as_cloud,
+    as_image,
+    as_numbers,
+    as_spacing,
+    image_of,
+    without_missing,
+)
+from .._utils._memory import SMALL, available_memory, gigabytes
+from .._utils._types import MAX_INDEX, Flags, Numbers, owned
+from ._base import Complex
+from ._grid import Grid
+from ._simplicial import Simplicial, first_cell_values
+
+# Peak bytes per pixel on the way to features: of a smooth image of 8 or 16 bits, which
+# few undercut, and of one that has to be sorted as floats.
+_BYTES_PER_PIXEL = {True: 24, False: 48}
+
+
+def from_simplices(
+    points: ArrayLike,
+    cells: ArrayLike,
+    cell_values: ArrayLike,
+    facet_values: ArrayLike | Mapping[tuple[int, ...], float] | None = None,
+    *,
+    facets: ArrayLike | None = None,
+) -> Complex:
+    """Make a complex of triangles, tetrahedra or higher simplices.
+
+    The cells must fill one connected region without cavities, and must not overlap.
+    Values are compared exactly, as they are given.
+
+    Parameters
+    ----------
+    points : array-like of shape (n_points, D)
+    cells : array-like of shape (n_cells, D + 1)
+        Indices into `points`, in any order and orientation.
+    cell_values : array-like of shape (n_cells,)
+        When each cell enters.
+    facet_values : dict or array-like of shape (n_given,), default=None
+        When facets enter: by tuples of D indices, or in the order of `facets`. A facet
+        that is not given enters with its first cell, and none may enter later.
+    facets : array-like of shape (n_given, D), default=None
+
+    Returns
+    -------
+    Complex
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import complexes, persistence_forest
+    >>> edges = {(0, 1): 1, (1, 2): 2, (0, 2): 3}
+    >>> triangle = complexes.from_simplices(
+    ...     [[0, 0], [1, 0], [0, 1]], [[0, 1, 2]], [7], edges
+    ... )
+    >>> persistence_forest(triangle).diagram
+    array([[3., 7.]])
+    """
+    coordinates, simplices = check_mesh(points, cells)
+    values = owned(_one_each(cell_values, len(simplices), "cell"))
+    frame, mesh = user_mesh(coordinates, simplices)
+    latest = first_cell_values(values, mesh)
+    if isinstance(facet_values, Mapping):
+        facets, facet_values = list(facet_values), list(facet_values.values())
+    if (facets is None) != (facet_values is None):
+        raise ValueError("facets and an array of facet_values must be given together.")
+    if facets is not None and np.size(facets):
+        named = _as_simplices(facets, coordinates, "facet", coordinates.shape[1])
+        given = _one_each(facet_values, len(named), "facet")
+        numbers = _find_rows(frame.rows[mesh.facets], named)
+        if len(late := np.flatnonzero(given > latest[numbers])):
+            raise ValueError(
+                f"the filtration is not monotone: the facet {named[late[0]].tolist()} "
+                "enters after a cell that contains it. Lower its value."
+            )
+        latest[numbers] = given
+    return Simplicial(frame, mesh, as_given(values, latest))
+
+
+def from_image(
+    image: ArrayLike,
+    *,
+    superlevel: bool = False,
+    spacing: float | Sequence[float] | None = None,
+    missing: Literal["error", "outside"] = "error",
+) -> Complex:
+    """Make a complex of an image or a volume, whose pixels enter at their values.
+
+    Parameters
+    ----------
+    image : array-like with 2 or 3 axes
+    superlevel, spacing, missing
+        As for :class:`~sklearn_loopforest.filtrations.Cubical`.
+
+    Returns
+    -------
+    Complex
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import complexes, persistence_forest
+    >>> peak = complexes.from_image([[0, 0, 0], [0, 5, 0], [0, 0, 0]])
+    >>> persistence_forest(peak).diagram
+    array([[0., 5.]])
+    """
+    if missing not in ("error", "outside"):
+        raise ValueError(f"missing must be 'error' or 'outside'. Got {missing!r}.")
+    return grid_of(check_pixels(image, spacing, missing), bool(superlevel))
+
+
+class Pixels(NamedTuple):
+    """A checked image, which may still be the caller's own array."""
+
+    image: Numbers
+    spacing: tuple[float, ...]
+    missing: Flags | None
+
+
+def check_pixels(data: Any, spacing: Any, missing: str) -> Pixels:
+    mask: Any = False
+    if isinstance(data, np.ma.MaskedArray):
+        data, mask = np.asarray(data.data), data.mask
+    image, absent = image_of(data), None
+    if image.size > SMALL // 100:
+        _check_room(image)
+    if missing == "outside":
+        image, absent = without_missing(image, mask)
+    try:
+        if absent is None and mask is not False and mask.any():
+            raise ValueError("the image has masked values. Fill them.")
+        as_image(image)
+    except ValueError as error:
+        if "NaN" not in str(error) and "masked" not in str(error):
+            raise
+        raise ValueError(
+            f'{error} Or let them be the outside, with Cubical(missing="outside").'
+        ) from None
+    if spacing is None:
+        return Pixels(image, (1.0,) * image.ndim, absent)
+    return Pixels(image, tuple(as_spacing(spacing, image.ndim).tolist()), absent)
+
+
+def grid_of(pixels: Pixels, superlevel: bool) -> Grid:
+    image, spacing, missing = pixels
+    return Grid(owned(image, image.dtype.char), spacing, superlevel, missing)
+
+
+def _check_room(image: Numbers) -> None:
+    name = f"the image of {' × '.join(f'{n:,}' for n in image.shape)} pixels"
+    remedy = "Crop it, bin it, or cut it into tiles."
+    count, counted = math.prod(n + 2 for n in image.shape), image.dtype.char in "?bBhH"
+    need = count * _BYTES_PER_PIXEL[counted]
+    if count >= MAX_INDEX:
+        raise MemoryError(
+            f"{name} needs {gigabytes(need)} and {count:,} cells, but our 32-bit "
+            f"indices end at {MAX_INDEX:,}. {remedy}"
+        )
+    if need > (left := available_memory()):
+        raise MemoryError(
+            f"{name} needs about {gigabytes(need)} of memory or more, but "
+            f"{gigabytes(left)} is available. {remedy}"
+            + " As 8- or 16-bit integers it needs half as much."
+            * (not counted)
+        )
+
+
+def check_mesh(points: Any, cells: Any) -> tuple[Numbers, Numbers]:
+    """Do the checks that take no time."""
+    coordinates = as_cloud(points)
+    if not np.size(cells):
+        raise ValueError("the mesh has no cells. Pass at least one.")
+    return coordinates, _as_simplices(
+        cells, coordinates, "cell", coordinates.shape[1] + 1
+    )
+
+
+def _as_simplices(data: Any, points: Numbers, noun: str, width: int) -> Numbers:
+    simplices = as_numbers(data, f"the list of {noun}s")
+    if simplices.dtype.kind not in "iu" or simplices.shape[1:] != (width,):
+        raise ValueError(
+            f"{noun}s in {points.shape[1]}D must be rows of {width} integers, but "
+            f"these have the shape {simplices.shape} and the type {simplices.dtype}."
+        )
+    check_indices(simplices, len(points))
+    return simplices
+
+
+def check_indices(simplices: Numbers, n_points: int) -> None:
+    low, high = simplices.min(), simplices.max()
+    if low < 0 or high >= n_points:
+        raise ValueError(
+            f"the complex uses vertex {low if low < 0 else high}, but the points are "
+            f"numbered from 0 to {n_points - 1}. Give coordinates for every vertex."
+        )
+
+
+def _one_each(data: Any, count: int, noun: str) -> Numbers:
+    values = as_numbers(data, f"{noun}_values")
+    if values.shape != (count,):
+        raise ValueError(
+            f"{noun}_values has the shape {values.shape}. Give one value for each of "
+            f"the {count} {noun}s."
+        )
+    return values
+
+
+def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
+    """Return the number of each wanted facet among the known ones."""
+    both = np.sort(np.vstack([known, wanted.astype(np.int64)]), axis=1)
+    names = np.unique(both, axis=0, return_inverse=True)[1].ravel()
+    numbers = np.full(len(both), -1)
+    numbers[names[: len(known)]] = np.arange(len(known))
+    found = numbers[names[len(known) :]]
+    if found.min() < 0:
+        raise ValueError(
+            f"the facet {wanted[found.argmin()].tolist()} lies in no cell."
+        )
+    if (counts := np.bincount(found)[found]).max() > 1:
+        raise ValueError(
+            f"the facet {wanted[counts.argmax()].tolist()} is given twice."
+        )
+    return found

@@ -1,0 +1,227 @@
+"""A complex of simplices, with its mesh stored."""
+
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from .._geometry._cloud import Frame, working_coordinates
+from .._geometry._mesh import Mesh, find_mates, mesh_of
+from .._geometry._sizes import simplex_sizes
+from .._geometry._snap import Schedule, as_given
+from .._utils._jit import compiled
+from .._utils._trees import lies_above, totals_by
+from .._utils._types import Complexes, Indices, Longs, Values, owned
+from . import _simplex_integrals as integrals
+from ._base import Complex, narrowed
+from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally
+from ._turning import planar_turning
+
+
+class Simplicial(Complex):
+    def __init__(
+        self, frame: Frame, mesh: Mesh, schedule: Schedule, flat: bool = False
+    ) -> None:
+        self.frame, self.mesh, self.schedule, self.flat = frame, mesh, schedule, flat
+        self.space = Space(frame.points.shape[1])
+        self.unit, self.noise = frame.unit, frame.noise
+        self._cell_sizes: Values | None = None
+        self._facet_sizes: Values | None = None
+
+    @classmethod
+    def without_cells(cls, frame: Frame, flat: bool = False) -> Self:
+        nothing = np.empty((0, frame.points.shape[1] + 1), np.int32)
+        schedule = as_given(np.empty(0), np.empty(0))
+        return cls(frame, mesh_of(nothing, nothing), schedule, flat)
+
+    @property
+    def _placed(self) -> tuple[Frame, Indices]:
+        """Vertices and cells such that every hole is in one piece."""
+        return self.frame, self.mesh.cells
+
+    @property
+    def cell_sizes(self) -> Values:
+        if self._cell_sizes is None:
+            self._cell_sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
+        return self._cell_sizes
+
+    def graph(self) -> FacetGraph:
+        return FacetGraph(self.mesh.sides, self.schedule)
+
+    def cell_values(self) -> Values:
+        return self.schedule.cells
+
+    def facet_values(self) -> Values:
+        return self.schedule.facets
+
+    def tally(self, holes: Holes) -> Tally:
+        of_cell, n = holes.of_cell, len(holes.parents)
+        sums = [
+            self.sizes(of_cell, n),
+            self.cycle_sizes(holes, False).sum(axis=1, keepdims=True),
+            totals_by(of_cell, self.cell_sizes * self.schedule.cells, n),
+            self.first_moments(of_cell, n),
+        ]
+        firsts = np.full(n + 1, len(self._placed[0].vertices), np.int32)
+        integrals.least_corners(self._placed[1], of_cell, firsts)
+        return Tally(np.hstack(sums), firsts, self._placed[0].vertices)
+
+    @property
+    def points(self) -> Values:
+        return self._placed[0].points
+
+    def rows(self, vertices: Indices) -> Longs:
+        return self._placed[0].rows.take(vertices)
+
+    def coordinates(self, vertices: Indices) -> Values:
+        return self._placed[0].vertices.take(vertices, axis=0)
+
+    def cell_corners(self, cells: Longs) -> Indices:
+        return self._placed[1].take(cells, axis=0)
+
+    def side_corners(self, sides: Longs) -> Indices:
+        corners = np.empty((len(sides), self.space.dimension), np.int32)
+        _orient(self.mesh.facets, sides, corners)
+        return corners
+
+    def sides_of(self, holes: Holes, signed: bool, cells: Longs, region: int) -> Sides:
+        room = len(cells) * self.mesh.cells.shape[1] + 1
+        found = Sides(np.empty(room, np.int64), *np.empty((2, room), np.int32))
+        leaves_at = holes.leaves_at(signed)
+        n = _list_sides(self.mesh, holes.of_cell, leaves_at, cells, region, found)
+        return Sides(found.numbers[:n], found.enters[:n], found.leaves[:n])
+
+    def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
+        leaves = labels.take(self.mesh.sides)
+        if signed:
+            enters = radii.searchsorted(self.schedule.facets).astype(np.int32).repeat(2)
+        else:
+            enters = leaves[:, ::-1].ravel()
+        return Sides(np.arange(leaves.size), enters, leaves.ravel())
+
+    def backdrop(self) -> Backdrop:
+        return Backdrop(self.points, rows=self.source_rows())
+
+    def side_sizes(self, sides: Longs) -> Values:
+        if self._facet_sizes is None:
+            self._facet_sizes = simplex_sizes(self.frame.vertices, self.mesh.facets)
+        return self._facet_sizes.take(sides >> 1)
+
+    def sizes(self, of_cell: Indices, n_regions: int) -> Values:
+        return totals_by(of_cell, self.cell_sizes, n_regions)
+
+    def _solid(self, of_cell: Indices) -> integrals.Solid:
+        frame, cells = self._placed
+        return integrals.Solid(frame.vertices, cells, self.cell_sizes, of_cell)
+
+    def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
+        table = np.zeros((n_regions + 1, self.space.dimension))
+        integrals.first_moments(self._solid(of_cell), self._axes, table)
+        return table
+
+    def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
+        table = np.zeros((len(centroids), sum(self._axes) + len(self._axes)))
+        integrals.second_moments(self._solid(of_cell), self._axes, centroids, table)
+        return table
+
+    def planar_moments(
+        self, of_cell: Indices, centroids: Values, radii: Values, order: int
+    ) -> Complexes:
+        table = np.zeros((len(centroids), order + 1), np.complex128)
+        integrals.planar_moments(self._solid(of_cell), centroids, radii, table)
+        powers = np.arange(order + 1.0)
+        table *= 2 / ((powers + 1) * (powers + 2))
+        return table
+
+    @property
+    def _axes(self) -> tuple[int, ...]:
+        return tuple(range(self.space.dimension))
+
+    def turning(self, holes: Holes, signed: bool) -> Values:
+        return planar_turning(self.frame.vertices, self.mesh, holes, signed)
+
+    @property
+    def blank(self) -> bool:
+        return not len(self.frame.points)
+
+    @cached_property
+    def _spread(self) -> tuple[Values, float]:
+        offsets = self.frame.vertices - self.frame.vertices[:1]
+        count = max(len(offsets), 1)
+        mean = np.einsum("ij->j", offsets) / count
+        offsets -= mean
+        return mean, float(np.einsum("ij,ij->", offsets, offsets) / count) ** 0.5
+
+    def spread(self) -> tuple[Values, float]:
+        return self._spread
+
+    def record(self) -> Record:
+        return {
+            "kind": "simplicial",
+            "points": narrowed(self.frame.points),
+            "rows": narrowed(self.frame.rows),
+            "flat": self.flat,
+            **self._mesh_record(),
+        }
+
+    def _mesh_record(self) -> Record:
+        cells, facets, _ = self.schedule
+        early = facets < first_cell_values(cells, self.mesh)
+        return {
+            "unit": self.unit,
+            "noise": self.noise,
+            "cells": narrowed(self.mesh.cells),
+            "cell_values": cells,
+            "early": np.packbits(early),
+            "early_values": facets[early],
+        }
+
+    @classmethod
+    def from_record(cls, record: Record) -> Self:
+        points, rows = owned(record["points"]), owned(record["rows"], np.int64)
+        vertices = working_coordinates(points, rows, record["unit"])
+        frame = Frame(points, rows, vertices, record["unit"], record["noise"])
+        cells = owned(record["cells"], np.int32)
+        mesh = mesh_of(cells, find_mates(cells))
+        return cls(frame, mesh, stored_schedule(record, mesh), record["flat"])
+
+
+def stored_schedule(record: Record, mesh: Mesh) -> Schedule:
+    cells = owned(record["cell_values"])
+    facets = first_cell_values(cells, mesh)
+    early = np.unpackbits(record["early"], count=len(facets)).astype(bool)
+    facets[early] = record["early_values"]
+    return as_given(cells, facets)
+
+
+def first_cell_values(cell_values: Values, mesh: Mesh) -> Values:
+    """Return for each facet when the first of its cells enters."""
+    padded = np.append(cell_values, np.inf)
+    return np.minimum(padded[mesh.sides[:, 0]], padded[mesh.sides[:, 1]])
+
+
+@compiled
+def _orient(facets: Indices, sides: Longs, corners: Indices) -> None:
+    for i in range(len(sides)):
+        for k in range(facets.shape[1]):
+            corners[i, k] = facets[sides[i] >> 1, k ^ (sides[i] & 1) if k < 2 else k]
+
+
+@compiled
+def _list_sides(
+    mesh: Mesh,
+    of_cell: Indices,
+    leaves_at: Indices,
+    cells: Longs,
+    region: int,
+    found: Sides,
+) -> int:
+    count = 0
+    for k in range(len(cells)):
+        cell = cells[k]
+        for slot in range(mesh.cells.shape[1]):
+            facet = mesh.cell_facets[cell, slot]
+            found.numbers[count] = 2 * facet + (mesh.sides[facet, 1] == cell)
+            found.enters[count], found.leaves[count] = of_cell[cell], leaves_at[facet]
+            count += lies_above(leaves_at[facet], max(of_cell[cell], region))
+    return count

@@ -1,0 +1,71 @@
+"""Functionals of how the cycle hangs together and how it bends."""
+
+import math
+
+import numpy as np
+
+from .._cycles import Geometry
+from .._utils._types import Indices, Values
+from ._base import Tabulated
+from ._sizes import without_rounding
+
+
+class ExcessComponents(Tabulated):
+    """The number of the cycle's components, joined at vertices, minus 1.
+
+    It counts the islands in a hole. Signed, it leaves out those that a bridge ties
+    to the shore. In 2D the cost is near-linear. Above, each cycle is visited afresh,
+    so the cost is the total size of all interiors, and quadratic at worst.
+
+    Parameters
+    ----------
+    signed : bool, default=None
+        Whether bridges belong to the cycle. None follows the estimator.
+    name : str, default=None
+        The start of the feature names.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.functionals import ExcessComponents
+    >>> ring = np.zeros((5, 5))
+    >>> ring[1:4, 1:4] = 1
+    >>> ring[2, 2] = 0
+    >>> ExcessComponents()(persistence_forest(ring, "cubical").bars[0].cycle())
+    1.0
+    """
+
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        return geometry.count_components(regions, signed) - 1
+
+
+class ExcessCurvature(Tabulated):
+    """How far from convex the cycle is, in 2D.
+
+    It sums, over the cycle's loops, the total absolute turning over 2π, minus 1.
+    The tip of a tendril in a signed cycle turns by π.
+
+    Parameters
+    ----------
+    signed : bool, default=None
+        Whether bridges and tendrils belong to the cycle. None follows the estimator.
+    name : str, default=None
+        The start of the feature names.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.functionals import ExcessCurvature
+    >>> corner = [[0, 0, 0, 0], [0, 1, 0, 0], [0, 1, 1, 0], [0, 0, 0, 0]]
+    >>> cycle = persistence_forest(corner, "cubical").bars[0].cycle()
+    >>> round(ExcessCurvature()(cycle), 6)  # six right angles instead of four
+    0.5
+    """
+
+    _lf_dimensions = (2,)
+
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        turning, loops = geometry.turning(signed).take(regions, axis=0).T
+        excess = np.maximum(turning / (2 * math.pi) - loops, 0.0)
+        return without_rounding(excess, geometry, regions)

@@ -1,0 +1,117 @@
+"""The display of which holes a model listens to."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ..inspection import hole_importance
+from ..inspection._importance import Response
+from ._canvas import as_text, pyplot
+from ._scene import draw_cycles, draw_sample
+from ._sources import at_most
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class ImportanceDisplay:
+    """A sample's holes, red where they speak for the target and blue where against.
+
+    Each hole is drawn a quarter into its life. An outline or the channels are named in
+    the title. Use :meth:`from_estimator`, or ``ImportanceDisplay(table).plot()``.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What :func:`~sklearn_loopforest.inspection.hole_importance` returned. If it has
+        several forests, the one with the weightiest row is drawn; select rows for another.
+    max_bars : int or None, default=30
+        Draw so many bars, those of the largest absolute importance.
+
+    Attributes
+    ----------
+    sample_ : matplotlib.artist.Artist or None
+    cycles_ : matplotlib.collections.Collection or None
+    colorbar_ : matplotlib.colorbar.Colorbar
+    ax_ : matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_loopforest import HoleStatistics
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.plot import ImportanceDisplay
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> model = make_pipeline(HoleStatistics(scaling="centered"), SVC()).fit(X, y)
+    >>> ImportanceDisplay.from_estimator(model, X[0], target=1).ax_.get_title()
+    'evidence for 1'
+    """
+
+    def __init__(self, table: "pd.DataFrame", *, max_bars: int | None = 30) -> None:
+        self.table = table
+        self.max_bars = max_bars
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        *,
+        target: Any = None,
+        response_method: Response = "auto",
+        max_bars: int | None = 30,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Compute :func:`~sklearn_loopforest.inspection.hole_importance`, and draw it."""
+        table = hole_importance(
+            estimator, sample, target=target, response_method=response_method
+        )
+        return cls(table, max_bars=max_bars).plot(ax, **style)
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        cmap: Any = "coolwarm",
+        sample_style: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display.
+
+        `style` goes to the cycles, and `sample_style` to the points or the image.
+        """
+        plt, table = pyplot(), self.table
+        if not len(table):
+            raise ValueError("The sample has no holes, so there is nothing to colour.")
+        table = table.iloc[
+            np.argsort(-table["importance"].abs().to_numpy(), kind="stable")
+        ]
+        forest = table["forest"].iloc[0]
+        table = table[[other is forest for other in table["forest"]]]
+        holes = table[(table["part"] == "hole") & (table["importance"] != 0)]
+        holes = holes.head(at_most(len(holes), self.max_bars, "max_bars"))
+        self.ax_, self.sample_ = draw_sample(forest, ax, sample_style)
+        self.figure_ = self.ax_.figure
+
+        # Parents first, so that no hole hides those inside it.
+        holes = holes.iloc[np.argsort([bar.index for bar in holes["bar"]])]
+        values = holes["importance"].to_numpy()
+        largest = np.abs(values).max(initial=0) or 1.0
+        shades = plt.cm.ScalarMappable(plt.Normalize(-largest, largest), cmap)
+        cycles = [bar.cycle(bar.birth + bar.persistence / 4) for bar in holes["bar"]]
+        colors = shades.to_rgba(values)[:, :3]
+        fill = 0.6 if forest.dimension == 2 else 0.2
+        self.cycles_ = draw_cycles(self.ax_, cycles, colors, fill, style)
+        self.colorbar_ = self.figure_.colorbar(
+            shades, ax=self.ax_, label="importance", shrink=0.8, pad=0.06
+        )
+        target = self.table.attrs.get("target")
+        lines = ["effect on the output" if target is None else f"evidence for {target}"]
+        others = table[table["part"] != "hole"]
+        lines += [f"{row.part}: {row.importance:+.2g}" for row in others.itertuples()]
+        self.ax_.set_title(as_text("; ".join(lines)))
+        return self

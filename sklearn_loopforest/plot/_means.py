@@ -1,0 +1,355 @@
+"""Displays of class means, with a panel for each functional."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any, ClassVar, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._estimators import (
+    GeneralizedCurve,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
+from .._estimators._items import Samples
+from .._utils._types import Values
+from ..functionals._names import FunctionalsLike
+from ..inspection._groups import as_generator, checked_design, confidence_bands
+from ._canvas import as_text, labelled_panels, styled
+from ._sources import chosen_blocks, quantity_of, site_in
+
+Band: TypeAlias = Literal["std", "confidence"] | None
+_MOST_KEYS = 12  # in a legend
+
+_PARTS = """
+    Parameters
+    ----------
+    grid : ndarray of shape (n_points,)
+    means, deviations : ndarray of shape (n_classes, n_functionals, n_points)
+    classes : ndarray of shape (n_classes,)
+    names : list of str
+        The panels' titles.
+    bounds : (lower, upper), default=None
+        Bands to draw instead of the deviations, each of the shape of `means`.
+    quantity : str, default="radius"
+        The label of the horizontal axis.
+
+    Attributes
+    ----------
+    lines_ : list of lists of matplotlib.lines.Line2D
+        For each functional, one per class.
+    bands_ : list of lists of matplotlib.collections.PolyCollection
+    axes_ : ndarray of matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+"""
+
+
+class _MeanDisplay:
+    _kind: ClassVar[type]
+    _floor: ClassVar[float] = -np.inf  # no band goes below it
+    _line: ClassVar[dict[str, Any]] = {}
+
+    def __init_subclass__(cls) -> None:
+        head, gap, examples = (cls.__doc__ or "").partition("    Examples\n")
+        cls.__doc__ = head.rstrip() + "\n" + _PARTS + "\n" + gap + examples
+
+    def __init__(
+        self,
+        *,
+        grid: Values,
+        means: Values,
+        deviations: Values,
+        classes: np.ndarray,
+        names: Sequence[str],
+        bounds: tuple[Values, Values] | None = None,
+        quantity: str = "radius",
+    ) -> None:
+        self.grid = grid
+        self.means = means
+        self.deviations = deviations
+        self.classes = classes
+        self.names = names
+        self.bounds = bounds
+        self.quantity = quantity
+
+    @classmethod
+    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
+        """Return the grid, its name, its columns within a block, and a title's ending."""
+        return step.grid_.copy(), quantity_of(step), np.arange(len(step.grid_)), ""
+
+    @classmethod
+    def _of(
+        cls,
+        estimator: Any,
+        X: Samples,
+        y: ArrayLike | None,
+        choice: Any,
+        functional: FunctionalsLike | None,
+        band: Band,
+        groups: ArrayLike | None,
+        transformer: str | None,
+    ) -> Self:
+        if band not in ("std", "confidence", None):
+            raise ValueError(f"band must be 'std', 'confidence' or None. Got {band!r}.")
+        site = site_in(estimator, X, cls._kind, transformer)
+        step = site.transformer
+        rows, names = chosen_blocks(step, functional)
+        grid, quantity, columns, ending = cls._axis(step, choice)
+        features = step._uncentred(site.input())
+        features = features[
+            :, np.add.outer(np.multiply(rows, step._summary().blocks[0]), columns)
+        ]
+        labels = np.full(len(features), "all") if y is None else y
+        table, classes, owners, units = checked_design(
+            features.reshape(len(features), -1), labels, groups
+        )
+        parts = [features[owners == k] for k in range(len(classes))]
+        means = np.array([part.mean(axis=0) for part in parts])
+        bounds = None if band else (means, means)
+        if band == "confidence":
+            _, lower, upper = confidence_bands(
+                table, owners, units, 0.95, as_generator(0)
+            )
+            bounds = lower.reshape(means.shape), upper.reshape(means.shape)
+        return cls(
+            grid=grid,
+            means=means,
+            deviations=np.array([part.std(axis=0) for part in parts]),
+            classes=classes,
+            names=[name + ending for name in names],
+            bounds=bounds,
+            quantity=quantity,
+        )
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        band_style: Mapping[str, Any] | None = None,
+        **style: Any,
+    ) -> Self:
+        """Draw on `ax`, or on a new figure, and return the display.
+
+        `style` goes to the lines, and `band_style` to the bands.
+        """
+        self.axes_ = labelled_panels(ax, self.names, self.quantity)
+        self.figure_ = self.axes_[0].figure
+        spread = self.means - self.deviations, self.means + self.deviations
+        lower, upper = self.bounds or spread
+        self.lines_, self.bands_ = [], []
+        for row, panel in enumerate(self.axes_):
+            lines, bands = [], []
+            for k, label in enumerate(self.classes):
+                own = {**self._line, "label": str(label)}
+                lines += panel.plot(self.grid, self.means[k, row], **styled(own, style))
+                own = {"color": lines[-1].get_color(), "alpha": 0.2, "linewidth": 0}
+                ends = np.maximum(lower[k, row], self._floor), upper[k, row]
+                bands.append(
+                    panel.fill_between(self.grid, *ends, **styled(own, band_style))
+                )
+            self.lines_.append(lines)
+            self.bands_.append(bands)
+        if len(self.classes) <= _MOST_KEYS:
+            keys = [as_text(label) for label in self.classes]
+            self.axes_[0].legend(self.lines_[0], keys, fontsize="small")
+        return self
+
+
+class MeanLandscapeDisplay(_MeanDisplay):
+    """Each class's mean of one layer of the landscapes, in a band.
+
+    Use :meth:`from_estimator`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import GeneralizedLandscape
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.plot import MeanLandscapeDisplay
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> model = GeneralizedLandscape(["length", "area"]).fit(X)
+    >>> MeanLandscapeDisplay.from_estimator(model, X, y).means.shape
+    (4, 2, 50)
+    """
+
+    _kind, _floor = GeneralizedLandscape, 0.0
+
+    @classmethod
+    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
+        n_layers = step._summary().n_layers
+        if not (isinstance(choice, Integral) and 1 <= int(choice) <= n_layers):
+            raise ValueError(f"layer must be from 1 to {n_layers}. Got {choice!r}.")
+        grid, quantity, columns, _ = super()._axis(step, choice)
+        return (
+            grid,
+            quantity,
+            columns + (int(choice) - 1) * len(grid),
+            f", layer {choice}",
+        )
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Samples,
+        y: ArrayLike | None = None,
+        *,
+        layer: int = 1,
+        functional: FunctionalsLike | None = None,
+        band: Band = "std",
+        groups: ArrayLike | None = None,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Transform the samples, and draw the means of their classes before centring.
+
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted transformer, or a Pipeline, union, ColumnTransformer or search with
+            one. The steps before it are applied to `X`.
+        X : sequence of samples
+        y : array-like of shape (n_samples,), default=None
+            The classes. None takes all samples as one.
+        layer : int, default=1
+            It counts from 1.
+        functional : str, Functional, callable or a list of these, default=None
+            Which of the estimator's functionals to draw. None draws all.
+        band : {"std", "confidence", None}, default="std"
+            One standard deviation of the samples, or the 95% confidence bands of
+            :func:`~sklearn_loopforest.inspection.compare_groups`, which hold at once
+            for all that is drawn.
+        groups : array-like of shape (n_samples,), default=None
+            The patient or other unit of each sample, for confidence bands.
+        transformer : str, default=None
+            The name of the step to draw, if the model has several. None is the first.
+        ax : matplotlib.axes.Axes or a sequence of them, default=None
+            One for each functional, or one to divide. None makes a new figure.
+        **style
+            As for :meth:`plot`.
+        """
+        display = cls._of(estimator, X, y, layer, functional, band, groups, transformer)
+        return display.plot(ax, **style)
+
+
+class _PlainMeanDisplay(_MeanDisplay):
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Samples,
+        y: ArrayLike | None = None,
+        *,
+        functional: FunctionalsLike | None = None,
+        band: Band = "std",
+        groups: ArrayLike | None = None,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Transform the samples, and draw the means of their classes before centring.
+
+        The parameters are those of :meth:`MeanLandscapeDisplay.from_estimator`. For a
+        single sample, pass ``[sample]``.
+        """
+        display = cls._of(estimator, X, y, None, functional, band, groups, transformer)
+        return display.plot(ax, **style)
+
+
+class CurveDisplay(_PlainMeanDisplay):
+    """The curves of a ``GeneralizedCurve``: one sample's, or each class's mean.
+
+    Use :meth:`from_estimator`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import GeneralizedCurve
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.plot import CurveDisplay
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> model = GeneralizedCurve(["length", "area"]).fit(X)
+    >>> CurveDisplay.from_estimator(model, X, y, band="confidence").means.shape
+    (4, 2, 50)
+    """
+
+    _kind = GeneralizedCurve
+
+
+class OutlineDisplay(_PlainMeanDisplay):
+    """The profiles of an ``OutlineProfile``: one sample's, or each class's mean.
+
+    Use :meth:`from_estimator`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import OutlineProfile
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.plot import OutlineDisplay
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> model = OutlineProfile().fit(X)
+    >>> OutlineDisplay.from_estimator(model, X, y, functional="length").means.shape
+    (4, 1, 8)
+    """
+
+    _kind, _line = OutlineProfile, {"marker": "."}
+
+    @classmethod
+    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
+        order = step.radii_.argsort()
+        quantity = quantity_of(step) + " / RMS radius" * bool(step._fitted.relative)
+        return step.radii_[order], quantity, order, ""
+
+
+class StageDisplay(_MeanDisplay):
+    """How holes change over the stages of their lives, from a ``HoleStatistics``.
+
+    Use :meth:`from_estimator`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import HoleStatistics
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.plot import StageDisplay
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> model = HoleStatistics(["length", "elongation"]).fit(X)
+    >>> StageDisplay.from_estimator(model, X, y, power=3).means.shape
+    (4, 2, 4)
+    """
+
+    _kind, _line = HoleStatistics, {"marker": "."}
+
+    @classmethod
+    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
+        powers, n = step._summary().powers, step._summary().n_stages
+        power = powers[0] if choice is None else choice
+        if power not in powers:
+            raise ValueError(f"power must be one of {list(powers)}. Got {power!r}.")
+        edges = np.linspace(0, 1, n + 1) ** 2
+        columns = powers.index(power) * (n + 1) + np.arange(n)
+        middles = (edges[:-1] + edges[1:]) / 2
+        return middles, "share of a hole's life", columns, f", power {power:g}"
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        X: Samples,
+        y: ArrayLike | None = None,
+        *,
+        power: float | None = None,
+        functional: FunctionalsLike | None = None,
+        band: Band = "std",
+        groups: ArrayLike | None = None,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Self:
+        """Transform the samples, and draw the means of their classes before centring.
+
+        `power` is one of the transformer's `powers`, by default the first. The other
+        parameters are those of :meth:`MeanLandscapeDisplay.from_estimator`.
+        """
+        display = cls._of(estimator, X, y, power, functional, band, groups, transformer)
+        return display.plot(ax, **style)
