@@ -36,7 +36,7 @@ def as_mesh(complex_: Complex, corners: Indices) -> Any:
 
 
 def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
-    """Return a region's interior as a valid Polygon, or MultiPolygon if it has parts."""
+    """Return a region's interior as a valid Polygon or MultiPolygon."""
     complex_ = geometry.complex
     if complex_.space.dimension != 2:
         raise AttributeError("Only cycles in 2D are polygons. Use cycle.to_mesh().")

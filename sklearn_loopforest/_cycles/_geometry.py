@@ -119,12 +119,12 @@ class Geometry(ABC):
         )
 
     def occupied(self, regions: Indices) -> Flags:
-        """Mark the regions that have an interior. On others a functional counts as 0."""
+        """Mark the regions that have an interior. On others a functional is 0."""
         return self.sizes().take(regions) > 0
 
     def cells(self) -> Longs:
         """Return the cells that are in any region."""
-        return np.flatnonzero(self.of_cell >= 0)
+        return (self.of_cell >= 0).nonzero()[0]
 
     @shared
     def layout(self) -> Layout:

@@ -19,16 +19,16 @@ class _Chain(Geometry):
         # How many of the radii find each cell outside. The spare row always is.
         self._labels = np.empty(len(closings) + 1, np.int32)
         self._labels[:-1], self._labels[-1] = rising.searchsorted(closings), len(rising)
-        parents = self._regions(np.arange(1, len(rising) + 1, dtype=np.int32))
-        super().__init__(tree.complex, parents, self._regions(self._labels), rising)
-
-    def _regions(self, indices: Indices) -> Indices:
-        return np.where(indices < len(self._rising), indices, np.int32(OUTSIDE))
+        # The region of each index, of which the last stands for none.
+        self._regions = np.arange(len(rising) + 1, dtype=np.int32)
+        self._regions[-1] = OUTSIDE
+        of_cell = self._regions.take(self._labels)
+        super().__init__(tree.complex, self._regions[1:], of_cell, rising)
 
     def _shore(self, signed: bool) -> Sides:
-        shore = self.complex.shore(self._labels, self._rising, signed)
-        present = np.flatnonzero(shore.enters < shore.leaves.view(np.uint32))
-        return Sides(*(column.take(present) for column in shore))
+        numbers, enters, leaves = self.complex.shore(self._labels, self._rising, signed)
+        (present,) = (enters < leaves).nonzero()
+        return Sides(numbers.take(present), enters.take(present), leaves.take(present))
 
 
 class Outlines(_Chain):
@@ -47,7 +47,7 @@ class Outlines(_Chain):
     @shared
     def sides(self, signed: bool) -> Sides:
         numbers, enters, leaves = self._shore(signed)
-        return Sides(numbers ^ 1, enters, self._regions(leaves))
+        return Sides(numbers ^ 1, enters, self._regions.take(leaves))
 
 
 class Channels(_Chain):
@@ -60,7 +60,7 @@ class Channels(_Chain):
         super().__init__(tree, closings, np.unique(events[events < self.span[1]]))
         self.density = 1 / (complex_.period_size or 1.0)
         self.radii = self._rising[::-1]
-        self.of_cell = self._regions(len(self._rising) - self._labels)
+        self.of_cell = self._regions.take(len(self._rising) - self._labels)
         self.of_cell[-1] = OUTSIDE
 
     def totals(self, table: Values) -> Values:
@@ -72,7 +72,7 @@ class Channels(_Chain):
     def sides(self, signed: bool) -> Sides:
         numbers, enters, leaves = self._shore(signed)
         count = len(self._rising)
-        return Sides(numbers, count - leaves, self._regions(count - enters))
+        return Sides(numbers, count - leaves, self._regions.take(count - enters))
 
 
 def closing_values(tree: Tree) -> Values:

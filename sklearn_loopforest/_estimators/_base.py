@@ -29,12 +29,13 @@ from ..functionals import Functional
 from ..functionals._names import FunctionalsLike, resolve_functionals, unique_labels
 from ._items import Items, Samples, split
 from ._jobs import Collected, Job, allocate, collect
-from ._parallel import check_workers, map_samples
+from ._parallel import check_workers, is_serial, map_samples
 from ._samples import Doubts, Reader, Sample
 from ._scaling import SCALINGS, balance, learn_scales
 from ._stateless import sample_tags
 
 Scaling: TypeAlias = Literal["balanced", "centered"] | None
+_WAITING_BYTES = 20_000_000
 
 
 class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
@@ -171,9 +172,9 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
             )
 
     def _replaying(self, rows: Callable[[int], Values]) -> Self:
-        """Return a twin that gives these rows, as they are before centring, for any X."""
+        """Return a twin that centres and gives these rows, whatever X holds."""
         twin = copy(self)
-        vars(twin)["_uncentred"] = lambda X: rows(split(X).length or 0)
+        twin.__dict__["_uncentred"] = lambda X: rows(split(X).length or 0)
         return twin
 
     # The work
@@ -183,7 +184,7 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         self._check_params()
         draft = copy(self)
         features = draft._fit_in_place(X, measures)
-        vars(self).update(vars(draft))
+        self.__dict__.update(vars(draft))
         return features
 
     def _fit_in_place(self, X: Samples, measures: bool) -> Values | None:
@@ -228,6 +229,9 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         self, job: Job, items: Items, samples: Iterable[Sample], doubts: Doubts
     ) -> Collected:
         check_workers(self)
+        # Shrinking saves memory, and moves work from one thread to all.
+        if items.length and is_serial(self.n_jobs):
+            job = job._replace(allowance=_WAITING_BYTES // items.length)
         outcomes = map_samples(
             job.run,
             samples,
@@ -257,7 +261,7 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(vars(self))
         return twin
 
     def __sklearn_tags__(self) -> Tags:

@@ -56,7 +56,8 @@ class GeneralizedCurve(GriddedTransformer):
     --------
     >>> from sklearn_loopforest import GeneralizedCurve
     >>> image = [[0, 0, 0, 0, 0, 0], [0, 6, 6, 0, 2, 0], [0, 0, 0, 0, 0, 0]]
-    >>> model = GeneralizedCurve(["constant", "area"], resolution=3, filtration="cubical")
+    >>> measures = ["constant", "area"]
+    >>> model = GeneralizedCurve(measures, resolution=3, filtration="cubical")
     >>> model.fit_transform([image]), model.grid_
     (array([[2., 1., 1., 3., 2., 2.]]), array([1., 3., 5.]))
     """

@@ -125,7 +125,7 @@ def _survey(
 
 
 def _ordinary_range(bars: Bars, n: int) -> tuple[float, float] | None:
-    """Look for bars that spend their lives in one step, beyond a crowd of short ones."""
+    """Look for a bar that spends its life in one step, beyond many short ones."""
     births, deaths = bars.births, bars.deaths
     longest = deaths[0] - births[0]
     if deaths[n // 2] - births[n // 2] > 0.05 * longest:
@@ -154,10 +154,11 @@ def _stray_warning(
         return None
     start, end = np.median(crowded, axis=0)
     return (
-        f"In {len(crowded)} of {len(surveys)} samples an extreme value stretches the grid "
-        f"to ({low:.6g}, {high:.6g}), while the other bars lie in about ({start:.4g}, "
-        f"{end:.4g}) and get hardly a grid point. If it marks missing data, mask it and "
-        'use Cubical(missing="outside"). Otherwise clip it, or set grid_range.'
+        f"In {len(crowded)} of {len(surveys)} samples an extreme value stretches the "
+        f"grid to ({low:.6g}, {high:.6g}), while the other bars lie in about "
+        f"({start:.4g}, {end:.4g}) and get hardly a grid point. If it marks missing "
+        'data, mask it and use Cubical(missing="outside"). Otherwise clip it, or set '
+        "grid_range."
     )
 
 
@@ -165,8 +166,8 @@ def _missed_warning(spans: Values, low: float, high: float) -> str | None:
     if np.isnan(spans).all():
         return None
     return (
-        f"The grid of grid_range=({low:.4g}, {high:.4g}) misses every bar of the training "
-        f"samples, so all their features are zero. The bars span ({np.nanmin(spans):.4g}, "
-        f"{np.nanmax(spans):.4g}). Check the units, raise resolution, or let the grid be "
-        "learned."
+        f"The grid of grid_range=({low:.4g}, {high:.4g}) misses every bar of the "
+        "training samples, so all their features are zero. The bars span "
+        f"({np.nanmin(spans):.4g}, {np.nanmax(spans):.4g}). Check the units, raise "
+        "resolution, or let the grid be learned."
     )

@@ -89,9 +89,9 @@ def _column(X: Any) -> Any:
     if isinstance(found, nw.DataFrame):
         if len(found.columns) != 1:
             raise ValueError(
-                f"X is a table with {len(found.columns)} columns. {_WHAT_X_HOLDS} Select "
-                "the one column that holds them, wrap a single cloud as [X], or group "
-                "a table of points with preprocessing.clouds_from_frame."
+                f"X is a table with {len(found.columns)} columns. {_WHAT_X_HOLDS} "
+                "Select the one column that holds them, wrap a single cloud as [X], or "
+                "group a table of points with preprocessing.clouds_from_frame."
             )
         found = found.get_column(found.columns[0])
     return found.to_numpy() if isinstance(found, nw.Series) else X

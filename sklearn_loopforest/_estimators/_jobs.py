@@ -27,6 +27,7 @@ class Job(NamedTuple):
     space: Space
     measures: bool  # or else it only surveys
     survey: Callable[[PersistenceForest], Any] | None = None  # what `fit` learns from
+    allowance: int = 0  # see `Summary.shrink`
 
     def run(self, sample: Sample) -> Outcome:
         summary, forest, features = self.summary, sample.forest(), None
@@ -36,7 +37,9 @@ class Job(NamedTuple):
         if self.measures:
             measured = summary.measure(tree)
             features = (
-                summary.row(measured) if summary.ready else summary.shrink(measured)
+                summary.row(measured)
+                if summary.ready
+                else summary.shrink(measured, self.allowance)
             )
         survey = self.survey(forest) if self.survey else None
         return Outcome(features, summary.span(tree), tree.complex.flat, survey)

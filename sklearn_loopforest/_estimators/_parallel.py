@@ -35,6 +35,10 @@ def check_workers(estimator: Any) -> None:
         check_integer(estimator, "verbose", 0)
 
 
+def is_serial(n_jobs: int | None) -> bool:
+    return n_jobs in (None, 1) and effective_n_jobs(n_jobs) == 1
+
+
 def map_samples(
     job: Callable[[Sample], _Result],
     samples: Iterable[Sample],
@@ -67,14 +71,14 @@ def _results(
     n_jobs: int | None,
     holds_gil: bool,
 ) -> Generator[Any, None, None]:
-    workers = effective_n_jobs(n_jobs)
-    if n_jobs in (None, 1) and workers == 1:
+    if is_serial(n_jobs):
         for sample in samples:
             with blame(sample.name):
                 result = job(sample)
             yield result
         return
 
+    workers = effective_n_jobs(n_jobs)
     points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
     most = _BATCH_POINTS if count is None else max(1, count // (4 * workers))
     portable = wrap_non_picklable_objects(job, keep_wrapper=False)  # may hold lambdas

@@ -42,8 +42,6 @@ class Sample(NamedTuple):
     def forest(self) -> PersistenceForest:
         if isinstance(self.data, PersistenceForest):
             return self.data
-        if isinstance(self.data, Complex):
-            return PersistenceForest(self.data, Given())
         complex_ = build_checked(self.filtration, self.data)
         return PersistenceForest(complex_, self.filtration)
 
@@ -80,9 +78,7 @@ class Reader:
         self._built_in = as_built_in(self._filtration)
         self.space, self.doubts = space, Doubts()
         self._witness = "the training data"  # where the space came from
-        # A few points in many dimensions pass only in the company of real clouds.
-        self._trusted = space is not None
-        self._suspect = ""
+        self._wide: list[tuple[str, Checked]] = []
         self.quantity = self._filtration._lf_quantity  # or that of the ready forests
 
     def read(self, items: Items) -> Iterable[Sample]:
@@ -118,17 +114,18 @@ class Reader:
             with blame(name):
                 checked = self._check(item)
             data = checked.data
-            if checked.space != self.space or checked.wide or not self._trusted:
-                self._compare(name, checked)
+            self._compare(name, checked)
             if checked.doubt:
                 self.doubts.add(name, checked.doubt)
             if checked.space is None and self.space and data is not item:
                 data = np.empty((0, data.shape[1] - 2 + self.space.dimension))
             if not (lasting or isinstance(data, PersistenceForest | Complex)):
                 data = deepcopy(data)
-            yield Sample(name, data, self._filtration, checked.size)
-        if self._suspect and not self._trusted:
-            raise ValueError(self._suspect)
+            given = type(data) is not np.ndarray and isinstance(data, Complex)
+            yield Sample(
+                name, data, Given() if given else self._filtration, checked.size
+            )
+        self._refuse_transposed()
 
     def _check(self, item: Any) -> Checked:
         if type(item) is not np.ndarray:
@@ -138,8 +135,9 @@ class Reader:
                 theirs = item._filtration
                 if self._explicit and not self._filtration._lf_agrees_with(theirs):
                     raise ValueError(
-                        f"the ready forest was built with {theirs!r}, but filtration is "
-                        f"{self._filtration!r}. Leave filtration at None, or rebuild it."
+                        f"the ready forest was built with {theirs!r}, but filtration "
+                        f"is {self._filtration!r}. Leave filtration at None, or "
+                        "rebuild it."
                     )
                 self.quantity = theirs._lf_quantity
                 return _ready(item)
@@ -150,23 +148,24 @@ class Reader:
         )
 
     def _compare(self, name: str, checked: Checked) -> None:
-        if checked.space is None:
+        if checked.space is None or checked.space == self.space:
             return
-        if checked.wide and not self._suspect:
-            self._suspect = (
-                f"In {name}, the cloud {_TRANSPOSED.format(*checked.data.shape)}"
-            )
-        if self.space is None:
+        if checked.wide:
+            self._wide.append((name, checked))
+        elif self.space is None:
             self.space, self._witness = checked.space, name
-        elif checked.space != self.space:
-            if checked.wide and self._trusted:
-                shape = checked.data.shape
-                raise ValueError(f"In {name}, the cloud {_TRANSPOSED.format(*shape)}")
-            if self._suspect and not self._trusted:
-                raise ValueError(self._suspect)
+        else:
             with blame(name):
                 raise mismatch(checked.space, self.space, self._witness)
-        self._trusted |= not checked.wide
+        if self.space:
+            self._refuse_transposed()
+
+    def _refuse_transposed(self) -> None:
+        """Take a few points in many dimensions only where other samples have those."""
+        for name, checked in self._wide:
+            if checked.space != self.space:
+                shape = checked.data.shape
+                raise ValueError(f"In {name}, the cloud {_TRANSPOSED.format(*shape)}")
 
 
 def mismatch(found: Space, expected: Space, witness: str) -> ValueError:

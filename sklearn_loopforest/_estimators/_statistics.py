@@ -23,9 +23,9 @@ class HoleStatistics(SummaryTransformer):
     functional : str, Functional, callable or a list of these, default="shape"
         What to measure on each cycle, as for :class:`GeneralizedLandscape`; here values
         may be negative. "shape" is the two sizes as lengths, the offset and, in 2D, 19
-        boundary moments, none of which sees a rotation. "oriented_shape" adds their real
-        and imaginary parts, which do. In 3D "shape" has circularity, elongation and
-        five normal moments instead.
+        boundary moments, none of which sees a rotation. "oriented_shape" adds their
+        real and imaginary parts, which do. In 3D "shape" has circularity, elongation
+        and five normal moments instead.
     n_stages : int, default=4
         Stage j of n is the part from (j / n)² to ((j + 1) / n)² of a bar's life.
     powers : sequence of float, default=(1, 3)

@@ -18,7 +18,7 @@ computes the permanent. The third computes the polynomial in wide integers.
 """
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple, Self
 
 from llvmlite import ir
@@ -31,21 +31,32 @@ from numba.extending import intrinsic
 BITS = 90
 UNIT_ROUNDING = 2.0**-53
 
-# Two coordinates differ by less than 2**5, and two weights by less than 2**101.
-_WIDTHS = {1: BITS + 6, 2: 2 * BITS + 102}
 _DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
+
+
+class _Grid(NamedTuple):
+    """Integers that count multiples of 2**-bits, or for weights of its square."""
+
+    bits: int
+    widths: tuple[int, int]  # of a difference of coordinates, and of weights
+
+
+# Any two coordinates differ by less than 2**5, and weights by less than 2**101. But
+# most inputs lie on a coarser grid, on which a coordinate is one machine word.
+_FINE = _Grid(BITS, (BITS + 6, 2 * BITS + 102))
+_COARSE = _Grid(60, (62, 124))
 
 
 class Input(NamedTuple):
     """A coordinate (of degree 1) or a weight (2). Only differences are numbers."""
 
-    kind: Any
+    difference: Callable[["Input", "Input"], Any]
     builder: ir.IRBuilder
     value: ir.Value
     degree: int
 
     def __sub__(self, other: Self) -> Any:
-        return self.kind.difference(self, other)
+        return self.difference(self, other)
 
 
 class _Float(NamedTuple):
@@ -101,38 +112,31 @@ def _absolute(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     return builder.call(function, [value])
 
 
-class _Integer:
-    """A multiple of 2**(-BITS * degree), in as many bits as it can ever need."""
+class _Integer(NamedTuple):
+    """A multiple of 2**-bits, in as wide an integer as it can ever need."""
 
-    def __init__(self, builder: ir.IRBuilder, value: Any, width: int, degree: int) -> None:
-        self.builder, self.value = builder, value
-        self.width, self.degree = width, degree
+    builder: ir.IRBuilder
+    value: ir.Value
+    width: int
+    bits: int
 
-    @classmethod
-    def difference(cls, a: Input, b: Input) -> "_Integer":
-        # Far from the origin the inputs overflow, but their difference is right.
-        width = _WIDTHS[a.degree]
-        first, second = (_to_integer(x, _holding(width)) for x in (a, b))
-        return cls(a.builder, a.builder.sub(first, second), width, a.degree)
-
-    def _apply(self, name: str, other: Self, width: int, degree: int) -> "_Integer":
+    def _apply(self, name: str, other: Any, width: int, bits: int) -> "_Integer":
         a, b = (self.builder.sext(x.value, _holding(width)) for x in (self, other))
-        value = (
-            self.builder.call(_multiply(self.builder.module, a.type), [a, b])
-            if name == "mul"
-            else getattr(self.builder, name)(a, b)
-        )
-        return _Integer(self.builder, value, width, degree)
+        if name == "mul" and width > 128:
+            value = self.builder.call(_multiply(self.builder.module, a.type), [a, b])
+        else:
+            value = getattr(self.builder, name)(a, b)
+        return _Integer(self.builder, value, width, bits)
 
-    def __add__(self, other: Self) -> "_Integer":
-        return self._apply("add", other, max(self.width, other.width) + 1, self.degree)
+    def __add__(self, other: Any) -> Any:
+        return self._apply("add", other, max(self.width, other.width) + 1, self.bits)
 
-    def __sub__(self, other: Self) -> "_Integer":
-        return self._apply("sub", other, max(self.width, other.width) + 1, self.degree)
+    def __sub__(self, other: Any) -> Any:
+        return self._apply("sub", other, max(self.width, other.width) + 1, self.bits)
 
-    def __mul__(self, other: Self) -> "_Integer":
-        width, degree = self.width + other.width - 1, self.degree + other.degree
-        return self._apply("mul", other, width, degree)
+    def __mul__(self, other: Any) -> Any:
+        width = self.width + other.width - 1  # one bit of each is its sign
+        return self._apply("mul", other, width, self.bits + other.bits)
 
     def rounded(self) -> ir.Value:
         """Return a float within a few roundings, which has the exact sign."""
@@ -142,7 +146,7 @@ class _Integer:
         total = _DOUBLE(0.0)
         for low in range(0, kind.width, 64):
             word = builder.trunc(builder.lshr(size, kind(low)), _WORD)
-            place = _DOUBLE(2.0 ** (low - BITS * self.degree))
+            place = _DOUBLE(2.0 ** (low - self.bits))
             total = builder.fadd(
                 total, builder.fmul(builder.uitofp(word, _DOUBLE), place)
             )
@@ -173,54 +177,77 @@ def _multiply(module: ir.Module, kind: ir.IntType) -> ir.Function:
     return function
 
 
-def _to_integer(number: Input, kind: ir.IntType) -> ir.Value:
-    """Return an input in quanta, modulo the size of `kind`."""
-    name = f"loopforest.quanta.{number.degree}"
-    function, builder = _function(number.builder.module, name, kind, [_DOUBLE])
+def _integer_difference(grid: _Grid, a: Input, b: Input) -> _Integer:
+    # Far from the origin the inputs overflow, but their difference is right.
+    width, bits = grid.widths[a.degree - 1], grid.bits * a.degree
+    function = _to_integer(a.builder.module, bits, _holding(width))
+    first, second = (a.builder.call(function, [x.value]) for x in (a, b))
+    return _Integer(a.builder, a.builder.sub(first, second), width, bits)
+
+
+def _to_integer(module: ir.Module, bits: int, kind: ir.IntType) -> ir.Function:
+    """Return a function from a float to its multiple of 2**-bits, modulo `kind`."""
+    function, builder = _function(module, f"loopforest.quanta.{bits}", kind, [_DOUBLE])
     if builder:
-        bits = builder.bitcast(function.args[0], _WORD)
-        exponent = builder.and_(builder.lshr(bits, _WORD(52)), _WORD(2047))
-        digits = builder.or_(builder.and_(bits, _WORD(2**52 - 1)), _WORD(2**52))
-        shift = builder.add(exponent, _WORD(BITS * number.degree - 1075))
+        word = builder.bitcast(function.args[0], _WORD)
+        exponent = builder.and_(builder.lshr(word, _WORD(52)), _WORD(2047))
+        digits = builder.or_(builder.and_(word, _WORD(2**52 - 1)), _WORD(2**52))
+        shift = builder.add(exponent, _WORD(bits - 1075))
         up = builder.shl(builder.zext(digits, kind), builder.zext(shift, kind))
         down = builder.zext(builder.lshr(digits, builder.neg(shift)), kind)
         size = builder.select(builder.icmp_signed(">=", shift, _WORD(0)), up, down)
         too_far = builder.icmp_signed(">=", shift, _WORD(kind.width))
         zero = builder.or_(builder.icmp_signed("==", exponent, _WORD(0)), too_far)
         size = builder.select(zero, kind(0), size)
-        negative = builder.icmp_signed("<", bits, _WORD(0))
+        negative = builder.icmp_signed("<", word, _WORD(0))
         builder.ret(builder.select(negative, builder.neg(size), size))
-    return number.builder.call(function, [number.value])
+    return function
 
 
-def _run(
-    formula: Callable[..., Any],
-    kind: type,
-    builder: ir.IRBuilder,
-    balls: ir.Value,
-) -> Any:
-    """Apply a formula to a tuple of (x, y, z, weight) tuples."""
-    return formula(
-        *[
-            [
-                Input(kind, builder, builder.extract_value(balls, [i, k]), 1 + (k == 3))
-                for k in range(4)
-            ]
-            for i in range(balls.type.count)
+def _fit(grid: _Grid, builder: ir.IRBuilder, balls: list[list[Input]]) -> ir.Value:
+    """Tell whether all inputs lie on a grid, and near enough for its widths."""
+    fits = ir.IntType(1)(1)
+    floor = builder.module.declare_intrinsic("llvm.floor", [_DOUBLE])
+    for ball in balls:
+        for x, first in zip(ball, balls[0], strict=True):
+            bits, width = grid.bits * x.degree, grid.widths[x.degree - 1]
+            quanta = builder.fmul(x.value, _DOUBLE(2.0**bits))
+            whole = builder.fcmp_ordered("==", quanta, builder.call(floor, [quanta]))
+            gap = _absolute(builder, builder.fsub(x.value, first.value))
+            near = builder.fcmp_ordered("<", gap, _DOUBLE(2.0 ** (width - 2 - bits)))
+            fits = builder.and_(fits, builder.and_(whole, near))
+    return fits
+
+
+def _inputs(
+    difference: Callable[..., Any], builder: ir.IRBuilder, balls: ir.Value
+) -> list[list[Input]]:
+    """Unpack a tuple of (x, y, z, weight) tuples."""
+    return [
+        [
+            Input(difference, builder, builder.extract_value(balls, [i, k]), degree)
+            for k, degree in enumerate((1, 1, 1, 2))
         ]
-    )
+        for i in range(balls.type.count)
+    ]
 
 
 def _exact_call(
     formula: Callable[..., Any], builder: ir.IRBuilder, balls: ir.Value, count: int
 ) -> ir.Value:
-    name = f"loopforest.{formula.__name__}"
-    result = ir.ArrayType(_DOUBLE, count)
+    name, result = f"loopforest.{formula.__name__}", ir.ArrayType(_DOUBLE, count)
     function, inner = _function(builder.module, name, result, [balls.type])
+
+    def finish(inner: ir.IRBuilder, grid: _Grid) -> None:
+        inputs = _inputs(partial(_integer_difference, grid), inner, function.args[0])
+        numbers = formula(*inputs) if count > 1 else [formula(*inputs)]
+        inner.ret(cgutils.pack_array(inner, [number.rounded() for number in numbers]))
+
     if inner:
-        numbers = _run(formula, _Integer, inner, function.args[0])
-        values = [number.rounded() for number in (numbers if count > 1 else [numbers])]
-        inner.ret(cgutils.pack_array(inner, values))
+        inputs = _inputs(_Float.difference, inner, function.args[0])
+        with inner.if_then(_fit(_COARSE, inner, inputs)):
+            finish(inner, _COARSE)
+        finish(inner, _FINE)
     return builder.call(function, [balls])
 
 
@@ -233,7 +260,7 @@ def with_exact_sign(formula: Callable[..., Any]) -> Callable[..., float]:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         balls, reach = arguments
-        estimate = _run(formula, _Float, builder, balls)
+        estimate = formula(*_inputs(_Float.difference, builder, balls))
         result = cgutils.alloca_once_value(builder, estimate.value)
         with (
             builder.if_then(
@@ -254,7 +281,7 @@ def in_floats(formula: Callable[..., Any], count: int) -> Callable[..., Any]:
     """Compile a formula with `count` results, in plain floats."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        numbers = _run(formula, _Float, builder, arguments[0])
+        numbers = formula(*_inputs(_Float.difference, builder, arguments[0]))
         return cgutils.pack_array(builder, [number.value for number in numbers])
 
     results = types.UniTuple(types.float64, count)

@@ -12,24 +12,27 @@ Slot k of a cell is the facet opposite its corner k, and has the number 4 * cell
 All cells are positively oriented.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._utils._jit import compiled, helper
-from .._utils._types import Indices, Longs, Values
+from .._utils._jit import compiled, helper, unsigned, wide
+from .._utils._types import Longs, Values
 from ._predicates import Ball, in_circle, in_sphere, orientation_2d, orientation_3d
 
-GHOST = -1
-DEAD = -2  # the first corner of a row that holds no cell
+# Tables are unsigned, which spares every index a test for being negative.
+Unsigned: TypeAlias = NDArray[np.uint32]
+GHOST = 2**32 - 1
+DEAD = 2**32 - 2  # the first corner of a row that holds no cell
 
 # The entries of `Triangulation.counters`.
-N_ROWS, FREE_ROW, NEWEST, VISIT, N_LABELS = range(5)
+N_ROWS, N_FREE, NEWEST, SEARCH, N_LABELS = range(5)
 
 # The corners of each slot's facet, in the order that makes a positively oriented cell
 # with any apex before them that lies on the cell's side. In 2D the third is unused.
-_EDGES = np.array([[1, 2, 0], [2, 0, 0], [0, 1, 0], [0, 0, 0]])
-_TRIANGLES = np.array([[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]])
+_EDGES = np.array([[1, 2, 0], [2, 0, 0], [0, 1, 0], [0, 0, 0]], np.uint32)
+_TRIANGLES = np.array([[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]], np.uint32)
 
 
 class Triangulation(NamedTuple):
@@ -39,27 +42,30 @@ class Triangulation(NamedTuple):
     balls: Values  # (n_vertices, 4)
     ranks: Longs  # each vertex's place in lexicographic order
     reach: float  # see `with_exact_sign`
-    corners: Indices  # (rows, 4)
-    mates: Indices  # (rows, 4): the slot across each slot. Free rows link up here.
-    visits: Indices  # (rows,): the last search to test a cell, and with which result
+    corners: Unsigned  # (rows, 4)
+    mates: Unsigned  # (rows, 4): the slot across each slot
+    marks: Unsigned  # (rows,): the last search to reach a cell, plus 1 if in conflict
+    free: Unsigned  # (rows,): a stack of rows to reuse, with room for a cavity on top
     counters: Longs
     # Room for one insertion.
-    cavity: Indices  # (rows,)
-    boundary: Indices  # (2 * n_vertices, 5): a facet, the slot beyond it, its new cell
-    labels: Longs  # (n_vertices + 1,)
+    queue: Unsigned  # (rows,)
+    boundary: Unsigned  # (2 * n_vertices + 2, 4): a facet, and the slot beyond it
+    labels: Unsigned  # (n_vertices + 1,)
     ridges: Longs  # (a power of two, 2): a hash table
 
 
 @compiled
 def insert(t: Triangulation, start: int, stop: int, effort: int) -> int:
     """Insert vertices until room or `effort` runs out. Return the next to insert."""
+    if not t.balls.shape[1] == t.corners.shape[1] == t.mates.shape[1] == 4:
+        return -1  # never, but now the compiler knows the strides
     for vertex in range(start, stop):
-        n_cells, n_facets = _find_cavity(t, _locate(t, vertex), vertex)
+        n_cells = _find_cavity(t, _locate(t, vertex), vertex)
+        n_facets = _find_boundary(t, n_cells)
         if not _has_room(t, n_facets) or effort < 0:
             return vertex
         if n_cells:
-            _free(t, n_cells)
-            _fill(t, n_facets, vertex)
+            _refill(t, n_cells, n_facets, vertex)
         effort -= 1 + n_facets
     return stop
 
@@ -72,62 +78,74 @@ def _locate(t: Triangulation, vertex: int) -> int:
     triangulation no such walk can cycle (Edelsbrunner, 1990).
     """
     cell, came_through = t.counters[NEWEST], -1
-    ghost = _ghost_slot(t, cell)
-    if ghost >= 0:
-        cell = t.mates[cell, ghost] >> 2
+    if _is_ghost(t, cell):
+        cell = _mate(t, cell, _ghost_slot(t, cell)) >> 2
     while True:
         way_on = -1
         for slot in range(len(t.slots)):
             if slot != came_through and _side(t, cell, slot, vertex) < 0:
-                way_on = t.mates[cell, slot]
+                way_on = _mate(t, cell, slot)
                 break
         if way_on < 0:
             return cell
         cell, came_through = way_on >> 2, way_on & 3
-        if _ghost_slot(t, cell) >= 0:
+        if _is_ghost(t, cell):
             return cell
 
 
 @helper
-def _find_cavity(t: Triangulation, seed: int, vertex: int) -> tuple[int, int]:
-    """List the cells in conflict and the facets around them. Return their numbers."""
-    if not _in_conflict(t, seed, vertex):
-        return 0, 0
-    t.counters[VISIT] += 2
-    spared, doomed = t.counters[VISIT], t.counters[VISIT] + 1
-    t.cavity[0], t.visits[seed] = seed, doomed
-    done, n_cells, n_facets = 0, 1, 0
-    while done < n_cells:
-        cell = t.cavity[done]
-        done += 1
+def _find_cavity(t: Triangulation, seed: int, vertex: int) -> int:
+    """Search outwards in waves. Put the cells in conflict on top of the free rows.
+
+    Lists are always written to, and grow or not: that spares unguessable branches.
+    """
+    search = t.counters[SEARCH] = t.counters[SEARCH] + 2
+    cavity = t.free[t.counters[N_FREE] :]
+    t.queue[0], t.marks[seed] = seed, search
+    n_queued, n_cells = 1, 0
+    while n_queued:
+        n_known = n_cells
+        for k in range(n_queued):
+            cell = wide(t.queue[k])
+            conflict = _in_conflict(t, cell, vertex)
+            t.marks[cell], cavity[unsigned(n_cells)] = search + conflict, cell
+            n_cells += conflict
+        n_queued = 0
+        for k in range(n_known, n_cells):
+            for slot in range(len(t.slots)):
+                neighbour = _mate(t, wide(cavity[unsigned(k)]), slot) >> 2
+                mark = t.marks[neighbour]
+                t.marks[neighbour] = max(mark, search)
+                t.queue[unsigned(n_queued)] = neighbour
+                n_queued += mark < search
+    return n_cells
+
+
+@helper
+def _find_boundary(t: Triangulation, n_cells: int) -> int:
+    """List the facets between the cavity and the cells that it spares."""
+    cavity, spared, n_facets = t.free[t.counters[N_FREE] :], t.counters[SEARCH], 0
+    for k in range(n_cells):
+        cell = wide(cavity[k])
         for slot in range(len(t.slots)):
-            beyond = t.mates[cell, slot]
-            neighbour = beyond >> 2
-            if t.visits[neighbour] < spared:
-                conflict = _in_conflict(t, neighbour, vertex)
-                t.visits[neighbour] = spared + conflict
-                t.cavity[n_cells] = neighbour
-                n_cells += conflict
-            # Writing always, and counting or not, spares a branch that no one can guess.
-            t.boundary[n_facets, 3], t.boundary[n_facets, 4] = beyond, 4 * cell + slot
-            n_facets += t.visits[neighbour] == spared
-    for k in range(n_facets):
-        a, b, c = _facet(t, t.boundary[k, 4] >> 2, t.boundary[k, 4] & 3)
-        t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2] = a, b, c
-    return n_cells, n_facets
+            row, beyond = t.boundary[unsigned(n_facets)], _mate(t, cell, slot)
+            row[0], row[1], row[2] = _facet(t, cell, slot)
+            row[3] = beyond
+            n_facets += t.marks[beyond >> 2] == spared
+    return n_facets
 
 
 @helper
 def _in_conflict(t: Triangulation, cell: int, vertex: int) -> bool:
     """Tell whether the vertex lies in the cell's circumsphere."""
-    ghost = _ghost_slot(t, cell)
-    if ghost >= 0:
+    if _is_ghost(t, cell):
+        ghost = _ghost_slot(t, cell)
         # A ghost cell's sphere is the half-space beyond its facet. Within the
         # facet's plane it agrees with the sphere of the real cell behind it.
         side = _side(t, cell, ghost, vertex)
         if side != 0:
             return side > 0
-        cell = t.mates[cell, ghost] >> 2
+        cell = _mate(t, cell, ghost) >> 2
     a, b = _ball(t, t.corners[cell, 0]), _ball(t, t.corners[cell, 1])
     c, p = _ball(t, t.corners[cell, 2]), _ball(t, vertex)
     if len(t.slots) == 3:
@@ -157,72 +175,86 @@ def _break_tie(t: Triangulation, cell: int, vertex: int) -> bool:
 
 
 @helper
-def _fill(t: Triangulation, n_facets: int, vertex: int) -> None:
+def _refill(t: Triangulation, n_cells: int, n_facets: int, vertex: int) -> None:
     """Cone the cavity's boundary to the vertex, which is each new cell's corner 0."""
+    top = t.counters[N_FREE] + n_cells
+    for k in range(t.counters[N_FREE], top - n_facets):  # rows that stay free
+        t.corners[t.free[k], 0] = DEAD
+    for k in range(top, n_facets):  # or else rows that were never used
+        t.free[k] = t.counters[N_ROWS] + k - top
+    t.counters[N_ROWS] += max(n_facets - top, 0)
+    t.counters[N_FREE] = max(top - n_facets, 0)
+
+    new = t.free[t.counters[N_FREE] :][:n_facets]
     for k in range(n_facets):
-        cell, beyond = _new_row(t), t.boundary[k, 3]
+        cell, beyond = wide(new[k]), wide(t.boundary[k, 3])
         t.corners[cell, 0] = vertex
         for corner in range(1, len(t.slots)):
             t.corners[cell, corner] = t.boundary[k, corner - 1]
         t.mates[cell, 0], t.mates[beyond >> 2, beyond & 3] = beyond, 4 * cell
-        t.boundary[k, 4] = t.counters[NEWEST] = cell
+    t.counters[NEWEST] = new[0]
     if len(t.slots) == 3:
-        _stitch_triangles(t, n_facets)
+        _stitch_triangles(t, new)
     else:
-        _stitch_tetrahedra(t, n_facets)
+        _stitch_tetrahedra(t, new)
 
 
 @helper
-def _stitch_triangles(t: Triangulation, n_edges: int) -> None:
+def _stitch_triangles(t: Triangulation, new: Unsigned) -> None:
     """Join each new triangle to the one whose edge starts where its own ends."""
-    for k in range(n_edges):
-        t.labels[t.boundary[k, 0]] = t.boundary[k, 4]
-    for k in range(n_edges):
-        cell, following = t.boundary[k, 4], t.labels[t.boundary[k, 1]]
+    for k in range(len(new)):
+        t.labels[_label_row(t, k, 0)] = new[k]
+    for k in range(len(new)):
+        cell, following = new[k], t.labels[_label_row(t, k, 1)]
         t.mates[cell, 1], t.mates[following, 2] = 4 * following + 2, 4 * cell + 1
 
 
 @helper
-def _stitch_tetrahedra(t: Triangulation, n_facets: int) -> None:
+def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
     """Join new tetrahedra whose facets share an edge, which they run in opposite ways.
 
     The boundary's vertices get the next unused labels. So the hash table never needs
     clearing, and in a cavity of up to 32 vertices it has no collisions.
     """
-    first = following = t.counters[N_LABELS]
-    for k in range(n_facets):
+    first = unused = t.counters[N_LABELS]
+    for k in range(len(new)):
         for corner in range(3):
-            label = t.labels[t.boundary[k, corner]]
-            t.labels[t.boundary[k, corner]] = following if label < first else label
-            following += label < first
-    t.counters[N_LABELS] = following
-    for k in range(n_facets):
-        for corner in range(3):
-            tail, head = _opposite_edge(t, k, corner)
-            at = _ridge_row(t, tail, head, first)
-            t.ridges[at, 0] = tail << 32 | head
-            t.ridges[at, 1] = 4 * t.boundary[k, 4] + corner + 1
-    for k in range(n_facets):
-        for corner in range(3):
-            tail, head = _opposite_edge(t, k, corner)
-            mate = t.ridges[_ridge_row(t, head, tail, first), 1]
-            t.mates[t.boundary[k, 4], corner + 1] = mate
+            row = _label_row(t, k, corner)
+            fresh = t.labels[row] < first
+            t.boundary[k, corner] = t.labels[row] = unused if fresh else t.labels[row]
+            unused += fresh
+    t.counters[N_LABELS] = unused
+    for k in range(len(new)):
+        a, b, c, slot = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], 4 * new[k]
+        _file_edge(t, b, c, first, slot + 1)
+        _file_edge(t, c, a, first, slot + 2)
+        _file_edge(t, a, b, first, slot + 3)
+    for k in range(len(new)):
+        a, b, c, cell = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], new[k]
+        t.mates[cell, 1] = t.ridges[_edge_row(t, c, b, first), 1]
+        t.mates[cell, 2] = t.ridges[_edge_row(t, a, c, first), 1]
+        t.mates[cell, 3] = t.ridges[_edge_row(t, b, a, first), 1]
 
 
 @helper
-def _opposite_edge(t: Triangulation, k: int, corner: int) -> tuple[int, int]:
-    tail, head = t.boundary[k, (corner + 1) % 3], t.boundary[k, (corner + 2) % 3]
-    return t.labels[tail], t.labels[head]
+def _file_edge(t: Triangulation, tail: int, head: int, first: int, slot: int) -> None:
+    row = _edge_row(t, tail, head, first)
+    t.ridges[row, 0], t.ridges[row, 1] = wide(tail) << 32 | head, slot
 
 
 @helper
-def _ridge_row(t: Triangulation, tail: int, head: int, first: int) -> int:
+def _edge_row(t: Triangulation, tail: int, head: int, first: int) -> int:
     """Return the row that holds a directed edge, or else a row that is free."""
-    mask = len(t.ridges) - 1
-    at = (32 * (tail - first) + head - first) & mask
-    while (t.ridges[at, 0] >= first << 32) & (t.ridges[at, 0] != tail << 32 | head):
-        at = (at + 1) & mask
-    return at
+    key, mask = wide(tail) << 32 | head, wide(unsigned(len(t.ridges) - 1))
+    row = (32 * (tail - first) + head - first) & mask
+    while (t.ridges[row, 0] >= first << 32) & (t.ridges[row, 0] != key):
+        row = (row + 1) & mask
+    return row
+
+
+@helper
+def _label_row(t: Triangulation, k: int, corner: int) -> int:
+    return unsigned(t.boundary[k, corner] + 1)  # the ghost wraps round to 0
 
 
 @helper
@@ -232,30 +264,20 @@ def _has_room(t: Triangulation, n_facets: int) -> bool:
 
 
 @helper
-def _free(t: Triangulation, n_cells: int) -> None:
-    for k in range(n_cells):
-        cell = t.cavity[k]
-        t.corners[cell, 0], t.mates[cell, 0] = DEAD, t.counters[FREE_ROW]
-        t.counters[FREE_ROW] = cell
+def _mate(t: Triangulation, cell: int, slot: int) -> int:
+    return wide(t.mates[cell, slot])
 
 
 @helper
-def _new_row(t: Triangulation) -> int:
-    row = t.counters[FREE_ROW]
-    if row >= 0:
-        t.counters[FREE_ROW] = t.mates[row, 0]
-        return row
-    t.counters[N_ROWS] += 1
-    return t.counters[N_ROWS] - 1
+def _is_ghost(t: Triangulation, cell: int) -> bool:
+    """Only a real vertex is ever corner 0, and no real one has the highest bit."""
+    bits = t.corners[cell, 1] | t.corners[cell, 2] | t.corners[cell, len(t.slots) - 1]
+    return bits >= 2**31
 
 
 @helper
 def _ghost_slot(t: Triangulation, cell: int) -> int:
-    """Return the place of the ghost among a cell's corners, or -1."""
-    place = -1
-    for slot in range(len(t.slots)):
-        place = slot if t.corners[cell, slot] == GHOST else place
-    return place
+    return 1 if t.corners[cell, 1] == GHOST else 2 if t.corners[cell, 2] == GHOST else 3
 
 
 @helper
@@ -277,5 +299,5 @@ def _facet(t: Triangulation, cell: int, slot: int) -> tuple[int, int, int]:
 
 @helper
 def _ball(t: Triangulation, vertex: int) -> Ball:
-    row = np.uint32(vertex)  # no ghost comes here, and unsigned indices are quicker
+    row = unsigned(vertex)
     return t.balls[row, 0], t.balls[row, 1], t.balls[row, 2], t.balls[row, 3]

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._utils._jit import compiled
+from .._utils._jit import compiled, wide
 from .._utils._memory import SMALL, available_memory, gigabytes
 from .._utils._types import MAX_INDEX, OUTSIDE, Indices, Longs, Values
 from . import _bowyer_watson as bw
@@ -36,7 +36,7 @@ def delaunay(
     vertices belong to no cell.
     """
     n, dimension = vertices.shape
-    t = _start(vertices, weights, simplex, max_cells)
+    t = _start(vertices, weights, simplex)
     done, history = dimension + 1, [(1, 1)]
     while (reached := bw.insert(t, done, n, _EFFORT)) < n:
         n_rows = int(t.counters[bw.N_ROWS])
@@ -52,18 +52,18 @@ def delaunay(
     n_cells = _number_real_cells(t.corners, dimension + 1, numbers)
     if max_cells is not None and n_cells > max_cells:
         _check_size(n, dimension, n_cells, max_cells)
-    cells, mates = np.empty((2, n_cells, dimension + 1), np.int32)
+    cells = np.empty((n_cells, dimension + 1), np.int32)
+    mates = np.empty((n_cells, dimension + 1), np.int32)
     _harvest(t.corners, t.mates, t.ranks, numbers, cells, mates)
     return cells, mates
 
 
-def _start(
-    vertices: Values, weights: Values, simplex: Longs, max_cells: int | None
-) -> bw.Triangulation:
+def _start(vertices: Values, weights: Values, simplex: Longs) -> bw.Triangulation:
     """Return the first simplex, with a ghost cell on each of its facets."""
     n, dimension = vertices.shape
     rows = _CELLS_PER_POINT[dimension] * n + 64
-    _check_size(n, dimension, rows, None)
+    if rows * _BYTES_PER_CELL[dimension] > SMALL:
+        _check_size(n, dimension, rows, None)
     balls, ranks = np.empty((n, 4)), np.empty(n, np.int64)
     order = insertion_order(vertices)
     reach = _gather(vertices, weights, simplex, order, balls, ranks)
@@ -74,26 +74,27 @@ def _start(
         balls,
         ranks,
         reach,
-        np.empty((rows, 4), np.int32),
-        np.empty((rows, 4), np.int32),
-        np.zeros(rows, np.int32),
-        np.array([dimension + 2, -1, 0, 0, 1]),
-        np.empty(rows, np.int32),
-        np.empty((2 * n + 1, 5), np.int32),
-        np.zeros(n + 1, np.int64),
+        np.empty((rows, 4), np.uint32),
+        np.empty((rows, 4), np.uint32),
+        np.zeros(rows, np.uint32),
+        np.empty(rows, np.uint32),
+        np.array([dimension + 2, 0, 0, 0, 1]),
+        np.empty(rows, np.uint32),
+        np.empty((2 * n + 2, 4), np.uint32),
+        np.zeros(n + 1, np.uint32),
         np.zeros((1 if dimension == 2 else 2048, 2), np.int64),
     )
     t.corners[: dimension + 2], t.mates[: dimension + 2] = _FIRST_CELLS[dimension]
     return t
 
 
-def _first_cells(dimension: int) -> tuple[Indices, Indices]:
+def _first_cells(dimension: int) -> tuple[bw.Unsigned, bw.Unsigned]:
     real = list(range(dimension + 1))
     cells = [real]
     for slot in real:  # the ghost lies beyond the facet, so two corners swap
-        a, b, *others = (bw.GHOST if corner == slot else corner for corner in real)
-        cells.append([b, a, *others])
-    corners, mates = np.zeros((2, dimension + 2, 4), np.int32)
+        a, *others, z = (bw.GHOST if corner == slot else corner for corner in real)
+        cells.append([a, z, *others[1:], others[0]] if slot else [z, *others, a])
+    corners, mates = np.zeros((2, dimension + 2, 4), np.uint32)
     corners[:, : dimension + 1] = cells
     for row, cell in enumerate(cells):
         for other, neighbour in enumerate(cells):
@@ -111,10 +112,11 @@ def _grown(t: bw.Triangulation) -> bw.Triangulation:
     used, rows = int(t.counters[bw.N_ROWS]), len(t.corners)
     if used + len(t.ridges) // 16 < rows and len(t.slots) == 4:
         return t._replace(ridges=np.zeros((2 * len(t.ridges), 2), np.int64))
-    corners, mates = np.empty((2, 2 * rows, 4), np.int32)
+    corners, mates = np.empty((2, 2 * rows, 4), np.uint32)
+    marks, free, queue = np.zeros((3, 2 * rows), np.uint32)
     corners[:used], mates[:used] = t.corners[:used], t.mates[:used]
-    visits, cavity = np.zeros((2, 2 * rows), np.int32)
-    return t._replace(corners=corners, mates=mates, visits=visits, cavity=cavity)
+    free[:used] = t.free[:used]
+    return t._replace(corners=corners, mates=mates, marks=marks, free=free, queue=queue)
 
 
 def _foreseen(history: list[tuple[int, int]], n: int) -> int:
@@ -201,21 +203,21 @@ def _gather(
 
 
 @compiled
-def _number_real_cells(corners: Indices, width: int, numbers: Indices) -> int:
+def _number_real_cells(corners: bw.Unsigned, width: int, numbers: Indices) -> int:
     count = 0
     for row in range(len(numbers)):
-        signs = 0
+        real = True
         for k in range(width):
-            signs |= corners[row, k]
-        numbers[row] = count if signs >= 0 else OUTSIDE
-        count += signs >= 0
+            real &= corners[row, k] < bw.DEAD
+        numbers[row] = count if real else OUTSIDE
+        count += real
     return count
 
 
 @compiled
 def _harvest(
-    corners: Indices,
-    slots: Indices,
+    corners: bw.Unsigned,
+    slots: bw.Unsigned,
     ranks: Longs,
     numbers: Indices,
     cells: Indices,
@@ -227,5 +229,5 @@ def _harvest(
         if cell != OUTSIDE:
             for k in range(width):
                 cells[cell, k] = ranks[corners[row, k]]
-                other, across = numbers[slots[row, k] >> 2], slots[row, k] & 3
+                other, across = numbers[slots[row, k] >> 2], wide(slots[row, k] & 3)
                 mates[cell, k] = OUTSIDE if other == OUTSIDE else other * width + across

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper
+from .._utils._jit import compiled, helper, unsigned, wide
 from .._utils._types import OUTSIDE, Flags, Indices
 
 
@@ -37,10 +37,11 @@ def find_mates(cells: Indices) -> Indices:
 
 def mesh_of(cells: Indices, mates: Indices) -> Mesh:
     """Number the facets in order of first appearance. `mates` is overwritten."""
-    n_facets = (mates.size + np.count_nonzero(mates == OUTSIDE)) // 2
+    slots, owners = mates.reshape(-1), np.empty(mates.size + 1, np.int32)
+    n_facets = _list_first_slots(slots, owners)
     facets = np.empty((n_facets, cells.shape[1] - 1), np.int32)
     sides = np.empty((n_facets, 2), np.int32)
-    _number_facets(cells, mates.reshape(-1), facets, sides)
+    _number_facets(cells, tuple(range(cells.shape[1])), owners, slots, facets, sides)
     return Mesh(cells, facets, sides, mates)
 
 
@@ -130,22 +131,30 @@ def _propagate_signs(
 
 
 @compiled
-def _number_facets(
-    cells: Indices, slots: Indices, facets: Indices, sides: Indices
-) -> None:
-    """Replace each slot's mate by its facet."""
-    n_cells, width = cells.shape
+def _list_first_slots(slots: Indices, owners: Indices) -> int:
     count = 0
-    for cell in range(n_cells):
-        for slot in range(width):
-            here = cell * width + slot
-            mate = slots[here]
-            if OUTSIDE < mate < here:
-                slots[here] = slots[mate]
-                sides[slots[mate], 1] = cell
-                continue
-            for k in range(width - 1):
-                source = k ^ (slot & 1) if k < 2 else k  # see `outward_corners`
-                facets[count, k] = cells[cell, source + (source >= slot)]
-            sides[count, 0], sides[count, 1], slots[here] = cell, OUTSIDE, count
-            count += 1
+    for here in range(len(slots)):
+        owners[unsigned(count)] = here
+        count += unsigned(slots[here]) > here  # unsigned, OUTSIDE comes last
+    return count
+
+
+@compiled
+def _number_facets(
+    cells: Indices,
+    corners: tuple[int, ...],
+    owners: Indices,
+    slots: Indices,
+    facets: Indices,
+    sides: Indices,
+) -> None:
+    """Replace each slot's mate by its facet. The tuple makes the width a constant."""
+    width = len(corners)
+    for facet in range(len(facets)):
+        here = wide(unsigned(owners[facet]))
+        cell, slot, mate = here // width, here % width, slots[here]
+        for k in range(width - 1):
+            source = k ^ (slot & 1) if k < 2 else k  # see `outward_corners`
+            facets[facet, k] = cells[cell, source + (source >= slot)]
+        sides[facet, 0], sides[facet, 1] = cell, mate // width
+        slots[here] = slots[unsigned(here if mate == OUTSIDE else mate)] = facet

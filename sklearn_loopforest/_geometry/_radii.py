@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._utils._jit import compiled
+from .._utils._jit import compiled, wide
 from .._utils._types import OUTSIDE, Flags, Indices, Values
 from ._cloud import Cloud
 from ._mesh import Mesh
@@ -58,7 +58,7 @@ def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedul
 def _attach(facets: Indices, beyond: Flags, powers: Values) -> None:
     """Make each facet wait for its cells if a centre lies beyond it."""
     for slot in range(len(facets)):
-        powers[facets[slot]] += _DELAYS[np.int64(beyond[slot])]
+        powers[facets[slot]] += _DELAYS[wide(beyond[slot])]
 
 
 _DELAYS = np.array([0.0, np.inf])

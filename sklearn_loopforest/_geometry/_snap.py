@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils._arrays import ranking
-from .._utils._jit import compiled, helper, prefetch
+from .._utils._jit import compiled, helper, prefetch, unsigned
 from .._utils._types import Indices, Longs, Values
 from ._cloud import Frame
 
@@ -47,12 +47,13 @@ def snap_powers(powers: Values, n_cells: int, frame: Frame, weight: float) -> Sc
 
 
 def _snap(values: Values, n_cells: int, noise: float, weight: float) -> Indices | None:
-    """Snap in place. Return the order of the facets, unless any value moved."""
+    """Snap in place. Return the order of the facets, if that came easily."""
     order, facets = ranking(values), np.empty(len(values) - n_cells + 1, np.int32)
-    if not _list_facets(values, order, n_cells, noise, weight, facets):
-        return facets[:-1]
-    _merge(values, order, np.append(values.take(order), np.inf), noise, weight)
-    return None
+    ranked = np.empty(len(values) + 1)
+    _gather(values, order, ranked)
+    in_order = _merge(values, order, ranked, noise, weight)
+    _pick_facets(order, n_cells, facets)
+    return facets[:-1] if in_order else None
 
 
 @helper
@@ -65,38 +66,27 @@ def _tolerance(value: float, noise: float, weight: float) -> float:
 
 
 @compiled
-def _list_facets(
-    values: Values,
-    order: Longs,
-    n_cells: int,
-    noise: float,
-    weight: float,
-    facets: Indices,
-) -> bool:
-    """Pick the facets out of `order`, and tell whether any two values are close."""
-    n_facets, close, previous = 0, False, -np.inf
+def _gather(values: Values, order: Longs, ranked: Values) -> None:
     for k in range(len(order)):
         prefetch(values, order[min(k + 32, len(order) - 1)])
-        value = values[order[k]]
-        reach = previous + _tolerance(previous, noise, weight)
-        close |= (previous < value) & (value <= reach)
-        previous = value
-        facets[n_facets] = order[k] - n_cells
-        n_facets += order[k] >= n_cells
-    return close
+        ranked[k] = values[order[k]]
+    ranked[-1] = np.inf
 
 
 @compiled
 def _merge(
     values: Values, order: Longs, ranked: Values, noise: float, weight: float
-) -> None:
-    """Give each group of close values its median.
+) -> bool:
+    """Give each group of close values its median. Tell if ties still go by number.
 
     A group spans at most one tolerance, so groups never chain. It ends at the
     widest gap in reach, so a stray value just below a tie does not cut it in two.
     """
-    start = 0
-    while start < len(order):
+    start, in_order = 0, True
+    while True:
+        start = _next_close(ranked, start, noise, weight)
+        if start == len(order):
+            return in_order
         limit = ranked[start] + _tolerance(ranked[start], noise, weight)
         k, last, widest = start, start, 0.0
         while ranked[k] <= limit:
@@ -104,6 +94,32 @@ def _merge(
                 last, widest = k, ranked[k + 1] - ranked[k]
             k += 1
         if ranked[last] > ranked[start]:
+            in_order &= last - start < 32
             for k in range(start, last + 1):
-                values[order[k]] = ranked[(start + last) // 2]
+                values[order[k]], at = ranked[(start + last) // 2], k
+                while in_order and at > start and order[at - 1] > order[at]:
+                    order[at - 1], order[at] = order[at], order[at - 1]
+                    at -= 1
         start = last + 1
+
+
+@helper
+def _next_close(ranked: Values, start: int, noise: float, weight: float) -> int:
+    """Find the first value, from `start` on, that the next larger one is close to."""
+    for k in range(start, len(ranked) - 1):
+        value, following = ranked[unsigned(k)], ranked[unsigned(k + 1)]
+        if (value < following) & (
+            following <= value + _tolerance(value, noise, weight)
+        ):
+            while k > start and ranked[k - 1] == value:
+                k -= 1
+            return k
+    return len(ranked) - 1
+
+
+@compiled
+def _pick_facets(order: Longs, n_cells: int, facets: Indices) -> None:
+    count = 0
+    for k in range(len(order)):
+        facets[unsigned(count)] = order[k] - n_cells
+        count += order[k] >= n_cells

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, in_parts
+from .._utils._jit import compiled, helper, in_parts, unsigned
 from .._utils._types import Flags, Indices, Longs, Values
 from ._arithmetic import in_floats, in_integers
 from ._exact import exact_spheres
@@ -132,7 +132,7 @@ def _in_integers(
 
 @helper
 def _ball(vertices: Values, weights: Values, vertex: int) -> Ball:
-    row = np.uint32(vertex)
+    row = unsigned(vertex)
     z = vertices[row, 2] if vertices.shape[1] == 3 else 0.0
     return vertices[row, 0], vertices[row, 1], z, weights[row]
 

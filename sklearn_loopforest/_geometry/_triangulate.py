@@ -32,8 +32,8 @@ def triangulate(cloud: Cloud, weighted: bool, max_cells: int | None) -> Mesh:
         ) from error
     if max_cells is not None and len(cells) > max_cells:
         raise ValueError(
-            f"its triangulation has {len(cells):,} cells, over max_cells={max_cells:,}. "
-            "Raise that, or subsample the cloud."
+            f"its triangulation has {len(cells):,} cells, over "
+            f"max_cells={max_cells:,}. Raise that, or subsample the cloud."
         )
     signs, _ = relative_signs(cells)
     return oriented_mesh(cells, signs != exact_orientation(vertices[cells[0]]))

@@ -52,8 +52,8 @@ class Summary(ABC):
     def measure(self, tree: Tree) -> Any:
         """Do the part of the work that needs the sample."""
 
-    def shrink(self, measured: Any) -> Any:
-        """Drop what no row could need, from measures that have to wait for a grid."""
+    def shrink(self, measured: Any, allowance: int) -> Any:
+        """Drop what no row could need, if waiting measures take over so many bytes."""
         return measured
 
     @abstractmethod

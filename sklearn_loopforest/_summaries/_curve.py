@@ -1,4 +1,4 @@
-"""Curves: a functional summed over the holes alive at each radius, or on the channels."""
+"""Curves: a functional summed over the holes at each radius, or on the channels."""
 
 from dataclasses import dataclass
 

@@ -7,7 +7,7 @@ over the widest window inside the bar that is centred on x.
 import numpy as np
 
 from .._utils._arrays import count_up_to
-from .._utils._jit import compiled, helper, in_parts
+from .._utils._jit import compiled, helper, in_parts, unsigned, wide
 from .._utils._types import Longs, Values
 from ._profiles import Profiles
 
@@ -58,7 +58,7 @@ def write_kernel(
     Windows grow from the nearer end of the bar, so nothing is ever subtracted.
     """
     starts, values = profiles.starts, profiles.values[row]
-    first, last = np.int64(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
+    first, last = wide(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
     birth, death = starts[first], profiles.deaths[bar]
     step, total = first, 0.0
     while low < high and grid[low] - birth <= death - grid[low]:
@@ -76,6 +76,25 @@ def write_kernel(
             end = starts[step]
             step -= 1
         out[j] = (total + values[step] * (end - edge)) / 2
+
+
+@helper
+def stays_below(
+    profiles: Profiles, row: int, bar: int, heaps: Values, low: int, high: int
+) -> bool:
+    """Tell whether a kernel's peak, half its profile's area, is below some heaps."""
+    starts, values = profiles.starts, profiles.values[row]
+    first, last = (
+        unsigned(profiles.offsets[bar]),
+        unsigned(profiles.offsets[bar + 1] - 1),
+    )
+    area = values[last] * (profiles.deaths[bar] - starts[last])
+    for step in range(first, last):
+        area += values[step] * (starts[step + 1] - starts[step])
+    peak, below = area * (0.5 + 1e-9), True
+    for j in range(low, high):
+        below &= peak <= heaps[row, unsigned(j), 0]
+    return below
 
 
 @helper
@@ -105,6 +124,8 @@ def _offer_kernels(
     for bar in range(start, stop):
         low, high = points_inside(profiles, bar, grid)
         for row in range(len(heaps) if low < high else 0):
+            if stays_below(profiles, row, bar, heaps, low, high):
+                continue
             write_kernel(profiles, row, bar, grid, low, high, heights)
             for j in range(low, high):
                 finite &= heights[j] < np.inf

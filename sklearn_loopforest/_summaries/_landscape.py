@@ -1,7 +1,8 @@
 """Generalized landscapes (Lenzen and Renkin, 2025): the largest kernels on a grid.
 
 A periodic sample's kernels go by density. Each has the width `reference_size` over the
-cell's size; they lie side by side, largest first, and layer n integrates over [n, n + 1).
+cell's size; they lie side by side, largest first, and layer n integrates over
+[n, n + 1).
 """
 
 import math
@@ -53,8 +54,13 @@ class Landscape(Summary):
         size = tree.complex.period_size
         return measure_profiles(tree, self.gauge, self.min_persistence, size)
 
-    def shrink(self, measured: Profiles) -> Profiles:
-        return measured if measured.size else pruned(measured, self.n_layers)
+    def shrink(self, measured: Profiles, allowance: int) -> Profiles:
+        if (
+            measured.size
+            or 2 * measured.starts.nbytes + measured.values.nbytes < allowance
+        ):
+            return measured
+        return pruned(measured, self.n_layers)
 
     def row(self, measured: Profiles) -> Values:
         assert self.grid is not None
@@ -76,11 +82,11 @@ class Landscape(Summary):
         return owners
 
     def share_out(self, profiles: Profiles, terms: Values, n_bars: int) -> Values:
-        """Credit each of the (functional, layer, radius) terms to the bars behind it."""
+        """Credit each (functional, layer, radius) term to the bars behind it."""
         assert self.grid is not None
         shares, (layers, ranks, widths) = np.zeros(n_bars), self._overlaps(profiles)
         for row, column in zip(*np.nonzero(terms.any(axis=1)), strict=True):
-            bars, kernels = ranked_bars(profiles, row, self.grid[column])
+            bars, kernels = ranked_bars(profiles, row, float(self.grid[column]))
             held = ranks < len(bars)
             parts = kernels[ranks[held]] * widths[held]
             parts /= np.bincount(layers[held], parts)[layers[held]]
@@ -108,7 +114,7 @@ class Landscape(Summary):
         kernels = np.zeros((len(profiles.values), depth, self.resolution))
         owners = np.full(kernels.shape, -1)
         for row, column in np.ndindex(len(kernels), self.resolution):
-            bars, heights = ranked_bars(profiles, row, self.grid[column])
+            bars, heights = ranked_bars(profiles, row, float(self.grid[column]))
             count = min(depth, len(bars))
             kernels[row, :count, column] = heights[:count]
             owners[row, :count, column] = bars[:count]

@@ -29,8 +29,8 @@ class Outline(Summary):
         complex_ = tree.complex
         if complex_.size is not None:
             raise ValueError(
-                "OutlineProfile takes clouds that are not periodic. For an image, trace "
-                "it with preprocessing.ImageContours, or use HoleStatistics."
+                "OutlineProfile takes clouds that are not periodic. For an image, "
+                "trace it with preprocessing.ImageContours, or use HoleStatistics."
             )
         values = np.zeros((len(self.gauge.functionals), len(self.radii)))
         if len(complex_.cell_values()):

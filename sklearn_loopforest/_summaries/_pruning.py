@@ -4,7 +4,7 @@ import numpy as np
 
 from .._utils._jit import compiled
 from .._utils._types import Flags, Values
-from ._kernels import points_inside, replace_least, write_kernel
+from ._kernels import points_inside, replace_least, stays_below, write_kernel
 from ._profiles import Profiles
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule
@@ -52,19 +52,12 @@ def _mark_contenders(
     A kernel rises to the middle of its bar and then falls, so between two fences
     it is never below the lesser of its heights at them. Count the bars and steps kept.
     """
-    offsets, starts, deaths, values, _ = profiles
+    offsets, _, deaths, values, _ = profiles
     n_bars = n_steps = 0
     for bar in range(len(deaths)):
-        first, last = offsets[bar], offsets[bar + 1] - 1
         low, high = points_inside(profiles, bar, fences)
         for row in range(len(values)):
-            area = values[row, last] * (deaths[bar] - starts[last])
-            for step in range(first, last):
-                area += values[row, step] * (starts[step + 1] - starts[step])
-            lowest = floors[row, low - 1, 0]
-            for j in range(low, high):
-                lowest = min(lowest, floors[row, j, 0])
-            if area * (0.5 + 1e-9) < lowest or area == 0:
+            if stays_below(profiles, row, bar, floors, low - 1, high):
                 continue
             keep[bar] = True
             write_kernel(profiles, row, bar, fences, low, high, heights)
@@ -73,7 +66,7 @@ def _mark_contenders(
                 if floor > floors[row, j, 0]:
                     replace_least(floors[row, j], floors.shape[2], floor)
         n_bars += keep[bar]
-        n_steps += keep[bar] * (last + 1 - first)
+        n_steps += keep[bar] * (offsets[bar + 1] - offsets[bar])
     return n_bars, n_steps
 
 

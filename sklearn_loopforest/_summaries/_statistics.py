@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._sweep import Tree
-from .._utils._jit import in_parts
+from .._utils._jit import compiled, in_parts
 from .._utils._types import Longs, Values
 from ._base import Omissions, Summary, finite
 from ._profiles import Profiles, measure_profiles
@@ -54,43 +54,32 @@ class Statistics(Summary):
     def row(self, measured: Profiles) -> Values:
         if not len(measured.deaths):
             return np.zeros(sum(self.blocks))
-        with np.errstate(all="ignore"):
-            pool, _ = self._pool(measured, self._weights(measured))
-            return finite(_columns(pool, measured.size), "statistics overflow")
+        return finite(
+            _columns(self._pool(measured)[0], measured.size), "statistics overflow"
+        )
 
-    def _weights(self, profiles: Profiles, without: int | None = None) -> Values:
-        """Return (powers, bars), with each row adding up to 1."""
-        logs = np.multiply.outer(self.powers, np.log(profiles.deaths - profiles.births))
-        if without is not None:
-            logs[:, without] = -np.inf
-        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
-        return weights / weights.sum(axis=1, keepdims=True)
-
-    def _pool(self, profiles: Profiles, weights: Values) -> tuple[_Pool, Values]:
-        """Also return what `means` is the mean of, by bar.
-
-        This avoids BLAS, whose sums depend on its number of threads.
-        """
-        n_bars, n_rows = len(profiles.deaths), len(profiles.values)
-        lives = np.empty((n_bars, n_rows + 3))
-        lives[:, -3], lives[:, -2] = profiles.births, profiles.deaths
-        lives[:, -1] = lives[:, -2] - lives[:, -3]
-        sums = np.zeros((len(weights), (self.n_stages + 1) * n_rows))
-        parts = [slice(*part) for part in in_parts(n_bars, 512)]
-        for part in parts:
-            averages = profiles.averages(self.n_stages, part.start, part.stop)
-            lives[part, :-3] = averages[:, -1]
-            sums += np.einsum(
-                "pb,bj->pj", weights[:, part], averages.reshape(len(averages), -1)
-            )
-        means = np.einsum("pb,bj->pj", weights, lives)
-        variances = np.zeros_like(means)
-        for part in parts:
-            squares = np.square(lives[part] - means[:, None])
-            variances += np.einsum("pb,pbj->pj", weights[:, part], squares)
-        stages = sums.reshape(len(weights), -1, n_rows)[:, :-1]
-        totals = np.array([n_bars, lives[:, -1].sum()])
-        return _Pool(stages, means, variances, totals), lives
+    def _pool(
+        self, profiles: Profiles, without: int = -1
+    ) -> tuple[_Pool, Values, Values]:
+        """Also return, by bar, the weights and what `means` is the mean of."""
+        (n_rows, _), n_bars, n_powers = (
+            profiles.values.shape,
+            len(profiles.deaths),
+            len(self.powers),
+        )
+        weights, lives = np.empty((n_bars, n_powers)), np.empty((n_bars, n_rows + 3))
+        pool = _Pool(
+            np.zeros((n_powers, self.n_stages, n_rows)),
+            np.zeros((n_powers, n_rows + 3)),
+            np.zeros((n_powers, n_rows + 3)),
+            np.zeros(2),
+        )
+        _weigh(profiles, np.array(self.powers), without, weights, lives, pool.totals)
+        for start, stop in in_parts(n_bars, 128):
+            averages = profiles.averages(self.n_stages, start, stop)
+            _add_stages(averages, start, weights, lives, pool.stages)
+        _add_moments(weights, lives, pool.means, pool.variances)
+        return pool, weights, lives
 
     def omissions(self, measured: Profiles) -> Omissions:
         n_bars = len(measured.deaths)
@@ -99,14 +88,13 @@ class Statistics(Summary):
             return Omissions(
                 np.arange(n_bars), lambda bars: np.outer(bars >= n_bars, whole)
             )
-        weights = self._weights(measured)
-        pool, lives = self._pool(measured, weights)
+        pool, weights, lives = self._pool(measured)
         stages = measured.averages(self.n_stages)[:, None, :-1]
 
         @np.errstate(all="ignore")
         def rows(bars: Longs) -> Values:
             counted, own = bars < n_bars, np.minimum(bars, n_bars - 1)
-            weight = (weights.T[own] * counted[:, None])[:, :, None]
+            weight = (weights[own] * counted[:, None])[:, :, None]
             odds, gaps = weight / (1 - weight), lives[own, None] - pool.means
             rest = _Pool(
                 pool.stages - odds[..., None] * (stages[own] - pool.stages),
@@ -117,8 +105,8 @@ class Statistics(Summary):
             )
             # Taking away nearly all of a sum leaves no digits. Pool the rest afresh.
             lost = (weight > 0.5) | (rest.variances < 1e-6 * pool.variances)
-            for k in np.flatnonzero(lost.any(axis=(1, 2))):
-                fresh, _ = self._pool(measured, self._weights(measured, own[k]))
+            for k in np.flatnonzero(lost.any(axis=(1, 2)) & counted):
+                fresh = self._pool(measured, int(own[k]))[0]
                 rest.stages[k], rest.means[k], rest.variances[k] = fresh[:3]
             return _columns(rest, measured.size)
 
@@ -126,9 +114,76 @@ class Statistics(Summary):
 
 
 def _columns(pool: _Pool, size: float) -> Values:
-    deviations = np.sqrt(pool.variances)
-    measures = np.concatenate([pool.stages, deviations[..., None, :-3]], axis=-2)
-    of_bars = np.stack([pool.means[..., -3:], deviations[..., -3:]], axis=-2)
-    leading = pool.totals.shape[:-1]
-    blocks = [np.moveaxis(b, -1, -3).reshape(*leading, -1) for b in (measures, of_bars)]
-    return np.concatenate([*blocks, np.sqrt(pool.totals / (size or 1.0))], axis=-1)
+    *leading, n_powers, n_stages, n_rows = pool.stages.shape
+    split = n_rows * n_powers * (n_stages + 1)
+    row = np.empty((*leading, split + 6 * n_powers + 2))
+    measures = row[..., :split].reshape(*leading, n_rows, n_powers, n_stages + 1)
+    of_bars = row[..., split:-2].reshape(*leading, 3, n_powers, 2)
+    deviations = np.sqrt(pool.variances).swapaxes(-1, -2)
+    measures[..., :-1] = pool.stages.swapaxes(-1, -2).swapaxes(-2, -3)
+    measures[..., -1] = deviations[..., :-3, :]
+    of_bars[..., 0] = pool.means[..., -3:].swapaxes(-1, -2)
+    of_bars[..., 1] = deviations[..., -3:, :]
+    row[..., -2:] = np.sqrt(pool.totals / (size or 1.0))
+    return row
+
+
+@compiled
+def _weigh(
+    profiles: Profiles,
+    powers: Values,
+    without: int,
+    weights: Values,
+    lives: Values,
+    totals: Values,
+) -> None:
+    """Give each power weights that add up to 1, and note the bars' own quantities."""
+    shortest, longest = np.inf, 0.0
+    for bar in range(len(lives)):
+        birth, death = profiles.starts[profiles.offsets[bar]], profiles.deaths[bar]
+        lives[bar, -3], lives[bar, -2], lives[bar, -1] = birth, death, death - birth
+        if bar != without:
+            shortest, longest = (
+                min(shortest, death - birth),
+                max(longest, death - birth),
+            )
+            totals[0], totals[1] = totals[0] + 1, totals[1] + (death - birth)
+    for p in range(len(powers)):
+        heaviest, total = longest if powers[p] >= 0 else shortest, 0.0
+        for bar in range(len(lives)):
+            weight = (lives[bar, -1] / heaviest) ** powers[p] if bar != without else 0.0
+            weights[bar, p], total = weight, total + weight
+        for bar in range(len(lives)):
+            weights[bar, p] /= total
+
+
+@compiled
+def _add_stages(
+    averages: Values, start: int, weights: Values, lives: Values, stages: Values
+) -> None:
+    n_powers, n_stages, n_rows = stages.shape
+    for k in range(len(averages)):
+        for row in range(n_rows):
+            lives[start + k, row] = averages[k, n_stages, row]
+        for p in range(n_powers):
+            weight = weights[start + k, p]
+            for stage in range(n_stages):
+                for row in range(n_rows):
+                    stages[p, stage, row] += weight * averages[k, stage, row]
+
+
+@compiled
+def _add_moments(
+    weights: Values, lives: Values, means: Values, variances: Values
+) -> None:
+    for bar in range(len(lives)):
+        for p in range(len(means)):
+            weight = weights[bar, p]
+            for column in range(lives.shape[1]):
+                means[p, column] += weight * lives[bar, column]
+    for bar in range(len(lives)):
+        for p in range(len(means)):
+            weight = weights[bar, p]
+            for column in range(lives.shape[1]):
+                gap = lives[bar, column] - means[p, column]
+                variances[p, column] += weight * gap * gap

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, in_parts, prefetch
+from .._utils._jit import compiled, helper, in_parts, prefetch, unsigned, wide
 from .._utils._sets import ALONE, find
 from .._utils._types import OUTSIDE, Indices, Values
 from ..complexes._records import CellGraph, Holes
 
-_FILLED = -1  # in place of a draft: the cell is not yet empty
+# Two drafts are no holes: that of the cells that are not yet empty, and a scratch one.
+_FILLED, _SCRATCH, _FIRST = range(3)
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -25,15 +26,16 @@ class _Drafts(NamedTuple):
     parents: Indices
     first_levels: Indices  # the index of the value at which each was made,
     last_levels: Indices  # and of that at which it was absorbed
+    beside: Indices  # room for the roots around one cell
 
 
 def sweep_cells(graph: CellGraph) -> Holes:
-    n_cells = len(graph.order)
-    drafts = _Drafts(*np.empty((n_cells + 1, 4), np.int32).T)  # one cache line each
+    table = np.empty((4, _FIRST + len(graph.order) + 2), np.int32)
+    drafts = _Drafts(table[0], table[1], table[2], table[3], np.empty(6, np.int32))
     of_cell = np.empty(graph.n_cells + 1, np.int32)
     _clear(graph.order, drafts, of_cell)
-    level = first_new = n_drafts = 0
-    for start, stop in in_parts(n_cells, 1 << 22):
+    level, first_new, n_drafts = 0, _FIRST, _FIRST
+    for start, stop in in_parts(len(graph.order), 1 << 22):
         level, first_new, n_drafts = _sweep(
             graph, drafts, of_cell, start, stop, level, first_new, n_drafts
         )
@@ -61,51 +63,43 @@ def _sweep(
         if rank == graph.bounds[level]:
             level, first_new = level + 1, n_drafts
         _prefetch(graph, of_cell, rank)
-        cell, newest = np.int64(graph.order[rank]), -1
+        cell, newest = wide(graph.order[rank]), wide(_FILLED)
         for k in range(2 * len(graph.steps)):
-            step = graph.steps[k >> 1]
-            beside = of_cell[np.uint32(cell + step if k & 1 else cell - step)]
-            if beside == _FILLED:
-                continue
-            root = find(drafts.up, beside)
-            if max(root, newest) < first_new:
-                newest = _draft(drafts, n_drafts, level)
-                n_drafts += 1
-            if root != newest and newest >= 0:
-                older = min(root, newest)
-                drafts.up[older] = drafts.parents[older] = max(root, newest)
-                drafts.last_levels[older] = level
-            newest = max(root, newest)
-        if newest < 0:
-            newest = _draft(drafts, n_drafts, level)
-            n_drafts += 1
-        of_cell[np.uint32(cell)] = newest
+            step = graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]
+            root = drafts.beside[k] = find(drafts.up, of_cell[unsigned(cell + step)])
+            newest = max(newest, root)
+
+        # Unless a neighbour has a draft of this value, take the next. Writing always,
+        # if only to the scratch draft, spares branches that no processor can guess.
+        drafts.up[n_drafts], drafts.first_levels[n_drafts] = ALONE, level
+        fresh = newest < first_new
+        newest, n_drafts = n_drafts if fresh else newest, n_drafts + fresh
+        for k in range(2 * len(graph.steps)):
+            root = drafts.beside[k]
+            older = unsigned(_SCRATCH if root == newest else max(root, _SCRATCH))
+            drafts.up[older] = drafts.parents[older] = newest
+            drafts.last_levels[older] = level
+        of_cell[unsigned(cell)] = newest
     return level, first_new, n_drafts
-
-
-@helper
-def _draft(drafts: _Drafts, number: int, level: int) -> int:
-    drafts.up[number], drafts.first_levels[number] = ALONE, level
-    return number
 
 
 @compiled
 def _clear(order: Indices, drafts: _Drafts, of_cell: Indices) -> None:
-    drafts.up[-1] = ALONE
+    drafts.up[_FILLED] = drafts.up[-1] = ALONE
     for cell in range(len(of_cell)):
-        of_cell[cell] = len(order)
+        of_cell[cell] = len(drafts.up) - 1
     for rank in range(len(order)):
-        of_cell[np.uint32(order[rank])] = _FILLED
+        of_cell[unsigned(order[rank])] = _FILLED
 
 
 @compiled
 def _number_lasting(drafts: _Drafts, n_drafts: int) -> int:
     """Write into `up` the hole that each draft is, or that it is a part of."""
     count = 0
-    for draft in range(n_drafts):
+    for draft in range(_FIRST, n_drafts):
         count += drafts.first_levels[draft] < drafts.last_levels[draft]
     drafts.up[-1], hole = OUTSIDE, count
-    for draft in range(n_drafts - 1, -1, -1):
+    for draft in range(n_drafts - 1, _FIRST - 1, -1):
         lasting = drafts.first_levels[draft] < drafts.last_levels[draft]
         hole -= lasting
         drafts.up[draft] = hole if lasting else drafts.up[drafts.parents[draft]]
@@ -114,14 +108,14 @@ def _number_lasting(drafts: _Drafts, n_drafts: int) -> int:
 
 @compiled
 def _keep_lasting(drafts: _Drafts, n_drafts: int, levels: Values, holes: Holes) -> None:
-    for draft in range(n_drafts):
+    for draft in range(_FIRST, n_drafts):
         first, last = drafts.first_levels[draft], drafts.last_levels[draft]
         if first < last:
             hole = drafts.up[draft]
             holes.starts[hole], holes.ends[hole] = levels[last], levels[first]
             holes.parents[hole] = drafts.up[drafts.parents[draft]]
     for cell in range(len(holes.of_cell)):
-        holes.of_cell[cell] = drafts.up[np.uint32(holes.of_cell[cell])]
+        holes.of_cell[cell] = drafts.up[unsigned(holes.of_cell[cell])]
 
 
 @helper

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import CACHED_ROWS, compiled, helper, in_parts, prefetch
+from .._utils._jit import compiled, helper, in_parts, prefetch
 from .._utils._sets import ALONE, find, unite
 from .._utils._types import MAX_INDEX, OUTSIDE, Indices, Values
 from ..complexes._records import FacetGraph, Holes
@@ -34,11 +34,13 @@ class _Voids(NamedTuple):
 
 def sweep_facets(graph: FacetGraph) -> Holes:
     n_cells, n_facets = len(graph.schedule.cells), len(graph.sides)
-    voids = _Voids(*np.empty((n_cells + 1, 4), np.int32).T)  # one cache line per cell
+    table = np.empty((n_cells + 1, 4), np.int32)  # one cache line per cell
+    voids = _Voids(table[:, 0], table[:, 1], table[:, 2], table[:, 3])
+    room = n_cells + n_facets + 3  # two spare rows take the writes for what is no hole
     holes = Holes(
-        np.empty(n_cells + n_facets),
-        np.empty(n_cells + n_facets),
-        np.empty(n_cells + n_facets, np.int32),
+        np.empty(room),
+        np.empty(room),
+        np.empty(room, np.int32),
         np.empty(n_cells + 1, np.int32),
         np.empty(n_facets, np.int32),
         np.empty(n_facets, np.int32),
@@ -48,7 +50,6 @@ def sweep_facets(graph: FacetGraph) -> Holes:
     left, n = n_facets, 0
     for pause, _ in in_parts(n_facets)[::-1]:
         left, n = _sweep(graph, voids, notes, holes, left, pause, n)
-    _find_meetings(graph.sides, voids, holes)
     # Copies release the room that was set aside for the worst case.
     starts, ends, parents, *rest = holes
     return Holes(starts[:n].copy(), ends[:n].copy(), parents[:n].copy(), *rest)
@@ -64,19 +65,23 @@ def _sweep(
     pause: int,
     n_holes: int,
 ) -> tuple[int, int]:
-    """Go on until at most `pause` facets are left. Return how many are, and the holes."""
+    """Go on until at most `pause` facets are left. Count them, and the holes."""
     cell_values, facet_values, order = graph.schedule
     outside = len(cell_values)
+    if not _has_usual_strides(graph, voids, notes):
+        return -1, -1
     while left > pause:
         value, n_notes = facet_values[order[left - 1]], 0
 
         while left and facet_values[order[left - 1]] == value:
             left -= 1
-            _prefetch(graph, voids, left)
+            _prefetch(graph, voids, holes, left)
             facet = order[left]
             a = find(voids.up, graph.sides[facet, 0])
             b = find(voids.up, _second_side(graph, facet))
-            if a == outside and b == outside:
+            if (a == outside) & (b == outside):
+                holes.swallows[facet] = OUTSIDE
+                holes.surrounds[facet] = _meeting(graph, voids, facet)
                 continue
             n_holes = _open(voids, holes, cell_values, a, value, n_holes)
             n_holes = _open(voids, holes, cell_values, b, value, n_holes)
@@ -95,14 +100,17 @@ def _sweep(
                 voids.hole[root], holes.ends[n_holes] = n_holes, value
                 n_holes += 1
             hole = holes.swallows[facet] = voids.hole[root]
-            if absorbed != outside and hole != OUTSIDE:
-                voids.absorbed_in[absorbed] = hole
+            if absorbed == outside:  # its two sides were one void already
+                holes.surrounds[facet] = _meeting(graph, voids, facet)
+            else:
+                holes.surrounds[facet] = hole
+                voids.absorbed_in[absorbed] = _NEVER if hole == OUTSIDE else hole
             for side in range(2):
                 part, cell = notes[k, side], graph.sides[facet, side]
-                if part >= 0:
-                    holes.starts[part], holes.parents[part] = value, hole
-                if cell != OUTSIDE and cell_values[cell] == value:
-                    holes.of_cell[cell] = hole  # it was never a hole on its own
+                holes.starts[part], holes.parents[part] = value, hole
+                # A cell that empties with this facet was never a hole on its own.
+                late = (cell != OUTSIDE) & (cell_values[cell] == value)
+                holes.of_cell[cell] = hole if late else holes.of_cell[cell]
     return left, n_holes
 
 
@@ -116,11 +124,12 @@ def _open(
     n_holes: int,
 ) -> int:
     """Make a hole of a cell that we meet for the first time, if it emptied earlier."""
-    if voids.hole[root] != _FILLED or cell_values[root] == value:
-        return n_holes
-    voids.hole[root] = holes.of_cell[root] = n_holes
-    holes.ends[n_holes] = cell_values[root]
-    return n_holes + 1
+    cell = min(root, len(cell_values) - 1)  # the outside is never `_FILLED`
+    opens = (voids.hole[root] == _FILLED) & (cell_values[cell] > value)
+    holes.ends[n_holes] = cell_values[cell]
+    voids.hole[root] = n_holes if opens else voids.hole[root]
+    holes.of_cell[root] = n_holes if opens else holes.of_cell[root]
+    return n_holes + opens
 
 
 @helper
@@ -134,37 +143,47 @@ def _clear(voids: _Voids, holes: Holes) -> None:
     for cell in range(len(voids.up)):
         voids.up[cell], voids.hole[cell] = ALONE, _FILLED
         voids.absorbed_in[cell], holes.of_cell[cell] = _NEVER, OUTSIDE
-    for facet in range(len(holes.swallows)):
-        holes.swallows[facet] = OUTSIDE
     # The outside counts as the largest void, so it is never absorbed.
     voids.up[-1], voids.hole[-1] = -len(voids.up), OUTSIDE
 
 
-@compiled
-def _find_meetings(sides: Indices, voids: _Voids, holes: Holes) -> None:
-    """Climb from both sides of each facet, always along the earlier absorption."""
-    for facet in range(len(sides)):
-        a, b = sides[facet, 0], sides[facet, 1]
-        hole = _NEVER
-        if (holes.of_cell[a] != OUTSIDE) & (holes.of_cell[b] != OUTSIDE):
-            while a != b:
-                if voids.absorbed_in[a] > voids.absorbed_in[b]:
-                    a, b = b, a
-                hole = voids.absorbed_in[a]
-                if hole == _NEVER:
-                    break
-                a = voids.absorber[a]
-        holes.surrounds[facet] = OUTSIDE if hole == _NEVER else hole
+@helper
+def _meeting(graph: FacetGraph, voids: _Voids, facet: int) -> int:
+    """Find the hole in which a facet's two cells came to share a void.
+
+    Climb from both, always along the earlier absorption.
+    """
+    a, b, hole = graph.sides[facet, 0], _second_side(graph, facet), OUTSIDE
+    while a != b:
+        hole = min(voids.absorbed_in[a], voids.absorbed_in[b])
+        if hole == _NEVER:
+            return OUTSIDE
+        first = voids.absorbed_in[a] == hole
+        a, b = voids.absorber[a if first else b], b if first else a
+    return hole
+
+
+# Tuning
 
 
 @helper
-def _prefetch(graph: FacetGraph, voids: _Voids, rank: int) -> None:
-    if rank >= CACHED_ROWS:
-        order = graph.schedule.order
+def _has_usual_strides(graph: FacetGraph, voids: _Voids, notes: Indices) -> bool:
+    """This always holds, but once it is tested the compiler can count on it."""
+    rows = graph.sides.shape[1] == 2 and notes.shape[1] == 4
+    return rows and voids.up.strides[0] == 16 and voids.hole.strides[0] == 16
+
+
+@helper
+def _prefetch(graph: FacetGraph, voids: _Voids, holes: Holes, rank: int) -> None:
+    order = graph.schedule.order
+    if len(order) > 20_000 and rank >= 32:
         far, near, next_ = order[rank - 32], order[rank - 16], order[rank - 6]
         prefetch(graph.sides, far)
         prefetch(graph.schedule.facets, far)
+        prefetch(holes.swallows, near)
+        prefetch(holes.surrounds, near)
         for side in range(2):
             prefetch(voids.up, graph.sides[near, side])
             prefetch(graph.schedule.cells, graph.sides[near, side])
+            prefetch(holes.of_cell, graph.sides[near, side])
             prefetch(voids.up, voids.up[graph.sides[next_, side]])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import compiled, helper
+from ._jit import compiled, helper, unsigned
 from ._types import Longs, Values
 
 
@@ -16,13 +16,14 @@ def ranking(values: Values) -> Longs:
     keys = np.empty(len(values), np.int64)
     _pack(values, values.view(np.int64), mask, keys)
     keys.sort()
-    start = 0
-    while (start := _settle(values, mask, keys, start)) < len(keys):
+    at = 1
+    while (at := _settle(values, mask, keys, at)) < len(keys):
         # A long run is out of order. Its values differ in their last bits alone.
-        stop = start + keys[start:].searchsorted(keys[start] | mask, side="right")
-        run = keys[start:stop] & mask
-        keys[start:stop] = run[values[run].argsort(kind="stable")]
-        start = int(stop)
+        start, at = keys.searchsorted(
+            [(keys[at] & ~mask), (keys[at] | mask) + 1]
+        ).tolist()
+        run = np.sort(keys[start:at])
+        keys[start:at] = run[values[run & mask].argsort(kind="stable")]
     return keys
 
 
@@ -63,23 +64,23 @@ def _pack(values: Values, bits: Longs, mask: int, keys: Longs) -> None:
 
 @compiled
 def _settle(values: Values, mask: int, keys: Longs, start: int) -> int:
-    """Turn keys into indices, and sort each run of equal leading bits by insertion.
+    """Sort each run of keys with equal leading bits by insertion, and drop those bits.
 
-    Return where the first run begins that is too long for that, or the length.
+    Return where a run turned out too long for that, or else the length.
     """
-    while start < len(keys):
-        stop, rising = start + 1, True
-        while stop < len(keys) and keys[stop] <= keys[start] | mask:
-            rising &= values[keys[stop - 1] & mask] <= values[keys[stop] & mask]
-            stop += 1
-        if not rising and stop - start > 64:
-            break
-        keys[start] &= mask
-        for k in range(start + 1, stop):
-            index, at = keys[k] & mask, k
-            while not rising and at > start and values[keys[at - 1]] > values[index]:
-                keys[at] = keys[at - 1]
-                at -= 1
-            keys[at] = index
-        start = stop
-    return start
+    for k in range(max(start, 1), len(keys)):
+        key, at = keys[k], k
+        while at and _is_after(values, mask, keys[at - 1], key):
+            keys[at - 1], keys[at] = key, keys[at - 1]
+            at -= 1
+        if k - at > 32:
+            return k
+    for k in range(len(keys)):
+        keys[k] &= mask
+    return len(keys)
+
+
+@helper
+def _is_after(values: Values, mask: int, a: int, b: int) -> bool:
+    look = mask if (a ^ b) & ~mask == 0 else 0  # other keys are in order already
+    return values[unsigned(a & look)] > values[unsigned(b & look)]

@@ -133,7 +133,7 @@ def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
 def is_crystal(data: Any) -> bool:
     """Recognize ase's Atoms, pymatgen's Structure and a pair (points, cell)."""
     if isinstance(data, tuple | list):
-        first = data[0] if len(data) == 2 else None
+        first: Any = data[0] if len(data) == 2 else None
         rows = (
             isinstance(first, tuple | list) and len(first) > 1 and _is_nested(first[0])
         )

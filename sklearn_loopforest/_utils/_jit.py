@@ -15,6 +15,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
@@ -22,6 +23,11 @@ from ._cache import PackageCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Casts for compiled code. An unsigned index needs no test for being negative, and a
+# wide one keeps arithmetic on it from mixing types.
+unsigned: Callable[[Any], Any] = np.uint32
+wide: Callable[[Any], Any] = np.int64
 
 CACHED_ROWS = 4096  # so many stay in the processor's cache without `prefetch`
 _ROWS_PER_CALL = 1 << 20

@@ -1,4 +1,4 @@
-"""Forests as arrays of parents, in which a parent has a larger number than its children.
+"""Forests as arrays of parents. A parent has a larger number than its children.
 
 A root's parent is OUTSIDE, and tables have a spare last row for it.
 """
@@ -81,20 +81,32 @@ def _add_by(labels: Indices, terms: Values, table: Values) -> None:
 def _add_changes(
     enters: Indices, leaves: Indices, terms: Values, table: Values
 ) -> None:
-    bound = 0.0
-    for k in range(len(terms)):
-        bound += abs(terms[k])
-    # Adding and removing this rounds a term to a grid on which `bound` is exact.
-    coarse = 6 * 2.0 ** np.ceil(np.log2(bound)) if 0 < bound < 1e300 else 0.0
+    coarse = coarse_for(terms, 1)
     for k in range(len(terms)):
         if CACHED_ROWS <= k < len(terms) - 16:
             prefetch(table, enters[k + 16])
             prefetch(table, leaves[k + 16])
-        leading = (terms[k] + coarse) - coarse
-        table[enters[k], 0] += leading
-        table[enters[k], 1] += terms[k] - leading
-        table[leaves[k], 0] -= leading
-        table[leaves[k], 1] -= terms[k] - leading
+        add_change(table, enters[k], leaves[k], terms[k], coarse)
+
+
+@helper
+def coarse_for(terms: Values, uses: int) -> float:
+    """Return a number that, added and removed, rounds terms as `changes` needs."""
+    bound = 0.0
+    for k in range(len(terms)):
+        bound += abs(terms[k])
+    return 6 * 2.0 ** np.ceil(np.log2(uses * bound)) if 0 < bound < 1e300 else 0.0
+
+
+@helper
+def add_change(
+    table: Values, enters: int, leaves: int, term: float, coarse: float
+) -> None:
+    leading = (term + coarse) - coarse
+    table[enters, 0] += leading
+    table[enters, 1] += term - leading
+    table[leaves, 0] -= leading
+    table[leaves, 1] -= term - leading
 
 
 @compiled

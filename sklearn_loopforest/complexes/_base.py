@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._utils._trees import changes
 from .._utils._types import Complexes, Indices, Longs, Values
 from ._records import (
     Backdrop,
@@ -115,11 +114,9 @@ class Complex(ABC):
     @abstractmethod
     def side_sizes(self, sides: Longs) -> Values: ...
 
+    @abstractmethod
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         """Return a table whose accumulated columns add up to the cycles' sizes."""
-        cells = np.flatnonzero(holes.of_cell >= 0)
-        numbers, enters, leaves = self.sides_of(holes, signed, cells, 0)
-        return changes(enters, leaves, self.side_sizes(numbers), len(holes.parents))
 
     @abstractmethod
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:
@@ -141,7 +138,7 @@ class Complex(ABC):
 
     @abstractmethod
     def turning(self, holes: Holes, signed: bool) -> Values:
-        """Tabulate the cycles' total absolute turning, and their loops less 2, in 2D."""
+        """Tabulate the cycles' absolute turning, and their loops less 2, in 2D."""
 
     # The sample as a whole
 
@@ -169,7 +166,7 @@ class Complex(ABC):
 
     @abstractmethod
     def spread(self) -> tuple[Values, float]:
-        """Return the points' mean, as an offset from vertex 0, and their RMS radius."""
+        """Return the points' mean and their RMS radius."""
 
     @abstractmethod
     def record(self) -> Record:

@@ -105,7 +105,7 @@ class Grid(Complex):
         return facets, alone, np.where(alone, holes.starts, holes.ends)
 
     @cached_property
-    def points(self) -> Values:  # type: ignore[override]
+    def points(self) -> Values:
         count = math.prod(n + 1 for n in self._image.shape)
         return self.locate(np.arange(count, dtype=np.int32))
 
@@ -145,9 +145,9 @@ class Grid(Complex):
 
     def _sides(self, of_cell: Indices, cells: Longs, region: int) -> Sides:
         room = 2 * self.space.dimension * len(cells) + 1
-        found = Sides(np.empty(room, np.int64), *np.empty((2, room), np.int32))
+        found = Sides.with_room(room)
         n = sums.list_sides(self._raster, of_cell, cells, region, found)
-        return Sides(found.numbers[:n], found.enters[:n], found.leaves[:n])
+        return found.first(n)
 
     def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         inland = self._sides(labels, np.flatnonzero(labels < len(radii)), 0)
@@ -161,10 +161,9 @@ class Grid(Complex):
         box = (
             np.array([[0] * self._image.ndim, self._image.shape]) - 0.5
         ) * self._spacing
-        image = np.ma.array(self._image, mask=self._missing)
-        return Backdrop(
-            image=image if self._missing is not None else self._image, box=box
-        )
+        if self._missing is None:
+            return Backdrop(image=self._image, box=box)
+        return Backdrop(image=np.ma.array(self._image, mask=self._missing), box=box)
 
     def side_sizes(self, sides: Longs) -> Values:
         sizes = self._raster.volume / np.array(self._raster.sides)
@@ -216,7 +215,7 @@ class Grid(Complex):
             counts = np.ones(self._image.shape[axis])
             if self._missing is not None:
                 counts = np.count_nonzero(~self._missing, axis=others)
-            centres = (np.arange(len(counts)) + 0.5) * side
+            centres = np.arange(len(counts)) * side
             shares = counts / max(counts.sum(), 1)
             mean[axis] = shares @ centres
             variance += shares @ (centres - mean[axis]) ** 2

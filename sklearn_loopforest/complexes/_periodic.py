@@ -30,7 +30,7 @@ class Periodic(Simplicial):
         """Return the copies that placed cells use, and those cells."""
         crystal, copies, mesh, _ = self._torus
         placement = self._winding.placement
-        # A corner is named by its site and the number of its shift among all that occur.
+        # A corner is named by its site and the rank of its shift among all shifts.
         moves, moved = np.unique(placement, return_inverse=True)
         own, owned_by = np.unique(copies.shifts, return_inverse=True)
         shifts, combined = np.unique(moves[:, None] + own, return_inverse=True)

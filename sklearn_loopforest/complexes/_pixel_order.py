@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._utils._arrays import ranking
-from .._utils._jit import compiled, prefetch
+from .._utils._jit import compiled, prefetch, unsigned
 from .._utils._types import Flags, Indices, Longs, Numbers, Values
 
 _INNER = {2: np.s_[1:-1, 1:-1], 3: np.s_[1:-1, 1:-1, 1:-1]}
@@ -60,14 +60,14 @@ def _by_counting(
     flip = 0 if negated else len(bounds) - 1
     for cell in range(len(pixels)):
         if pixels[cell] != _ABSENT:
-            bounds[np.uint32((pixels[cell] - least) ^ flip)] += 1
+            bounds[unsigned((pixels[cell] - least) ^ flip)] += 1
     total = 0
     for key in range(len(bounds)):
         bounds[key], total = total, total + bounds[key]
     for cell in range(len(pixels)):
         if pixels[cell] != _ABSENT:
-            at = np.uint32((pixels[cell] - least) ^ flip)
-            order[np.uint32(bounds[at])] = cell
+            at = unsigned((pixels[cell] - least) ^ flip)
+            order[unsigned(bounds[at])] = cell
             bounds[at] += 1
     n_levels = previous = 0
     for key in range(len(bounds)):

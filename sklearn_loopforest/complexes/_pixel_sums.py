@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper
+from .._utils._jit import compiled, helper, unsigned, wide
 from .._utils._trees import lies_above
 from .._utils._types import OUTSIDE, Complexes, Flags, Indices, Longs, Values
 from ._records import Holes, Sides, Tally
@@ -51,7 +51,7 @@ def _centre(raster: Raster, i: int, j: int, k: int, axis: int) -> float:
 @helper
 def _region(of_cell: Indices, cell: int) -> int:
     """Return a cell's region, with OUTSIDE as the largest number."""
-    return np.int64(np.uint32(of_cell[np.uint32(cell)]))
+    return wide(unsigned(of_cell[unsigned(cell)]))
 
 
 @helper
@@ -61,7 +61,7 @@ def _cycle_change(raster: Raster, of_cell: Indices, cell: int) -> float:
     for axis in range(len(raster.shape)):
         low = _region(of_cell, cell - raster.steps[axis])
         high = _region(of_cell, cell + raster.steps[axis])
-        count = np.int64(low > own) - (low < own) + (high > own) - (high < own)
+        count = wide(low > own) - (low < own) + (high > own) - (high < own)
         change += count * (raster.volume / raster.sides[axis])
     return change
 
@@ -70,7 +70,7 @@ def _cycle_change(raster: Raster, of_cell: Indices, cell: int) -> float:
 def sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
     for cell in range(len(of_cell)):
         if of_cell[cell] != OUTSIDE:
-            table[np.uint32(of_cell[cell]), 0] += 1
+            table[unsigned(of_cell[cell]), 0] += 1
     for region in range(len(table)):
         table[region, 0] *= raster.volume
 
@@ -79,7 +79,7 @@ def sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
 def cycle_sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
     for cell in range(len(of_cell)):
         if of_cell[cell] != OUTSIDE:
-            table[np.uint32(of_cell[cell]), 0] += _cycle_change(raster, of_cell, cell)
+            table[unsigned(of_cell[cell]), 0] += _cycle_change(raster, of_cell, cell)
 
 
 @compiled
@@ -87,7 +87,7 @@ def tally(raster: Raster, of_cell: Indices, values: Values, out: Tally) -> None:
     for line in range(_n_lines(raster) - 1, -1, -1):
         start, vertex, _, _ = _line(raster, line)
         for k in range(raster.shape[-1] - 1, -1, -1):
-            if of_cell[np.uint32(start + k)] != OUTSIDE:
+            if of_cell[unsigned(start + k)] != OUTSIDE:
                 hole = _region(of_cell, start + k)
                 out.sums[hole, 0] += raster.volume
                 out.sums[hole, 1] += _cycle_change(raster, of_cell, start + k)
@@ -149,7 +149,7 @@ def locate(
     raster: Raster, spacing: tuple[float, ...], vertices: Indices, places: Values
 ) -> None:
     for i in range(len(vertices)):
-        rest = np.int64(vertices[i])
+        rest = wide(vertices[i])
         for axis in range(len(spacing) - 1, -1, -1):
             rest, index = divmod(rest, raster.shape[axis] + 1)
             places[i, axis] = (index - 0.5) * spacing[axis]
@@ -160,11 +160,11 @@ def first_moments(raster: Raster, of_cell: Indices, table: Values) -> None:
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
-            region = of_cell[np.uint32(start + k)]
+            region = of_cell[unsigned(start + k)]
             if region != OUTSIDE:
                 for axis in range(len(raster.shape)):
                     centre = _centre(raster, i, j, k, axis)
-                    table[np.uint32(region), axis] += raster.volume * centre
+                    table[unsigned(region), axis] += raster.volume * centre
 
 
 @compiled
@@ -174,7 +174,7 @@ def second_moments(
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
-            if of_cell[np.uint32(start + k)] == OUTSIDE:
+            if of_cell[unsigned(start + k)] == OUTSIDE:
                 continue
             region = _region(of_cell, start + k)
             for a in range(len(raster.shape)):
@@ -219,7 +219,7 @@ def planar_moments(
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
-            if of_cell[np.uint32(start + k)] == OUTSIDE:
+            if of_cell[unsigned(start + k)] == OUTSIDE:
                 continue
             region = _region(of_cell, start + k)
             scale, power = 1 / radii[region], complex(raster.volume, 0.0)
@@ -264,8 +264,6 @@ def turning(raster: Raster, of_cell: Indices, changes: Values, table: Values) ->
         if of_cell[cell] != OUTSIDE:
             own, mask = _region(of_cell, cell), 0
             for k in range(8):  # the last four come first in a tie
-                mask |= (
-                    np.int64(_region(of_cell, cell + around[k]) < own + (k >= 4)) << k
-                )
+                mask |= wide(_region(of_cell, cell + around[k]) < own + (k >= 4)) << k
             table[own, 0] += changes[mask, 0]
             table[own, 1] += changes[mask, 1]

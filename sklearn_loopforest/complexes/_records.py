@@ -6,6 +6,8 @@ for the facet's k-th cell, faces out of that cell, and `side ^ 1` is its reverse
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._geometry._snap import Schedule
 from .._utils._types import Indices, Longs, Numbers, Values
 
@@ -65,6 +67,13 @@ class Sides(NamedTuple):
     numbers: Longs
     enters: Indices
     leaves: Indices
+
+    @classmethod
+    def with_room(cls, n: int) -> "Sides":
+        return cls(np.empty(n, np.int64), np.empty(n, np.int32), np.empty(n, np.int32))
+
+    def first(self, n: int) -> "Sides":
+        return Sides(self.numbers[:n], self.enters[:n], self.leaves[:n])
 
 
 class Tally(NamedTuple):

@@ -1,6 +1,6 @@
 """A complex of simplices, with its mesh stored."""
 
-from functools import cached_property
+import math
 from typing import Self
 
 import numpy as np
@@ -9,9 +9,9 @@ from .._geometry._cloud import Frame, working_coordinates
 from .._geometry._mesh import Mesh, find_mates, mesh_of
 from .._geometry._sizes import simplex_sizes
 from .._geometry._snap import Schedule, as_given
-from .._utils._jit import compiled
-from .._utils._trees import lies_above, totals_by
-from .._utils._types import Complexes, Indices, Longs, Values, owned
+from .._utils._jit import CACHED_ROWS, compiled, prefetch
+from .._utils._trees import add_change, coarse_for, lies_above, totals_by
+from .._utils._types import OUTSIDE, Complexes, Indices, Longs, Values, owned
 from . import _simplex_integrals as integrals
 from ._base import Complex, narrowed
 from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally
@@ -44,6 +44,12 @@ class Simplicial(Complex):
         if self._cell_sizes is None:
             self._cell_sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
         return self._cell_sizes
+
+    @property
+    def facet_sizes(self) -> Values:
+        if self._facet_sizes is None:
+            self._facet_sizes = simplex_sizes(self.frame.vertices, self.mesh.facets)
+        return self._facet_sizes
 
     def graph(self) -> FacetGraph:
         return FacetGraph(self.mesh.sides, self.schedule)
@@ -86,10 +92,10 @@ class Simplicial(Complex):
 
     def sides_of(self, holes: Holes, signed: bool, cells: Longs, region: int) -> Sides:
         room = len(cells) * self.mesh.cells.shape[1] + 1
-        found = Sides(np.empty(room, np.int64), *np.empty((2, room), np.int32))
+        found = Sides.with_room(room)
         leaves_at = holes.leaves_at(signed)
         n = _list_sides(self.mesh, holes.of_cell, leaves_at, cells, region, found)
-        return Sides(found.numbers[:n], found.enters[:n], found.leaves[:n])
+        return found.first(n)
 
     def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         leaves = labels.take(self.mesh.sides)
@@ -103,9 +109,15 @@ class Simplicial(Complex):
         return Backdrop(self.points, rows=self.source_rows())
 
     def side_sizes(self, sides: Longs) -> Values:
-        if self._facet_sizes is None:
-            self._facet_sizes = simplex_sizes(self.frame.vertices, self.mesh.facets)
-        return self._facet_sizes.take(sides >> 1)
+        return self.facet_sizes.take(sides >> 1)
+
+    def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
+        table, leaves_at = (
+            np.zeros((len(holes.parents) + 1, 2)),
+            holes.leaves_at(signed),
+        )
+        _add_facets(self.mesh.sides, self.facet_sizes, holes.of_cell, leaves_at, table)
+        return table
 
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:
         return totals_by(of_cell, self.cell_sizes, n_regions)
@@ -144,16 +156,9 @@ class Simplicial(Complex):
     def blank(self) -> bool:
         return not len(self.frame.points)
 
-    @cached_property
-    def _spread(self) -> tuple[Values, float]:
-        offsets = self.frame.vertices - self.frame.vertices[:1]
-        count = max(len(offsets), 1)
-        mean = np.einsum("ij->j", offsets) / count
-        offsets -= mean
-        return mean, float(np.einsum("ij,ij->", offsets, offsets) / count) ** 0.5
-
     def spread(self) -> tuple[Values, float]:
-        return self._spread
+        mean = np.zeros(self.space.dimension)
+        return mean, _spread(self.frame.vertices, mean)
 
     def record(self) -> Record:
         return {
@@ -201,10 +206,43 @@ def first_cell_values(cell_values: Values, mesh: Mesh) -> Values:
 
 
 @compiled
+def _spread(vertices: Values, mean: Values) -> float:
+    squares, count = 0.0, len(vertices)
+    for axis in range(len(mean) if count else 0):
+        total = 0.0
+        for i in range(count):
+            total += vertices[i, axis] - vertices[0, axis]
+        for i in range(count):
+            offset = vertices[i, axis] - vertices[0, axis] - total / count
+            squares += offset * offset
+        mean[axis] = vertices[0, axis] + total / count
+    return math.sqrt(squares / max(count, 1))
+
+
+@compiled
 def _orient(facets: Indices, sides: Longs, corners: Indices) -> None:
     for i in range(len(sides)):
         for k in range(facets.shape[1]):
             corners[i, k] = facets[sides[i] >> 1, k ^ (sides[i] & 1) if k < 2 else k]
+
+
+@compiled
+def _add_facets(
+    sides: Indices, sizes: Values, of_cell: Indices, leaves_at: Indices, table: Values
+) -> None:
+    coarse = coarse_for(sizes, 2)
+    for facet in range(len(sides)):
+        if CACHED_ROWS <= facet < len(sides) - 16:
+            prefetch(table, leaves_at[facet + 16])
+            prefetch(table, of_cell[sides[facet + 16, 1]])
+        a, b, leaves = (
+            of_cell[sides[facet, 0]],
+            of_cell[sides[facet, 1]],
+            leaves_at[facet],
+        )
+        if a & b != OUTSIDE:
+            add_change(table, a, leaves, sizes[facet] * (a != leaves), coarse)
+            add_change(table, b, leaves, sizes[facet] * (b != leaves), coarse)
 
 
 @compiled

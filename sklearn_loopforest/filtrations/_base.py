@@ -1,7 +1,7 @@
 """What all filtrations have in common."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from .._utils._parameters import Parameters
 from ..complexes import Complex
@@ -76,8 +76,9 @@ class BuiltIn(Filtration):
 
 def as_built_in(filtration: Filtration) -> BuiltIn | None:
     """Return the filtration, unless its `build` is a user's."""
-    own = isinstance(filtration, BuiltIn) and type(filtration).build is BuiltIn.build
-    return filtration if own and isinstance(filtration, BuiltIn) else None
+    return (
+        cast(BuiltIn, filtration) if type(filtration).build is BuiltIn.build else None
+    )
 
 
 def build_checked(filtration: Filtration, data: Any) -> Complex:
@@ -87,7 +88,7 @@ def build_checked(filtration: Filtration, data: Any) -> Complex:
     if not isinstance(complex_, Complex):
         raise ValueError(
             f"{type(filtration).__name__}.build returned a {type(complex_).__name__}. "
-            "It must return what complexes.from_simplices or complexes.from_image gives."
+            "It must return a result of complexes.from_simplices or from_image."
         )
     return complex_
 

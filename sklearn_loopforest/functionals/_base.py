@@ -11,7 +11,7 @@ import numpy as np
 
 from .._cycles import Cycle, Geometry
 from .._utils._parameters import Parameters, check_flag, refuse
-from .._utils._types import Indices, Values
+from .._utils._types import Indices, Longs, Values
 from ..complexes._records import Space
 
 # A difference below this fraction of its terms is rounding. Left in, it could be
@@ -156,10 +156,10 @@ def _as_number(value: Any, functional: Functional) -> float:
     )
 
 
-# Measures several functionals in one pass, into some rows of a table.
-Together = Callable[
-    [Sequence[Any], Geometry, Indices, bool, Sequence[int], Values], None
-]
+# A pass measures some regions for several functionals, into their rows of a table. It
+# is made from those functionals, their rows, and whether cycles are signed.
+Pass = Callable[[Geometry, Indices, Values], None]
+Together = Callable[[Sequence[Any], Longs, bool], Pass]
 
 
 class Tabulated(Functional):
@@ -193,8 +193,7 @@ class Tabulated(Functional):
     def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         if self._lf_is_overridden():
             return super()._lf_measure(geometry, regions, signed)
-        with np.errstate(all="ignore"):  # the caller reports what is not finite
-            return self._lf_table(geometry, regions, self._lf_kind(signed))
+        return self._lf_table(geometry, regions, self._lf_kind(signed))
 
     def _lf_holds_gil(self) -> bool:
         return self._lf_is_overridden()

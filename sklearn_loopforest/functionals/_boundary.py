@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,9 +13,9 @@ from .._utils._jit import compiled, prefetch
 from .._utils._parameters import check_choice, check_integer
 from .._utils._types import Indices, Longs, Values
 from ..complexes._records import Space
-from ._base import Tabulated, Together
+from ._base import Pass, Tabulated, Together
 from ._sizes import rounding_levels, without_rounding
-from ._tensors import PARTS, Moment, boundary_moments
+from ._tensors import OFFSET, PARTS, Moment, boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
 _MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per power
@@ -25,7 +26,7 @@ class _Tensor(Tabulated):
     def _lf_moment(self) -> Moment: ...
 
     def _lf_together(self, space: Space) -> Together | None:
-        return _measure_tensors if space.dimension == 2 else None
+        return _tensor_pass if space.dimension == 2 else None
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         table = _one_moment(geometry, signed, self._lf_moment())
@@ -158,7 +159,7 @@ class NormalMoment(_Tensor):
         return without_rounding(values, geometry, regions)
 
 
-class Offset(Tabulated):
+class Offset(_Tensor):
     """Where the cycle lies in its sample: from the sample's mean to its own centroid.
 
     The centroid is that of the cycle's facets, by size. The offset is in units of the
@@ -208,12 +209,13 @@ class Offset(Tabulated):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.part}"
 
+    def _lf_moment(self) -> Moment:
+        return *OFFSET, self.part
+
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        offsets = _offsets(geometry, signed).take(regions, axis=1)
-        if self.part == "abs":
-            values = np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
-        else:
-            values = offsets[PARTS.index(self.part) - 1]
+        if geometry.complex.space.dimension == 2:
+            return super()._lf_table(geometry, regions, signed)
+        values = _offset_lengths(geometry, signed).take(regions)
         return without_rounding(values, geometry, regions)
 
 
@@ -222,17 +224,22 @@ def _one_moment(geometry: Geometry, signed: bool, moment: Moment) -> Values:
     return boundary_moments(geometry, signed, (moment,))
 
 
+def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:
+    moments = tuple(member._lf_moment() for member in members)
+    return partial(_measure_tensors, moments, rows, signed)
+
+
 def _measure_tensors(
-    members: Sequence[_Tensor],
+    moments: tuple[Moment, ...],
+    rows: Longs,
+    signed: bool,
     geometry: Geometry,
     regions: Indices,
-    signed: bool,
-    rows: Sequence[int],
     out: Values,
 ) -> None:
-    table = boundary_moments(geometry, signed, tuple(m._lf_moment() for m in members))
+    table = boundary_moments(geometry, signed, moments)
     places, levels = geometry.layout().places, rounding_levels(geometry)
-    _transpose(table, places.take(regions), levels.take(regions), np.array(rows), out)
+    _transpose(table, places.take(regions), levels.take(regions), rows, out)
 
 
 @compiled
@@ -248,15 +255,15 @@ def _transpose(
 
 
 @shared
-def _offsets(geometry: Geometry, signed: bool) -> Values:
+def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
     complex_, sides = geometry.complex, geometry.sides(signed).numbers
     mean, radius = complex_.spread()
     corners = complex_.coordinates(complex_.side_corners(sides))
-    corners -= complex_.coordinates(np.zeros(1, np.int32))
-    centres = np.einsum("ijk->ki", corners) / corners.shape[1] - mean[:, None]
+    corners -= mean
+    centres = np.einsum("ijk->ki", corners) / corners.shape[1]
     terms = np.multiply(centres, complex_.side_sizes(sides), order="C")
     sums = np.array([geometry.sum_sides(signed, row) for row in terms])
-    return sums / (radius * geometry.cycle_sizes(signed))
+    return np.linalg.norm(sums, axis=0) / (radius * geometry.cycle_sizes(signed))
 
 
 @shared
@@ -279,7 +286,7 @@ def _steinhardt(geometry: Geometry, signed: bool, order: int) -> Values:
         below, height = 0.0, np.ones_like(z)
         for n in range(m + 1, order + 1):
             step = (2 * n - 1) * z * height - math.sqrt((n - 1) ** 2 - m * m) * below
-            below, height = height, step / math.sqrt(n * n - m * m)  # type: ignore[assignment]
+            below, height = height, step / math.sqrt(n * n - m * m)
         for part in (around.real, around.imag)[: 1 + (m > 0)]:
             squares += geometry.sum_sides(signed, part * height) ** 2
         around *= (x + 1j * y) * (math.sqrt((2 * m + 1) / (2 * m + 2)) if m else 1.0)

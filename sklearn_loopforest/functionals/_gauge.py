@@ -36,7 +36,10 @@ class Gauge:
                 groups[together, functional._lf_kind(signed)].append(row)
             else:
                 self._alone.append(row)
-        self._groups = dict(groups)
+        self._passes = [
+            together([functionals[row] for row in rows], np.array(rows), kind)
+            for (together, kind), rows in groups.items()
+        ]
 
     @property
     def holds_gil(self) -> bool:
@@ -48,6 +51,7 @@ class Gauge:
         self.check(values, geometry.radii, regions)
         return values
 
+    @np.errstate(all="ignore")  # `check` reports what is not finite
     def measure_unchecked(self, geometry: Geometry, regions: Indices) -> Values:
         values = np.empty((len(self.functionals), len(regions)))
         if not len(regions):
@@ -56,10 +60,8 @@ class Gauge:
             values[row] = self.functionals[row]._lf_measure(
                 geometry, regions, self.signed
             )
-        for (together, signed), rows in self._groups.items():
-            members = [self.functionals[row] for row in rows]
-            with np.errstate(all="ignore"):
-                together(members, geometry, regions, signed, rows, values)
+        for measure in self._passes:
+            measure(geometry, regions, values)
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:
@@ -75,6 +77,6 @@ class Gauge:
             )
         raise ValueError(
             f"the functional {self.functionals[row]._lf_label()!r} gave "
-            f"{values[row, column]:g} for a cycle at radius {radii[regions[column]]:g}. "
-            f"Its values must be {demand}"
+            f"{values[row, column]:g} for a cycle at radius "
+            f"{radii[regions[column]]:g}. Its values must be {demand}"
         )

@@ -13,11 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._cycles import Geometry
-from .._utils._jit import compiled, helper, in_parts, prefetch
+from .._utils._jit import compiled, helper, in_parts, prefetch, unsigned
 from .._utils._types import OUTSIDE, Complexes, Indices, Longs, Values
 
 PARTS = "abs", "real", "imag"
 Moment = tuple[int, int, int, str]  # p, q, k and the part
+
+OFFSET = (
+    -1,
+    -1,
+    -1,
+)  # in place of p, q and k: the centroid's offset, which comes for free
 
 # The sums of 1, z and |z|², which give the length, the centroid and the radius.
 _BASIC = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
@@ -33,6 +39,7 @@ class _Plan(NamedTuple):
     nodes: Values  # Gauss-Legendre on [0, 1], with weights
     n_normals: int
     n_degrees: int
+    reads_offset: bool
 
 
 class _Events(NamedTuple):
@@ -43,12 +50,14 @@ class _Events(NamedTuple):
     offsets: Longs
     regions: Longs  # at each place
     first_parts: Indices  # for each region, where its subtree begins
+    centre: complex  # of the sample, for the offset
+    radius: float
 
 
 class _Work(NamedTuple):
     stack: Complexes  # (depth, n_sums)
     origins: Complexes  # NaN until a side arrives
-    centred: Complexes
+    centred: Complexes  # the sums about the centroid, and last the offset
     monomials: Complexes  # (2, n_monomials): at one node, and integrated
     normals: Complexes
     scales: Values
@@ -62,20 +71,23 @@ def boundary_moments(
     n_regions, n_sums = len(geometry.parents), len(plan.sums)
     regions = np.empty(n_regions, np.int64)
     regions[layout.places[:-1]] = np.arange(n_regions)
+    centre, radius = geometry.complex.spread() if plan.reads_offset else ((0, 0), 1.0)
     events = _Events(
         geometry.complex.coordinates(geometry.complex.side_corners(sides.numbers)),
         *layout.group(np.concatenate([sides.enters, sides.leaves])),
         regions,
         layout.firsts,
+        complex(*centre),
+        radius,
     )
     depth = n_regions.bit_length() + 2  # since the largest part comes first
     work = _Work(
         np.empty((depth, n_sums), np.complex128),
         np.empty(depth, np.complex128),
-        np.empty(n_sums, np.complex128),
+        np.empty(n_sums + 1, np.complex128),
         np.empty((2, len(plan.monomials)), np.complex128),
         np.empty(plan.n_normals, np.complex128),
-        np.empty(plan.n_degrees),
+        np.ones(plan.n_degrees + 1),
     )
     table, top = np.empty((n_regions, len(moments))), -1
     for start, stop in in_parts(n_regions, 1 << 18):
@@ -85,7 +97,7 @@ def boundary_moments(
 
 @lru_cache(64)
 def _plan_for(moments: tuple[Moment, ...]) -> _Plan:
-    wanted = [*_BASIC, *(moment[:3] for moment in moments)]
+    wanted = [*_BASIC, *(moment[:3] for moment in moments if moment[:3] != OFFSET)]
     lower = {(i, j, k) for p, q, k in wanted for i, j in np.ndindex(p + 1, q + 1)}
     sums = [*_BASIC, *sorted(lower - {*_BASIC})]
     monomials = sorted({(p, q) for p, q, _ in sums})
@@ -93,6 +105,13 @@ def _plan_for(moments: tuple[Moment, ...]) -> _Plan:
 
     def below(term: tuple[int, ...], axis: int) -> tuple[int, ...]:
         return tuple(n - (i == axis) for i, n in enumerate(term))
+
+    def reading(term: tuple[int, int, int]) -> tuple[int, int]:
+        return (
+            (len(sums), n_degrees)
+            if term == OFFSET
+            else (sums.index(term), sum(term[:2]))
+        )
 
     moves = [  # Pascal's triangle, in z and then in conj(z)
         (sums.index(term), sums.index(below(term, axis)), axis)  # type: ignore[arg-type]
@@ -107,12 +126,11 @@ def _plan_for(moments: tuple[Moment, ...]) -> _Plan:
         np.array([(0, 0), *recipes]),
         np.array([(monomials.index((p, q)), k) for p, q, k in sums]),
         np.array(moves),
-        np.array(
-            [(sums.index(m[:3]), m[0] + m[1], PARTS.index(m[3])) for m in moments]
-        ),
+        np.array([(*reading(m[:3]), PARTS.index(m[3])) for m in moments]),
         np.column_stack([(nodes + 1) / 2, weights / 2]),
         max(k for _, _, k in sums) + 1,
         n_degrees,
+        len(wanted) < len(_BASIC) + len(moments),
     )
 
 
@@ -138,7 +156,7 @@ def _visit(
         for at in range(events.offsets[place], events.offsets[place + 1]):
             _prefetch(events, at)
             _apply(plan, events.edges, events.order[at], work, top)
-        _read(plan, work, top, table[place])
+        _read(plan, events, work, top, table[place])
 
         parent = parents[region]
         if parent == OUTSIDE:
@@ -172,10 +190,10 @@ def _apply(plan: _Plan, edges: Values, event: int, work: _Work, top: int) -> Non
         z = tail - work.origins[top] + complex(t * step.real, t * step.imag)
         for m in range(1, len(plan.monomials)):
             factor = z.conjugate() if plan.monomials[m, 1] else z
-            at_node[m] = at_node[np.uint32(plan.monomials[m, 0])] * factor
+            at_node[m] = at_node[unsigned(plan.monomials[m, 0])] * factor
             integrated[m] = integrated[m] + at_node[m] if node else at_node[m]
     for j in range(len(plan.sums)):
-        monomial, k = np.uint32(plan.sums[j, 0]), np.uint32(plan.sums[j, 1])
+        monomial, k = unsigned(plan.sums[j, 0]), unsigned(plan.sums[j, 1])
         work.stack[top, j] += integrated[monomial] * work.normals[k]
 
 
@@ -184,20 +202,22 @@ def _move(plan: _Plan, sums: Complexes, shift: complex) -> None:
     """Turn the sums of z into those of z + shift."""
     for m in range(len(plan.moves)):
         factor = shift.conjugate() if plan.moves[m, 2] else shift
-        sums[np.uint32(plan.moves[m, 0])] += factor * sums[np.uint32(plan.moves[m, 1])]
+        sums[unsigned(plan.moves[m, 0])] += factor * sums[unsigned(plan.moves[m, 1])]
 
 
 @helper
-def _read(plan: _Plan, work: _Work, top: int, row: Values) -> None:
+def _read(plan: _Plan, events: _Events, work: _Work, top: int, row: Values) -> None:
     centred, scale = work.centred, 1 / work.stack[top, 0].real
-    for j in range(len(centred)):
+    for j in range(len(plan.sums)):
         centred[j] = work.stack[top, j]
-    _move(plan, centred, complex(-scale * centred[1].real, -scale * centred[1].imag))
+    mean = complex(scale * centred[1].real, scale * centred[1].imag)
+    centred[-1] = (work.origins[top] - events.centre + mean) * (1 / events.radius)
+    _move(plan, centred, -mean)
     shrink = 1 / math.sqrt(centred[2].real * scale)
     for degree in range(plan.n_degrees):
         work.scales[degree], scale = scale, scale * shrink
     for column in range(len(row)):
-        z = centred[np.uint32(plan.readings[column, 0])]
+        z = centred[unsigned(plan.readings[column, 0])]
         scale, part = work.scales[plan.readings[column, 1]], plan.readings[column, 2]
         x, y = z.real * scale, z.imag * scale
         row[column] = math.sqrt(x * x + y * y) if part == 0 else x if part == 1 else y

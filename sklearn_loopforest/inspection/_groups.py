@@ -141,8 +141,8 @@ def checked_design(
     table = owned(as_numbers(features, "features"))
     if table.ndim != 2 or not table.size:
         raise ValueError(
-            f"features has the shape {table.shape}. Give a row for each sample, such as "
-            "a transformer's output."
+            f"features has the shape {table.shape}. Give a row for each sample, such "
+            "as a transformer's output."
         )
     classes, labels = _encode(y, len(table), "y")
     if groups is None:
@@ -211,7 +211,7 @@ def _half_widths(
 def _permute(
     table: Values, labels: Longs, units: Longs, count: int, rng: np.random.Generator
 ) -> tuple[Values, Values, bool]:
-    """Return each feature's share, the largest for each permutation, and if that is all."""
+    """Return each feature's share, each permutation's largest, and if those are all."""
     within = len(set(zip(units, labels, strict=True))) > units.max() + 1
     peaks = np.abs(table).max(axis=0)
     table = table / np.where(peaks > 0, peaks, 1)

@@ -127,7 +127,7 @@ def hole_importance(
 def _parts(
     taps: list[_Tap], effects: Callable[[int], Values], batch_size: int
 ) -> Iterator[dict[str, Any]]:
-    """Yield the table's columns: for each forest's bars, and each outline or channels."""
+    """Yield the table's columns: for each forest's bars, then for other parts."""
     on_bars = [tap for tap in taps if tap.omissions]
     for forest in dict.fromkeys(tap.forest for tap in on_bars):
         sharing = [tap for tap in on_bars if tap.forest is forest]
@@ -221,7 +221,8 @@ def _responder(
     name = next((option for option in options if hasattr(model, option)), None)
     if name is None:
         raise ValueError(
-            f"The model ends in {type(last).__name__}, which has no {' or '.join(options)}."
+            f"The model ends in {type(last).__name__}, which has no "
+            f"{' or '.join(options)}."
         )
     call, column = getattr(model, name), target
     if is_classifier(last):

@@ -67,7 +67,8 @@ def animate(
     barcode = BarcodeDisplay.from_forest(
         forest, max_bars=max_bars, ax=figure.add_subplot(122)
     )
-    marker, drawn = barcode.ax_.axvline(frames.radii[0], color="0.2", linewidth=1), []
+    marker = barcode.ax_.axvline(frames.radii[0], color="0.2", linewidth=1)
+    drawn: list[Any] = []
 
     def show(cycles: Mapping[int, Any]) -> None:
         for artist in filter(None, drawn):

@@ -81,8 +81,9 @@ class BarcodeDisplay:
     ) -> Self:
         """Draw one sample as a model sees it, after its earlier steps.
 
-        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
-        with any of our transformers, and the rest as for :meth:`from_forest`.
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
+        is as for :meth:`from_forest`.
         """
         forest = as_seen(estimator, sample, transformer).forest
         return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
@@ -169,8 +170,9 @@ class TreeDisplay:
     ) -> Self:
         """Draw one sample as a model sees it, after its earlier steps.
 
-        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
-        with any of our transformers, and the rest as for :meth:`from_forest`.
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
+        is as for :meth:`from_forest`.
         """
         forest = as_seen(estimator, sample, transformer).forest
         return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
@@ -271,9 +273,9 @@ class ProfileDisplay:
     ) -> Self:
         """Draw one sample as a model sees it, after its earlier steps.
 
-        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
-        with any of our transformers, and the rest as for :meth:`from_forest`. A
-        `signed` of None is the transformer's.
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
+        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
         """
         forest, signed = as_seen(estimator, sample, transformer, signed)
         return cls.from_forest(

@@ -85,9 +85,9 @@ class CycleDisplay:
     ) -> Self:
         """Draw one sample as a model sees it, after its earlier steps.
 
-        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
-        with any of our transformers, and the rest as for :meth:`from_forest`. A
-        `signed` of None is the transformer's.
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
+        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
         """
         forest, signed = as_seen(estimator, sample, transformer, signed)
         return cls.from_forest(
@@ -200,9 +200,9 @@ class ProgressionDisplay:
     ) -> Self:
         """Draw one sample as a model sees it, after its earlier steps.
 
-        `estimator` and `transformer` are as for :meth:`LandscapeDisplay.from_estimator`,
-        with any of our transformers, and the rest as for :meth:`from_forest`. A
-        `signed` of None is the transformer's.
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
+        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
         """
         forest, signed = as_seen(estimator, sample, transformer, signed)
         return cls.from_forest(

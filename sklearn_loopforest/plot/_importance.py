@@ -25,7 +25,8 @@ class ImportanceDisplay:
     ----------
     table : pandas.DataFrame
         What :func:`~sklearn_loopforest.inspection.hole_importance` returned. If it has
-        several forests, the one with the weightiest row is drawn; select rows for another.
+        several forests, the one with the weightiest row is drawn. Select rows to get
+        another.
     max_bars : int or None, default=30
         Draw so many bars, those of the largest absolute importance.
 
@@ -66,7 +67,7 @@ class ImportanceDisplay:
         ax: Any = None,
         **style: Any,
     ) -> Self:
-        """Compute :func:`~sklearn_loopforest.inspection.hole_importance`, and draw it."""
+        """Draw the result of :func:`~sklearn_loopforest.inspection.hole_importance`."""
         table = hole_importance(
             estimator, sample, target=target, response_method=response_method
         )

@@ -48,15 +48,15 @@ def interactive_figure(
     max_bars : int or None, default=40
         Show so many of the longest bars. Hundreds make the slider slow.
     labels : sequence, default=None
-        One for each row of a cloud or a crystal, shown when the pointer is on its point.
+        One for each row of a cloud or a crystal, shown under the pointer.
     title : str, default=None
         Like the labels it is shown as plain text, never as HTML.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A notebook shows it as it is. ``write_html("holes.html", auto_play=False)``
-        writes one file that works offline.
+        A notebook shows it as it is. ``write_html("holes.html")`` writes one file that
+        works offline.
 
     Examples
     --------
@@ -253,8 +253,8 @@ def _surfaces(cycles: Mapping[int, Cycle], names: list[str]) -> list[Trace]:
     for bar, cycle in cycles.items():
         faces = faces_of(cycle)
         used, corners = np.unique(faces.reshape(-1, 3), axis=0, return_inverse=True)
-        corners = corners.reshape(faces.shape[:2]) + len(owners)
-        triangles += [corners[:, [0, k - 1, k]] for k in range(2, corners.shape[1])]
+        corners = corners.reshape(len(faces), -1) + len(owners)
+        triangles += [corners[:, [0, k - 1, k]] for k in range(2, faces.shape[1])]
         points.append(used)
         owners += [bar] * len(used)
     count = max(len(names), 2)
@@ -313,7 +313,10 @@ def _view(backdrop: Backdrop, forest: PersistenceForest, n_bars: int) -> dict[st
     parts = [part for part in (backdrop.points, backdrop.box) if part is not None]
     if backdrop.lattice is not None:
         parts += [*cell_edges(backdrop.lattice)]
-        parts += [np.vstack(faces_of(bar.cycle())) for bar in forest.bars[:n_bars]]
+        parts += [
+            faces_of(bar.cycle()).reshape(-1, forest.dimension)
+            for bar in forest.bars[:n_bars]
+        ]
     corners = np.vstack(parts) if sum(map(len, parts)) else np.eye(forest.dimension)
     margin = 0.02 * (np.ptp(corners, axis=0).max() or 1.0)
     ranges = np.column_stack(

@@ -78,8 +78,8 @@ class LandscapeDisplay:
         Parameters
         ----------
         estimator : estimator
-            A fitted ``GeneralizedLandscape``, or a Pipeline, union, ColumnTransformer or
-            search with one. The steps before it are applied to `sample`.
+            A fitted ``GeneralizedLandscape``, or a Pipeline, union, ColumnTransformer
+            or search with one. The steps before it are applied to `sample`.
         sample : array-like or PersistenceForest
             One item of an X.
         functional : str, Functional, callable or a list of these, default=None

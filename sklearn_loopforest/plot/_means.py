@@ -76,7 +76,7 @@ class _MeanDisplay:
 
     @classmethod
     def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
-        """Return the grid, its name, its columns within a block, and a title's ending."""
+        """Return the grid, its name, its columns in a block, and a title's ending."""
         return step.grid_.copy(), quantity_of(step), np.arange(len(step.grid_)), ""
 
     @classmethod

@@ -16,7 +16,7 @@ _MOST_POINTS = {2: 200_000, 3: 10_000}  # more would be slow, and look no differ
 
 
 def backdrop_of(forest: PersistenceForest) -> Backdrop:
-    """Return what lies behind a forest's cycles, with no more points than can be seen."""
+    """Return what lies behind a forest's cycles, with no more points than show."""
     if forest.dimension > 3:
         raise ValueError(
             f"Cycles can be drawn in 2D and 3D, but not in {forest.dimension}D."

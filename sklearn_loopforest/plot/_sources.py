@@ -38,7 +38,7 @@ class Seen(NamedTuple):
 def as_seen(
     model: Any, sample: Any, name: str | None, signed: bool | None = None
 ) -> Seen:
-    """Return a sample's forest as a model builds it, and the model's `signed` for None."""
+    """Return a sample's forest as a model builds it, and `signed` or the model's."""
     site = site_for(model, sample, SummaryTransformer, name)
     settings = settings_of(site.transformer)
     forest = persistence_forest(site.sample(), settings.filtration)

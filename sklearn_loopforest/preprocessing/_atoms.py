@@ -73,8 +73,8 @@ class AtomicRadii(Preprocessor):
             table = {symbol: look_up(symbol, table) for symbol in set(symbols)}
         if unknown := {s for s in set(symbols) if not table.get(s, np.nan) >= 0}:
             raise ValueError(
-                f"there is no radius for {sorted(unknown)}. Pass a dict that has one for "
-                "every element."
+                f"there is no radius for {sorted(unknown)}. Pass a dict that has one "
+                "for every element."
             )
         radii = [table[symbol] for symbol in symbols]
         return np.column_stack([parts[0], radii]).astype(np.float64), owned(parts[1])

@@ -98,8 +98,8 @@ def _in_pandas(frame: Any) -> "pd.DataFrame":
         table = table.collect()
     if not isinstance(table, nw.DataFrame):
         raise ValueError(
-            "frame must be a DataFrame from pandas or polars, or a pyarrow Table, but it "
-            f"is a {type(frame).__name__}."
+            "frame must be a DataFrame from pandas or polars, or a pyarrow Table, but "
+            f"it is a {type(frame).__name__}."
         )
     # Column by column, since `to_pandas` would need pyarrow.
     return pd.DataFrame({name: table[name].to_numpy() for name in table.columns})
@@ -114,7 +114,8 @@ def _as_key(key: Any, table: "pd.DataFrame") -> Any:
     ids = np.asarray(key)
     if ids.shape != (len(table),):
         raise ValueError(
-            f"by has the shape {ids.shape}. Give one id for each of the {len(table)} rows."
+            f"by has the shape {ids.shape}. Give one id for each of the "
+            f"{len(table)} rows."
         )
     if isinstance(key, pd.Series):  # pandas matches it to the rows by its index
         return key
