@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from scipy.stats import ortho_group
 
-from sklearn_loopforest.functionals import Moment
+from sklearn_loopforest.functionals import BoundaryMoment, Moment, NormalMoment, Offset
 
 from . import oracle
 
@@ -71,7 +71,14 @@ def rotated(points, seed=0):
 
 
 def functional_named(name):
-    return Moment(int(name[7:])) if name.startswith("moment_") else name
+    """Return the functional that the oracle and the reference files call so."""
+    *words, last = name.split("_")
+    if name.startswith("boundary_moment"):
+        return BoundaryMoment(*map(int, words[2:]), part=last)
+    if name.startswith("offset"):
+        return Offset(part=last)
+    kinds = {"moment": Moment, "normal": NormalMoment}
+    return kinds[words[0]](int(last)) if last.isdigit() else name
 
 
 def assert_close(actual, expected, tolerance=1e-9, floor=0.0, message=""):

@@ -14,6 +14,7 @@ import gudhi
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
+from scipy.special import eval_legendre
 
 ANYWHERE = [
     "constant",
@@ -186,7 +187,7 @@ class Oracle:
         u, v = self.points[b] - self.points[a], self.points[c] - self.points[b]
         return math.atan2(u[0] * v[1] - u[1] * v[0], u @ v)
 
-    def measure(self, name, hole, r, signed):
+    def measure(self, name, hole, r, signed, cycle=None):
         d = self.dimension
         if name == "constant":
             return 1.0
@@ -201,7 +202,9 @@ class Oracle:
             offsets, weights, _ = self._solid(hole)
             z, m = offsets @ [1, 1j], int(name[7:])
             return abs(weights @ z**m) / (weights @ abs(z) ** 2) ** (m / 2)
-        cycle = self.cycle(hole, r, signed)
+        cycle = self.cycle(hole, r, signed) if cycle is None else cycle
+        if name.startswith(("boundary_moment", "normal_moment", "offset")):
+            return self._tensor(name, cycle)
         if name == "excess_components":
             labels = _components(
                 len(self.points), [p for f, _ in cycle for p in pairwise(f)]
@@ -214,14 +217,91 @@ class Oracle:
                 - 1
                 for w in self.loops(cycle)
             )
-        rim = math.fsum(self.size(facet) for facet, _ in cycle)
-        ratio = rim**d / math.fsum(map(self.size, hole)) ** (d - 1)
+        size = math.fsum(self.size(facet) for facet, _ in cycle)
+        ratio = size**d / math.fsum(map(self.size, hole)) ** (d - 1)
         ball = {2: 4 * math.pi, 3: 36 * math.pi, 4: 128 * math.pi**2}[d]
         return {
-            "boundary_size": rim,
+            "boundary_size": size,
             "isoperimetric_deficit": ratio - ball,
             "circularity": ball / ratio,
         }[name]
+
+    def _tensor(self, name, cycle):
+        sizes = np.array([self.size(facet) for facet, _ in cycle])
+        shares, normals = sizes / sizes.sum(), [self.normal(*side) for side in cycle]
+        corners = np.array([self.points[list(facet)] for facet, _ in cycle])
+        centre = shares @ corners.mean(axis=1)
+        *words, last = name.split("_")
+        part = {"abs": np.abs, "real": np.real, "imag": np.imag}.get(last)
+        if name.startswith("offset"):
+            own = self.sample_points()
+            offset = (centre - own.mean(axis=0)) / np.sqrt(own.var(axis=0).sum())
+            return np.linalg.norm(offset) if last == "abs" else part(offset @ [1, 1j])
+        if self.dimension == 3:  # by the addition theorem of spherical harmonics
+            cosines = np.array(normals) @ np.transpose(normals)
+            return math.sqrt(abs(shares @ eval_legendre(int(last), cosines) @ shares))
+        n = np.array(normals) @ [1, 1j]
+        if name.startswith("normal"):
+            return abs(shares @ n ** int(last))
+        p, q, k = map(int, words[2:])
+        nodes, weights = np.polynomial.legendre.leggauss(10)
+        a, b = ((corners - centre) @ [1, 1j]).T
+        z = np.outer(a, 1 - nodes) / 2 + np.outer(b, 1 + nodes) / 2
+        w = z / math.sqrt(shares @ abs(z) ** 2 @ weights / 2)
+        return part((shares * n**k) @ (w**p * w.conj() ** q) @ weights / 2)
+
+    def normal(self, facet, inside):
+        """Return the unit normal that points away from a cell, or from a point."""
+        corners = self.points[list(facet)]
+        normal = np.linalg.svd(corners - corners[0])[2][-1]
+        if isinstance(inside, tuple):
+            inside = self.points[list(inside)].mean(axis=0)
+        return normal * np.sign(normal @ (corners[0] - inside))
+
+    def sample_points(self):
+        return np.unique(self.points, axis=0)
+
+    def outline(self, r, signed):
+        """Return the interior and the sides of the outline."""
+        interior = {cell for cell in self.cells if self.values[cell] <= r}
+        interior = frozenset(interior.union(*self.holes(r)))
+        sides = self.cycle(interior, r, False)
+        for facet, cells in self.cofaces.items() if signed else ():
+            if self.values[facet] <= r and not interior & {
+                self.cells[k] for k in cells
+            }:
+                corner = self.points[facet[0]]
+                normal = self.normal(facet, self.cells[cells[0]])
+                sides += [(facet, corner + normal), (facet, corner - normal)]
+        return interior, sides
+
+    def measure_outline(self, name, r, signed):
+        interior, sides = self.outline(r, signed)
+        return self.measure(name, interior, r, signed, sides) if interior else 0.0
+
+    def profile(self, name, bar, signed):
+        edges = np.array([r for r, _ in bar.steps] + [bar.death])
+        return edges, [self.measure(name, hole, r, signed) for r, hole in bar.steps]
+
+    def curve(self, name, grid, signed):
+        sums = [[self.measure(name, h, r, signed) for h in self.holes(r)] for r in grid]
+        return np.array([math.fsum(terms) for terms in sums])
+
+    def statistics(self, name, signed, n_stages=4, powers=(1, 3), without=None):
+        bars = [bar for k, bar in enumerate(self.bars) if k != without]
+        shares, stages = np.linspace(0, 1, n_stages + 1) ** 2, []
+        for bar in bars:
+            edges, values = self.profile(name, bar, signed)
+            rise = np.append(0, np.cumsum(np.diff(edges) * values))
+            cuts = bar.birth + shares * (bar.death - bar.birth)
+            stages.append(np.diff(np.interp(cuts, edges, rise)) / np.diff(cuts))
+        lives, columns = np.array(stages) @ np.diff(shares), []
+        for power in powers:
+            weights = [(bar.death - bar.birth) ** power for bar in bars]
+            gaps = lives - np.average(lives, weights=weights)
+            columns += [*np.average(stages, axis=0, weights=weights)]
+            columns += [math.sqrt(np.average(gaps**2, weights=weights))]
+        return np.array(columns)
 
     @property
     def diagram(self):
@@ -232,8 +312,7 @@ class Oracle:
         for kernel, bar in zip(kernels, self.bars, strict=False):
             if not np.any((bar.birth < grid) & (grid < bar.death)):
                 continue
-            edges = [r for r, _ in bar.steps] + [bar.death]
-            values = [self.measure(name, hole, r, signed) for r, hole in bar.steps]
+            edges, values = self.profile(name, bar, signed)
             rise = np.concatenate([[0], np.cumsum(np.diff(edges) * values)])
             # np.interp holds the ends, which is the min and max of the definition.
             upper = np.interp(2 * grid - bar.birth, edges, rise)
@@ -257,6 +336,7 @@ class ImageOracle(Oracle):
         corners = list(np.ndindex(*np.add(image.shape, 1)))
         number = {corner: k for k, corner in enumerate(corners)}
         self.points = (np.array(corners) - 0.5) * spacing
+        self.centres = np.array(list(np.ndindex(image.shape))) * spacing
         values = {}
         for pixel in np.ndindex(image.shape):
             cell = tuple(number[c] for c in product(*[(i, i + 1) for i in pixel]))
@@ -266,6 +346,9 @@ class ImageOracle(Oracle):
 
     def is_cell(self, vertices):
         return len(vertices) == 2**self.dimension
+
+    def sample_points(self):
+        return self.centres
 
     def faces(self, cell):
         box = np.reshape(cell, (2,) * self.points.shape[1])

@@ -173,3 +173,11 @@ HELIX = "np.column_stack([f(np.linspace(0, 6, 4000)) for f in (np.cos, np.sin, a
 def test_explosive_clouds_under_a_cap_on_memory_and_time(dimension, cloud, words):
     printed = run_python("-c", CAPPED.format(dimension=dimension, cloud=cloud))
     assert all(word in printed for word in words), printed
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+def test_a_scan_is_refused_under_a_cap_on_the_process():
+    code = CAPPED.format(dimension=9, cloud="np.zeros((4000, 4000), np.uint8)")
+    printed = run_python("-c", code.replace('"constant"', 'filtration="cubical"'))
+    assert printed.startswith("MemoryError In sample 1, the image of 4,000 × 4,000")

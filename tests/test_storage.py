@@ -12,11 +12,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.spatial import Delaunay
+from sklearn.base import clone
 
 import sklearn_loopforest
 from sklearn_loopforest import (
     ForestTransformer,
+    GeneralizedCurve,
     GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+    complexes,
     persistence_forest,
     preprocessing,
 )
@@ -25,7 +30,7 @@ from sklearn_loopforest import functionals as fu
 from sklearn_loopforest._utils._pickling import FORMAT
 
 from . import oracle
-from .helpers import assert_close, clouds, grid_over, lattice, rotated, uniform
+from .helpers import SQUARE, assert_close, clouds, grid_over, lattice, rotated, uniform
 
 FOLDER = Path(__file__).with_name("fixtures")
 
@@ -46,6 +51,10 @@ def forests():
             ((uniform(25, 5).reshape(5, 5, 5) * 9).astype(np.uint8), "cubical"),
             ((plane, oracle.alpha_tree(plane)), fi.Precomputed(squared=True)),
             ((plane, Delaunay(plane).simplices, field), fi.LowerStar()),
+            (np.ma.masked_greater(uniform(9, 9), 0.95), fi.Cubical(missing="outside")),
+            ((plane, [[1, 0.2], [0, 1]]), fi.Alpha(periodic=True)),
+            ((uniform(3, 4) / [1, 1, 1, 5], [1, 1, 1]), fi.Alpha(True, periodic=True)),
+            (complexes.from_image(uniform(6, 6)),),
         ]
     ]
 
@@ -59,6 +68,8 @@ def summary(forest):
 
 def models():
     X, images = clouds(3), [uniform(6, 7), uniform(5, 5)]
+    crystals = [(cloud, [1, 1 + k]) for k, cloud in enumerate(X)]
+    periodic = {"filtration": fi.Alpha(periodic=True)}
     small = {"n_layers": 2, "resolution": 4}
     everything = [
         "auto",
@@ -76,6 +87,11 @@ def models():
         (preprocessing.SignedDistance(0.5), images),
         (preprocessing.ImageContours(0.5, pad=1), images),
         (ForestTransformer("delaunay-cech"), X),
+        (HoleStatistics(["shape", fu.NormalMoment(3)], scaling="centered"), X),
+        (OutlineProfile(fu.Offset(part="real"), radii=[1, 2], scaling="centered"), X),
+        (GeneralizedCurve(resolution=4, grid_spacing="quantile"), X),
+        (GeneralizedCurve(region="channels", resolution=4, **periodic), crystals),
+        (GeneralizedLandscape("area", **small, **periodic), crystals),
     ]
     return [(model.fit(data), data) for model, data in pairs]
 
@@ -136,6 +152,52 @@ def test_pickles_are_small_and_do_not_grow_with_use():
     forest.to_frame("auto")
     assert pickle.dumps(forest) == stored
     assert len(pickle.dumps(GeneralizedLandscape().fit([forest] * 50))) < 2000
+
+
+@pytest.mark.parametrize(
+    "obj",
+    [
+        GeneralizedLandscape(),
+        HoleStatistics(),
+        ForestTransformer(),
+        preprocessing.CloudPreprocessor(),
+        fi.Alpha(),
+        fi.Cubical(),
+        fu.Moment(),
+    ],
+    ids=repr,
+)
+def test_a_stored_object_gets_the_default_of_any_parameter_that_it_lacks(obj):
+    for name in obj.get_params():
+        state, twin = obj.__getstate__(), object.__new__(type(obj))
+        del state[name]
+        twin.__setstate__(state)
+        assert twin.get_params() == obj.get_params()
+
+
+def test_models_of_format_1_clone_refit_and_explain():
+    stored = pickle.loads((FOLDER / "format1.pkl").read_bytes())
+    for model, X, expected, _ in stored["models"]:
+        assert_close(output(clone(model).fit(X), X), expected)
+        if isinstance(model, GeneralizedLandscape):
+            assert model.explain(X[0], 1).value == pytest.approx(expected[1])
+
+
+class RMSRadius(fu.Functional):
+    def _measure(self, points):  # a name that the package must leave to its users
+        return np.sqrt(points.var(axis=0).sum())
+
+    def __call__(self, cycle):
+        return self._measure(cycle.points[np.unique(cycle.facets)])
+
+
+def test_a_subclass_gets_a_plain_label_but_keeps_that_of_format_1():
+    model = GeneralizedLandscape(RMSRadius(), resolution=1, n_layers=1)
+    assert_close(model.fit_transform([SQUARE]), np.array([[1 - 0.5**0.5]]))
+    assert model.get_feature_names_out().tolist() == ["rms_radius_layer1_grid0"]
+    model.functionals_[0].__setstate__({"signed": None, "name": None, "_format": 1})
+    twin = pickle.loads(pickle.dumps(model))
+    assert twin.get_feature_names_out().tolist() == ["r_m_s_radius_layer1_grid0"]
 
 
 @pytest.mark.parametrize("make", [GeneralizedLandscape, lambda: persistence_forest([])])

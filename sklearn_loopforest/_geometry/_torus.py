@@ -54,7 +54,7 @@ def triangulate_crystal(crystal: Crystal, max_cells: int | None) -> Torus:
     # So far reach the longest edges of a random cloud. A slab must see across its gap.
     reach = (size / n * (2 + math.log(n))) ** (1 / dimension)
     margins = np.minimum(reach / heights, 1.25)
-    margins = margins + [widest_gap(column % 1)[1] / 2 for column in fractions.T]
+    margins = margins + [widest_gap(column % 1)[1] for column in fractions.T]
     while True:
         count = n * np.prod(1 + 2 * margins)
         if count > 27 * n + _MOST_COPIES or (margins * heights).max() > _WIDEST:

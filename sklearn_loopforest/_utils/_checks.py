@@ -133,11 +133,11 @@ def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
 def is_crystal(data: Any) -> bool:
     """Recognize ase's Atoms, pymatgen's Structure and a pair (points, cell)."""
     if isinstance(data, tuple | list):
-        first: Any = data[0] if len(data) == 2 else None
-        rows = (
-            isinstance(first, tuple | list) and len(first) > 1 and _is_nested(first[0])
-        )
-        return rows or (getattr(first, "ndim", 0) == 2 and np.shape(first) != (1, 2))
+        if len(data) != 2 or not all(map(_is_nested, data)) or not len(data[0]):
+            return False
+        # Two points of one of OpenCV's contours have one row each, and no cell has.
+        rows = getattr(data[0], "ndim", 0) == 2 or _is_nested(next(iter(data[0])))
+        return rows and len(data[1]) > 1
     return hasattr(type(data), "get_scaled_positions") or hasattr(type(data), "lattice")
 
 

@@ -7,13 +7,21 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import estimator_checks, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
+from sklearn_loopforest import (
+    ForestTransformer,
+    GeneralizedCurve,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
 from sklearn_loopforest.preprocessing import (
+    AtomicRadii,
     CloudPreprocessor,
     ImageContours,
     SignedDistance,
 )
 
+SUMMARIES = [GeneralizedLandscape, GeneralizedCurve, HoleStatistics, OutlineProfile]
 STATELESS = [ForestTransformer, CloudPreprocessor, ImageContours, SignedDistance]
 
 
@@ -25,7 +33,7 @@ def cloud_of(row):
     return radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-class OnRows(GeneralizedLandscape):
+class OnRows:
     """The estimator itself, parameters and all, with a cloud made of each row."""
 
     def _clouds(self, X, reset):
@@ -46,6 +54,18 @@ class OnRows(GeneralizedLandscape):
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = True, False
         return tags
+
+
+class Landscapes(OnRows, GeneralizedLandscape): ...
+
+
+class Curves(OnRows, GeneralizedCurve): ...
+
+
+class Statistics(OnRows, HoleStatistics): ...
+
+
+class Outlines(OnRows, OutlineProfile): ...
 
 
 class Digest(TransformerMixin, BaseEstimator):
@@ -69,8 +89,11 @@ class Digest(TransformerMixin, BaseEstimator):
 @pytest.mark.parametrize(
     "estimator",
     [
-        OnRows("length", resolution=5),
-        OnRows(scaling="balanced", n_layers=2, resolution=5),
+        Landscapes("length", resolution=5),
+        Landscapes(scaling="balanced", n_layers=2, resolution=5),
+        Curves(scaling="centered", resolution=5, grid_spacing="quantile"),
+        Statistics(scaling="centered"),
+        Outlines(),
         *[Digest(cls()) for cls in STATELESS],
     ],
     ids=repr,
@@ -100,13 +123,14 @@ def test_the_common_checks_run_and_pass(estimator):
         estimator_checks.check_get_feature_names_out_error,
     ],
 )
-def test_the_output_checks_pass(check):
-    estimator = OnRows("area", resolution=4)
+@pytest.mark.parametrize("cls", OnRows.__subclasses__())
+def test_the_output_checks_pass(cls, check):
+    estimator = cls("area")
     assert get_tags(estimator).input_tags.two_d_array  # or the check returns at once
-    check("OnRows", estimator)
+    check(cls.__name__, estimator)
 
 
-@pytest.mark.parametrize("cls", [GeneralizedLandscape, *STATELESS])
+@pytest.mark.parametrize("cls", [*SUMMARIES, *STATELESS, AtomicRadii])
 def test_the_checks_that_need_no_data(cls):
     for check in [
         estimator_checks.check_no_attributes_set_in_init,
@@ -118,5 +142,5 @@ def test_the_checks_that_need_no_data(cls):
     ]:
         check(cls.__name__, cls())
     tags = get_tags(cls())
-    assert tags.requires_fit == (cls is GeneralizedLandscape)
+    assert tags.requires_fit == (cls in SUMMARIES)
     assert not tags.input_tags.two_d_array

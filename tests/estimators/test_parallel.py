@@ -6,14 +6,23 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 import weakref
 
 import joblib
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
+from sklearn_loopforest import (
+    ForestTransformer,
+    GeneralizedCurve,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
 from sklearn_loopforest._estimators._samples import Sample
+from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.functionals import CellSum
 
 from ..helpers import SQUARE, clouds, lattice, rotated, uniform
@@ -62,6 +71,57 @@ def test_parallel_config_is_respected():
         assert where_it_ran(n_jobs=2) == "home"
 
 
+@pytest.mark.parametrize(
+    "cls", [GeneralizedLandscape, HoleStatistics, ForestTransformer]
+)
+def test_parallel_config_gives_built_ins_two_threads(cls, monkeypatch):
+    both, build, threads = threading.Barrier(2), Sample.forest, set()
+
+    def meet(sample):
+        if threading.get_ident() not in threads:
+            threads.add(threading.get_ident())
+            both.wait(60)
+        return build(sample)
+
+    monkeypatch.setattr(Sample, "forest", meet)
+    with joblib.parallel_config(n_jobs=2):
+        cls().fit_transform(X)
+    assert len(threads) == 2
+
+
+@pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.parametrize("kind", ["cloud", "image", "crystal"])
+def test_a_generator_may_refill_one_array(kind, backend):
+    stack = np.random.default_rng(0).random((40, 30, 9 if kind == "image" else 2))
+    filtration = {"image": "cubical", "crystal": Alpha(periodic=True)}.get(kind)
+
+    def items(copy):
+        buffer = stack[0].copy()
+        for sample in stack:
+            buffer[:] = sample
+            yield (copy(buffer), [1, 1]) if kind == "crystal" else copy(buffer)
+
+    model = HoleStatistics("area", filtration=filtration)
+    expected = model.fit_transform(list(items(np.copy)))
+    with joblib.parallel_config(backend, n_jobs=2):
+        assert_array_equal(model.fit_transform(items(np.asarray)), expected)
+
+
+def test_threads_leave_the_warning_filters_alone(monkeypatch):
+    model, build = GeneralizedLandscape("area", n_jobs=4).fit(X), Sample.forest
+    filters, seen = list(warnings.filters), []
+
+    def watched(sample):
+        seen.append(warnings.filters)
+        return build(sample)
+
+    monkeypatch.setattr(Sample, "forest", watched)
+    for _ in range(20):
+        model.transform(X)
+    assert all(each is warnings.filters for each in seen)
+    assert warnings.filters == filters
+
+
 def test_fast_functionals_go_to_threads():
     threads = set()
 
@@ -94,6 +154,9 @@ def test_dask_gives_the_same_output():
         assert_array_equal(model.transform(forests), expected)
         assert_array_equal(model.transform(iter(X)), expected)
         assert where_it_ran(n_jobs=-1) == "away"
+        for cls in GeneralizedCurve, HoleStatistics, OutlineProfile:
+            serial = cls(n_jobs=1).fit_transform(X)
+            assert_array_equal(cls(n_jobs=-1).fit_transform(X), serial)
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
@@ -123,7 +186,16 @@ def test_a_generator_is_read_as_the_work_goes(builds):
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-@pytest.mark.parametrize("cls", [GeneralizedLandscape, ForestTransformer])
+@pytest.mark.parametrize(
+    "cls",
+    [
+        GeneralizedLandscape,
+        GeneralizedCurve,
+        HoleStatistics,
+        OutlineProfile,
+        ForestTransformer,
+    ],
+)
 def test_the_progress_bar(cls, n_jobs, monkeypatch):
     monkeypatch.setattr(sys, "stderr", io.StringIO())
     cls(n_jobs=n_jobs).fit_transform(X)

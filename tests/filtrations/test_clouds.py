@@ -139,7 +139,9 @@ def test_zero_radii_give_plain_alpha():
 @pytest.mark.parametrize("corners", [1, 2, 3, 4, 5])
 def test_the_buffer_reads_like_the_public_iterator(corners):
     tree = gudhi.AlphaComplex(points=uniform(40, 3)).create_simplex_tree()
-    fast = _simplex_tree.read_simplices(tree, corners)
+    fast = _simplex_tree._from_buffer(tree.__getstate__(), corners)
+    if fast is None and gudhi.__version__.startswith(("3.11", "3.12")):
+        pytest.skip("this gudhi's buffer has another form, so the iterator reads it")
     for ours, theirs in zip(fast, _simplex_tree._iterate(tree, corners), strict=True):
         np.testing.assert_array_equal(ours, theirs)
 

@@ -14,7 +14,7 @@ from sklearn_loopforest import GeneralizedLandscape, persistence_forest, plot
 from sklearn_loopforest.filtrations import Cubical
 from sklearn_loopforest.preprocessing import CloudPreprocessor
 
-from .helpers import SQUARE, clouds, lattice, run_python, uniform
+from ..helpers import SQUARE, clouds, lattice, run_python, uniform
 
 X, Y = clouds(), np.arange(6) % 2
 
