@@ -28,7 +28,7 @@ def measured(
     return [json.loads(child(script, kind, size, dimension)) for size in sizes]
 
 
-def large_clouds() -> Rows:
+def scale() -> Rows:
     yield "points", "s", "MB", "time ratio"
     for dimension in 2, 3:
         small, large = measured("cube", (100_000, 1_000_000), dimension)

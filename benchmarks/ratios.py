@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+import joblib
 import numpy as np
 from gudhi.representations import Landscape
 from gudhi.sklearn import CechPersistence, CubicalPersistence
@@ -62,7 +63,7 @@ def triangulation(X: Samples) -> Callable[[], object]:
     return lambda: [len(delaunay(c.frame.vertices, c.weights, c.span)) for c in clouds]
 
 
-def clouds() -> Rows:
+def speed() -> Rows:
     yield (
         "job",
         "gudhi, ms",
@@ -184,8 +185,13 @@ def in_two_threads(*jobs: Callable[[], object]) -> None:
         list(pool.map(operator.call, jobs))
 
 
+def in_processes(model: GeneralizedLandscape, X: Samples) -> None:
+    with joblib.parallel_config(backend="loky"):
+        model.fit_transform(X)
+
+
 def parallel() -> Rows:
-    yield "job", "one core, s", "n_jobs=2, s", "ratio", "ceiling"
+    yield "job", "one core, s", "n_jobs=2, s", "ratio", "in processes", "ceiling"
     for dimension, n_points, n_samples in [
         (2, 1_000, 1_000),
         (2, 10_000, 100),
@@ -194,14 +200,21 @@ def parallel() -> Rows:
         X = make_clouds("cube", n_samples, n_points, dimension)
         models = [GeneralizedLandscape("boundary_size", n_jobs=n) for n in (1, 2)]
         half = triangulation(make_clouds("cube", 5, 20_000, 3))
-        one, two, alone, together = best_times(
+        one, two, apart, alone, together = best_times(
             *[partial(model.fit_transform, X) for model in models],
+            partial(in_processes, models[1], X),
             half,
             partial(in_two_threads, half, half),
             repeats=8,
         )
         name = f"{dimension}D, {n_samples:,} clouds of {n_points:,}"
-        yield name, *(f"{x:.2f}" for x in (one, two, one / two, 2 * alone / together))
+        yield (
+            name,
+            *(
+                f"{x:.2f}"
+                for x in (one, two, one / two, one / apart, 2 * alone / together)
+            ),
+        )
 
 
 def search() -> Rows:

@@ -7,20 +7,23 @@ warm, on one core unless said, and takes the best of the repeats.
 """
 
 import argparse
+import warnings
 
 import processes
 import ratios
 from threadpoolctl import threadpool_limits
 
+from sklearn_loopforest.exceptions import GridWarning
+
 TABLES = [
-    ratios.clouds,
+    ratios.speed,
     ratios.images,
     ratios.crystals,
     ratios.functionals,
     ratios.search,
     ratios.importance,
     ratios.parallel,
-    processes.large_clouds,
+    processes.scale,
     processes.large_images,
     processes.interrupts,
     processes.startup,
@@ -34,6 +37,7 @@ def main() -> None:
     names = parser.parse_args().tables or list(tables)
     if unknown := set(names) - set(tables):
         parser.error(f"unknown tables {sorted(unknown)}; choose from {list(tables)}")
+    warnings.simplefilter("ignore", GridWarning)  # crops of a photograph differ widely
     with threadpool_limits(1):
         for name in names:
             print(f"\n## {name}\n")

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._utils._jit import compiled, wide
+from .._utils._jit import compiled, unsigned, wide
 from .._utils._types import OUTSIDE, Flags, Indices, Values
 from ._cloud import Cloud
 from ._mesh import Mesh
@@ -58,7 +58,7 @@ def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedul
 def _attach(facets: Indices, beyond: Flags, powers: Values) -> None:
     """Make each facet wait for its cells if a centre lies beyond it."""
     for slot in range(len(facets)):
-        powers[facets[slot]] += _DELAYS[wide(beyond[slot])]
+        powers[unsigned(facets[slot])] += _DELAYS[wide(beyond[slot])]
 
 
 _DELAYS = np.array([0.0, np.inf])
@@ -83,7 +83,8 @@ def _planar_radii(
     n_cells = len(cells)
     reliable = True
     for cell in range(n_cells):
-        a, b, c = cells[cell, 0], cells[cell, 1], cells[cell, 2]
+        a, b = unsigned(cells[cell, 0]), unsigned(cells[cell, 1])
+        c = unsigned(cells[cell, 2])
         # The edges opposite a, b and c, head to tail.
         ax, ay = vertices[c, 0] - vertices[b, 0], vertices[c, 1] - vertices[b, 1]
         bx, by = vertices[a, 0] - vertices[c, 0], vertices[a, 1] - vertices[c, 1]
@@ -99,7 +100,7 @@ def _planar_radii(
         squares = (aa, bb, cc)
         obtuse = (bx * cx + by * cy > 0, cx * ax + cy * ay > 0, ax * bx + ay * by > 0)
         for slot in range(3):
-            at = n_cells + cell_facets[cell, slot]
+            at = unsigned(n_cells + cell_facets[cell, slot])
             own = math.sqrt(squares[slot]) / 2
             radii[at] = max(radii[at], radius if obtuse[slot] else own)
     return reliable

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, in_parts
+from .._utils._jit import compiled, helper, in_parts, unsigned
 from .._utils._types import Indices, Values
 
 
@@ -28,18 +28,19 @@ def simplex_sizes(vertices: Values, simplices: Indices) -> Values:
 @compiled
 def _planar_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
     for s in range(len(simplices)):
-        a, b = simplices[s, 0], simplices[s, 1]
+        a, b = unsigned(simplices[s, 0]), unsigned(simplices[s, 1])
         ux, uy = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
         if simplices.shape[1] == 2:
             sizes[s] = math.sqrt(ux * ux + uy * uy)
         else:
-            c = simplices[s, 2]
+            c = unsigned(simplices[s, 2])
             vx, vy = vertices[c, 0] - vertices[a, 0], vertices[c, 1] - vertices[a, 1]
             sizes[s] = abs(ux * vy - uy * vx) / 2
 
 
 @helper
 def _edge(vertices: Values, a: int, b: int) -> tuple[float, float, float]:
+    a, b = unsigned(a), unsigned(b)
     return (
         vertices[b, 0] - vertices[a, 0],
         vertices[b, 1] - vertices[a, 1],

@@ -50,8 +50,8 @@ def _snap(values: Values, n_cells: int, noise: float, weight: float) -> Indices 
     """Snap in place. Return the order of the facets, if that came easily."""
     order, facets = ranking(values), np.empty(len(values) - n_cells + 1, np.int32)
     ranked = np.empty(len(values) + 1)
-    _gather(values, order, ranked)
-    in_order = _merge(values, order, ranked, noise, weight)
+    any_close = _gather(values, order, ranked, noise, weight)
+    in_order = not any_close or _merge(values, order, ranked, noise, weight)
     _pick_facets(order, n_cells, facets)
     return facets[:-1] if in_order else None
 
@@ -66,11 +66,22 @@ def _tolerance(value: float, noise: float, weight: float) -> float:
 
 
 @compiled
-def _gather(values: Values, order: Longs, ranked: Values) -> None:
+def _gather(
+    values: Values, order: Longs, ranked: Values, noise: float, weight: float
+) -> bool:
+    """List the values in order, and tell whether any two are close."""
     for k in range(len(order)):
         prefetch(values, order[min(k + 32, len(order) - 1)])
-        ranked[k] = values[order[k]]
-    ranked[-1] = np.inf
+        ranked[k] = values[unsigned(order[k])]
+    ranked[-1], n_close = np.inf, 0
+    for k in range(len(order)):
+        n_close += _are_close(ranked[k], ranked[unsigned(k + 1)], noise, weight)
+    return n_close > 0
+
+
+@helper
+def _are_close(value: float, following: float, noise: float, weight: float) -> bool:
+    return (value < following) & (following <= value + _tolerance(value, noise, weight))
 
 
 @compiled
@@ -108,9 +119,7 @@ def _next_close(ranked: Values, start: int, noise: float, weight: float) -> int:
     """Find the first value, from `start` on, that the next larger one is close to."""
     for k in range(start, len(ranked) - 1):
         value, following = ranked[unsigned(k)], ranked[unsigned(k + 1)]
-        if (value < following) & (
-            following <= value + _tolerance(value, noise, weight)
-        ):
+        if _are_close(value, following, noise, weight):
             while k > start and ranked[k - 1] == value:
                 k -= 1
             return k

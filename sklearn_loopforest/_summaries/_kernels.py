@@ -11,6 +11,8 @@ from .._utils._jit import compiled, helper, in_parts, unsigned, wide
 from .._utils._types import Longs, Values
 from ._profiles import Profiles
 
+_SHORT = 12
+
 
 def largest_kernels(profiles: Profiles, grid: Values, depth: int) -> Values:
     """Return (n_functionals, depth, len(grid)), largest first, for a rising grid."""
@@ -98,7 +100,18 @@ def stays_below(
 
 
 @helper
-def replace_least(heap: Values, size: int, value: float) -> None:
+def offer(heap: Values, value: float) -> None:
+    """Keep a value in place of a heap's least, if it is larger."""
+    if len(heap) <= _SHORT:  # such a heap stays sorted, which takes no branches
+        for k in range(len(heap) - 1):
+            heap[k] = min(max(heap[k], value), heap[k + 1])
+        heap[-1] = max(heap[-1], value)
+    elif value > heap[0]:
+        _replace_least(heap, len(heap), value)
+
+
+@helper
+def _replace_least(heap: Values, size: int, value: float) -> None:
     """Put a value in the place of the least of a binary heap's first `size`."""
     at, child = 0, 1
     while child < size:
@@ -129,8 +142,7 @@ def _offer_kernels(
             write_kernel(profiles, row, bar, grid, low, high, heights)
             for j in range(low, high):
                 finite &= heights[j] < np.inf
-                if heights[j] > heaps[row, j, 0]:
-                    replace_least(heaps[row, j], heaps.shape[2], heights[j])
+                offer(heaps[row, unsigned(j)], heights[unsigned(j)])
     return finite
 
 
@@ -138,9 +150,13 @@ def _offer_kernels(
 def _empty_heaps(heaps: Values, layers: Values) -> None:
     for row in range(len(heaps)):
         for j in range(heaps.shape[1]):
-            for last in range(heaps.shape[2] - 1, -1, -1):
-                layers[row, last, j] = heaps[row, j, 0]
-                replace_least(heaps[row, j], last, heaps[row, j, last])
+            heap = heaps[row, j]
+            for last in range(len(heap) - 1, -1, -1):
+                if len(heap) <= _SHORT:
+                    layers[row, last, j] = heap[-1 - last]
+                else:
+                    layers[row, last, j] = heap[0]
+                    _replace_least(heap, last, heap[last])
 
 
 @compiled

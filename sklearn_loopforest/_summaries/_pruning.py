@@ -4,7 +4,7 @@ import numpy as np
 
 from .._utils._jit import compiled
 from .._utils._types import Flags, Values
-from ._kernels import points_inside, replace_least, stays_below, write_kernel
+from ._kernels import points_inside, offer, stays_below, write_kernel
 from ._profiles import Profiles
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule
@@ -62,9 +62,7 @@ def _mark_contenders(
             keep[bar] = True
             write_kernel(profiles, row, bar, fences, low, high, heights)
             for j in range(low, high - 1):
-                floor = min(heights[j], heights[j + 1])
-                if floor > floors[row, j, 0]:
-                    replace_least(floors[row, j], floors.shape[2], floor)
+                offer(floors[row, j], min(heights[j], heights[j + 1]))
         n_bars += keep[bar]
         n_steps += keep[bar] * (offsets[bar + 1] - offsets[bar])
     return n_bars, n_steps

@@ -50,9 +50,9 @@ def count_up_to(rising: Values, value: float) -> int:
     low, span = 0, len(rising)
     while span > 1:
         half = span >> 1
-        low += half * (rising[low + half - 1] <= value)
+        low += half * (rising[unsigned(low + half - 1)] <= value)
         span -= half
-    return low + 1 if span and rising[low] <= value else low
+    return low + 1 if span and rising[unsigned(low)] <= value else low
 
 
 @compiled

@@ -86,7 +86,8 @@ def _add_changes(
         if CACHED_ROWS <= k < len(terms) - 16:
             prefetch(table, enters[k + 16])
             prefetch(table, leaves[k + 16])
-        add_change(table, enters[k], leaves[k], terms[k], coarse)
+        add_change(table, enters[k], terms[k], coarse)
+        add_change(table, leaves[k], terms[k], coarse, -1)
 
 
 @helper
@@ -100,13 +101,10 @@ def coarse_for(terms: Values, uses: int) -> float:
 
 @helper
 def add_change(
-    table: Values, enters: int, leaves: int, term: float, coarse: float
+    table: Values, node: int, term: float, coarse: float, times: int = 1
 ) -> None:
-    leading = (term + coarse) - coarse
-    table[enters, 0] += leading
-    table[enters, 1] += term - leading
-    table[leaves, 0] -= leading
-    table[leaves, 1] -= term - leading
+    leading, row = (term + coarse) - coarse, table[node]
+    row[0], row[1] = row[0] + times * leading, row[1] + times * (term - leading)
 
 
 @compiled

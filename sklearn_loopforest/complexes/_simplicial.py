@@ -142,7 +142,8 @@ class Simplicial(Complex):
         table = np.zeros((len(centroids), order + 1), np.complex128)
         integrals.planar_moments(self._solid(of_cell), centroids, radii, table)
         powers = np.arange(order + 1.0)
-        table *= 2 / ((powers + 1) * (powers + 2))
+        parts = table.view(np.float64)  # quicker than a complex product
+        parts *= (2 / ((powers + 1) * (powers + 2))).repeat(2)
         return table
 
     @property
@@ -235,14 +236,10 @@ def _add_facets(
         if CACHED_ROWS <= facet < len(sides) - 16:
             prefetch(table, leaves_at[facet + 16])
             prefetch(table, of_cell[sides[facet + 16, 1]])
-        a, b, leaves = (
-            of_cell[sides[facet, 0]],
-            of_cell[sides[facet, 1]],
-            leaves_at[facet],
-        )
-        if a & b != OUTSIDE:
-            add_change(table, a, leaves, sizes[facet] * (a != leaves), coarse)
-            add_change(table, b, leaves, sizes[facet] * (b != leaves), coarse)
+        a, b = of_cell[sides[facet, 0]], of_cell[sides[facet, 1]]
+        add_change(table, a, sizes[facet], coarse)
+        add_change(table, b, sizes[facet], coarse)
+        add_change(table, leaves_at[facet], sizes[facet], coarse, -2)
 
 
 @compiled

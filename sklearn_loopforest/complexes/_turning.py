@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .._geometry._mesh import Mesh
-from .._utils._jit import compiled
+from .._utils._jit import compiled, unsigned
 from .._utils._types import OUTSIDE, Indices, Values
 from ._records import Holes
 
@@ -18,12 +18,11 @@ _NEXT, _PREVIOUS = 0, 1
 
 
 def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> Values:
-    n_sides, n_holes = 2 * len(mesh.facets), len(holes.parents)
-    links, corners = np.empty((n_sides, 2), np.int32), np.ones((2, n_sides))
-    table = np.zeros((n_holes + 1, 2))
-    _link_cells(vertices, mesh, holes.of_cell, links, corners, table)
-    angles = np.arctan2(corners[0], corners[1])
-    first, after = np.full(n_holes + 1, -1, np.int32), np.empty(n_sides // 2, np.int32)
+    n_facets, n_holes = len(mesh.facets), len(holes.parents)
+    links, angles = np.empty((2 * n_facets, 2), np.int32), np.empty(2 * n_facets)
+    headings, table = np.empty(n_facets), np.zeros((n_holes + 1, 2))
+    _link_cells(vertices, mesh, holes.of_cell, headings, links, angles, table)
+    first, after = np.full(n_holes + 1, -1, np.int32), np.empty(n_facets, np.int32)
     _splice(holes.leaves_at(signed), first, after, links, angles, table)
     return table
 
@@ -33,32 +32,35 @@ def _link_cells(
     vertices: Values,
     mesh: Mesh,
     of_cell: Indices,
+    headings: Values,
     links: Indices,
-    corners: Values,
+    angles: Values,
     table: Values,
 ) -> None:
-    """Make each cell a loop, and write each angle's sine and cosine."""
+    """Make each cell a loop."""
+    for facet in range(len(headings)):
+        tail, head = unsigned(mesh.facets[facet, 0]), unsigned(mesh.facets[facet, 1])
+        x = vertices[head, 0] - vertices[tail, 0]
+        y = vertices[head, 1] - vertices[tail, 1]
+        slope = y / x if x != 0 else math.copysign(math.inf, y)
+        headings[facet] = math.atan(slope) + math.pi * (x < 0)  # quicker than atan2
     for cell in range(len(mesh.cells)):
         if of_cell[cell] == OUTSIDE:
             continue
         # Euler's formula gives the loops: 2 - cells + inner edges - inner vertices.
         table[of_cell[cell], 0] += 2 * math.pi
         table[of_cell[cell], 1] -= 1
-        previous, ux, uy = 0, 0.0, 0.0
+        previous, before = 0, 0.0
         for step in range(2, 6):
-            facet = mesh.cell_facets[cell, step % 3]
-            side = 2 * facet + (mesh.sides[facet, 1] == cell)
-            tail, head = (
-                mesh.cells[cell, (step + 1) % 3],
-                mesh.cells[cell, (step + 2) % 3],
-            )
-            vx = vertices[head, 0] - vertices[tail, 0]
-            vy = vertices[head, 1] - vertices[tail, 1]
+            facet = unsigned(mesh.cell_facets[cell, step % 3])
+            back = mesh.sides[facet, 1] == cell
+            side, heading = 2 * facet + back, headings[facet] + math.pi * back
             if step > 2:
                 links[previous, _NEXT], links[side, _PREVIOUS] = side, previous
-                corners[0, previous] = abs(ux * vy - uy * vx)
-                corners[1, previous] = -(ux * vx + uy * vy)
-            previous, ux, uy = side, vx, vy
+                angle = math.pi - (heading - before)  # from 0 to π, up to full turns
+                turns = np.floor(angle * (0.5 / math.pi) + 0.25)
+                angles[previous] = angle - 2 * math.pi * turns
+            previous, before = side, heading
 
 
 @compiled
