@@ -9,6 +9,7 @@ warm, on one core unless said, and takes the best of the repeats.
 import argparse
 import warnings
 
+import calibration
 import processes
 import ratios
 from threadpoolctl import threadpool_limits
@@ -27,6 +28,7 @@ TABLES = [
     processes.large_images,
     processes.interrupts,
     processes.startup,
+    calibration.groups,
 ]
 
 

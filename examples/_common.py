@@ -5,42 +5,44 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from sklearn.model_selection import GridSearchCV, StratifiedKFold
-from sklearn.pipeline import Pipeline
+from sklearn.model_selection import StratifiedKFold, cross_val_score
+from sklearn.pipeline import FeatureUnion, make_pipeline, make_union
 from sklearn.svm import SVC
 
-from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
+from sklearn_loopforest import (
+    ForestTransformer,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
 
 
-def compare(clouds: Any, y: np.ndarray, depths: list[int]) -> None:
-    """Search over functionals and depth, and print plain beside generalized."""
+def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
+    """Print the accuracy of the paper's landscapes, and of the best recipe."""
     # Forests depend on no label and no other sample, so building them first leaks
-    # nothing, and every candidate on every fold reuses them.
-    forests = ForestTransformer(n_jobs=-1).transform(clouds)
-    landscape = GeneralizedLandscape(scaling="balanced", resolution=30)
-    functionals = ["constant", "length", "area", "auto"]
-    search = GridSearchCV(
-        Pipeline([("landscape", landscape), ("svm", SVC(C=10))]),
-        {"landscape__functional": functionals, "landscape__n_layers": depths},
-        cv=StratifiedKFold(5, shuffle=True, random_state=0),
-        refit=False,
-        n_jobs=-1,
-        error_score="raise",
-    ).fit(forests, y)
+    # nothing, and every model on every fold reuses them.
+    forests = ForestTransformer().transform(clouds)
+    features = {
+        "plain landscapes": GeneralizedLandscape("constant", scaling="centered"),
+        "generalized landscapes": GeneralizedLandscape(scaling="centered"),
+        "statistics and outline": _union("shape"),
+    }
+    if oriented:
+        features["the same, oriented"] = _union("oriented_shape")
 
-    results = pd.DataFrame(search.cv_results_["params"])
-    results.columns = ["functional", "layers"]
-    results["score"] = search.cv_results_["mean_test_score"]
-    table = results.pivot(index="layers", columns="functional", values="score")
-    table = table[functionals].rename(columns={"constant": "plain"})
-    print(f"Mean accuracy over 5 folds of {len(y):,} samples:\n")
-    print(table.to_string(float_format="{:.1%}".format))
-    plain, generalized = (
-        table["plain"].max(),
-        table.drop(columns="plain").max(axis=None),
+    print(f"Mean accuracy over 3 folds of {len(y):,} samples:\n")
+    folds = StratifiedKFold(3, shuffle=True, random_state=0)
+    for name, step in features.items():
+        model = make_pipeline(step, SVC(C=10))
+        scores = cross_val_score(model, forests, y, cv=folds, error_score="raise")
+        print(f"{name:24}{scores.mean():6.1%}", flush=True)
+
+
+def _union(functional: str) -> FeatureUnion:
+    return make_union(
+        HoleStatistics(functional, scaling="centered"),
+        OutlineProfile(functional, scaling="centered"),
     )
-    print(f"\nBest plain landscape: {plain:.1%}    Best generalized: {generalized:.1%}")
 
 
 def output_folder(description: str | None) -> Path:

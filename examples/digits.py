@@ -13,11 +13,8 @@ def main() -> None:
     digits = load_digits()
     # Eight pixels a side are too coarse to have a shape, so trace smooth outlines.
     outlines = ImageContours(level=7, pad=2, zoom=3).transform(digits.images)
-    compare(outlines, digits.target, depths=[2, 5])
-    print(
-        "\nThese features ignore orientation: to them a 6 is a 9, and a 2 much like a "
-        "5.\nThat is why raw pixels score higher on digits."
-    )
+    compare(outlines, digits.target, oriented=True)
+    print("\nAll but the last ignore orientation: to them a 6 is a 9.")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from sklearn_loopforest.datasets import make_scenes
 
 def main() -> None:
     clouds, y = make_scenes(400, random_state=0)
-    compare(clouds, y, depths=[1, 3])
+    compare(clouds, y)
     print(
         "\nThis set is built to suit the method: its four shapes have nearly the same "
         "barcode.\nChance is 25%."

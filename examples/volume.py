@@ -35,7 +35,7 @@ def main() -> None:
     forests = to_forests.fit_transform([solid(1 + 0.3 * label, rng) for label in y])
 
     for functional in ("constant", "elongation"):
-        landscape = GeneralizedLandscape(functional, scaling="balanced")
+        landscape = GeneralizedLandscape(functional, scaling="centered")
         score = cross_val_score(make_pipeline(landscape, SVC()), forests, y).mean()
         print(f"{functional}: {score:.0%} right")
     save(CycleDisplay.from_forest(forests[1, 0], 0).figure_, folder / "volume.png")

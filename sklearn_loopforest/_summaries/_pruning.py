@@ -4,7 +4,7 @@ import numpy as np
 
 from .._utils._jit import compiled
 from .._utils._types import Flags, Values
-from ._kernels import points_inside, offer, stays_below, write_kernel
+from ._kernels import offer, points_inside, stays_below, write_kernel
 from ._profiles import Profiles
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule

@@ -11,7 +11,7 @@ from .._geometry._sizes import simplex_sizes
 from .._geometry._snap import Schedule, as_given
 from .._utils._jit import CACHED_ROWS, compiled, prefetch
 from .._utils._trees import add_change, coarse_for, lies_above, totals_by
-from .._utils._types import OUTSIDE, Complexes, Indices, Longs, Values, owned
+from .._utils._types import Complexes, Indices, Longs, Values, owned
 from . import _simplex_integrals as integrals
 from ._base import Complex, narrowed
 from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally

@@ -87,7 +87,8 @@ def compare_groups(
     confidence_level : float, default=0.95
         Of the bands. They come from a studentized bootstrap of the units or, for a
         class with fewer than 12, from Student's t with Bonferroni's correction. A class
-        with one unit has infinite bands, and a feature that never varies has none.
+        with one unit has infinite bands. A feature that never varies has none, and one
+        that is zero in all but one or two samples may have too narrow a band.
     random_state : int, RandomState, Generator or None, default=None
 
     Returns
@@ -175,7 +176,26 @@ def confidence_bands(
             widths[k, ranges > 0] = _half_widths(
                 sums, counts, (1 - level) / n_classes, rng
             )
-    return means, means - widths * ranges, means + widths * ranges
+    widths = widths * ranges + _room_for_unseen(table, labels, units, 1 - level)
+    return means, means - widths, means + widths
+
+
+def _room_for_unseen(table: Values, labels: Longs, units: Longs, risk: float) -> Values:
+    """Widen the bands of features that mostly sit at one end of their range.
+
+    No resampling can tell what a class's units did not show. An event that n units all
+    miss may still have the probability log(1 / risk) / n: this is the "rule of three".
+    """
+    at_ends = (table == end for end in (table.min(axis=0), table.max(axis=0)))
+    tied = (np.maximum(*(at.sum(axis=0) for at in at_ends)) - 1) / len(table)
+    parts = [
+        _by_unit(table[labels == k], units[labels == k]) for k in np.unique(labels)
+    ]
+    spread = np.ptp(
+        np.vstack([sums / counts[:, None] for sums, counts in parts]), axis=0
+    )
+    n_units = np.array([[len(counts)] for _, counts in parts])
+    return tied * spread * math.log(len(parts) / risk) / n_units
 
 
 def _half_widths(

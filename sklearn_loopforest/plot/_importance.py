@@ -14,6 +14,8 @@ from ._sources import at_most
 if TYPE_CHECKING:
     import pandas as pd
 
+_FAINT = 0.05  # of the largest importance: such holes would be grey, and hide others
+
 
 class ImportanceDisplay:
     """A sample's holes, red where they speak for the target and blue where against.
@@ -28,7 +30,8 @@ class ImportanceDisplay:
         several forests, the one with the weightiest row is drawn. Select rows to get
         another.
     max_bars : int or None, default=30
-        Draw so many bars, those of the largest absolute importance.
+        Draw at most so many bars, those of the largest absolute importance. Any with
+        under a twentieth of the largest are left out.
 
     Attributes
     ----------
@@ -93,7 +96,9 @@ class ImportanceDisplay:
         ]
         forest = table["forest"].iloc[0]
         table = table[[other is forest for other in table["forest"]]]
-        holes = table[(table["part"] == "hole") & (table["importance"] != 0)]
+        holes = table[table["part"] == "hole"]
+        sizes = holes["importance"].abs()
+        holes = holes[sizes > _FAINT * sizes.max()]
         holes = holes.head(at_most(len(holes), self.max_bars, "max_bars"))
         self.ax_, self.sample_ = draw_sample(forest, ax, sample_style)
         self.figure_ = self.ax_.figure

@@ -324,12 +324,14 @@ def _view(backdrop: Backdrop, forest: PersistenceForest, n_bars: int) -> dict[st
     )
     if forest.dimension == 3:
         sides = np.ptp(ranges, axis=1)
-        scene = {
+        scene: dict[str, Any] = {
             f"{a}axis": {"range": r}
             for a, r in zip("xyz", ranges.tolist(), strict=True)
         }
         aspect = dict(zip("xyz", (sides / sides.max()).tolist(), strict=True))
-        return {"scene": {**scene, "aspectratio": aspect, "domain": {"x": [0, 0.63]}}}
+        camera = {"eye": {"x": 1.6, "y": 1.4, "z": 1.1}, "center": {"z": -0.15}}
+        scene |= {"aspectratio": aspect, "camera": camera, "domain": {"x": [0, 0.63]}}
+        return {"scene": scene}
     x, y = (
         ranges.tolist()
         if backdrop.image is None

@@ -101,7 +101,7 @@ def _plane(corners):
 
 
 def assert_is_delaunay(vertices, weights, cells, mates):
-    """Check that the cells are the lower hull of the lifted points, and fill it once."""
+    """Check that the cells cover the lower hull of the lifted points once."""
     exact = np.frompyfunc(Fraction, 1, 1)
     points = exact(vertices)
     lifted = np.column_stack([points, (points * points).sum(axis=1) - exact(weights)])

@@ -74,6 +74,16 @@ def test_false_positives_and_coverage(design):
     assert 2 <= misses <= 56
 
 
+def test_the_bands_of_rare_features_hold():
+    rng, y, held = np.random.default_rng(0), np.arange(100) % 2, 0
+    for _ in range(100):
+        features = rng.exponential(size=(100, 30)) * (rng.random((100, 30)) < 0.08)
+        result = compare_groups(features, y, n_permutations=1, random_state=rng)
+        inside = (result.lower <= 0.08) & (result.upper >= 0.08)
+        held += inside[:, np.count_nonzero(features, axis=0) >= 3].all()
+    assert held >= 90
+
+
 def test_tables_constant_columns_and_seeds():
     table = pd.DataFrame({"a": RNG.normal(size=30), "same": 0.1})
     y = pd.Series(list("xyz") * 10)

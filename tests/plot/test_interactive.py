@@ -76,7 +76,8 @@ def test_the_slider_shows_the_cycles_that_are_alive(name, show):
         drawn = page.evaluate(
             f"[...new Set({PLOT}.data.at(-3).intensity)]"
             if forest.dimension == 3
-            else f"{PLOT}.data.filter(t => t.fill).flatMap((t, k) => t.x.length ? [k] : [])"
+            else f"{PLOT}.data.filter(t => t.fill)"
+            ".flatMap((t, k) => t.x.length ? [k] : [])"
         )
         assert drawn == alive
         pictures.add(

@@ -109,10 +109,10 @@ def test_a_missing_label_is_named(model):
 def test_holes_that_speak_for_the_target_are_red(model):
     display = plot.ImportanceDisplay.from_estimator(model, X[0], max_bars=None)
     holes = display.table.dropna(subset="bar")
+    holes = holes[holes["importance"].abs() > holes["importance"].abs().max() / 20]
     holes = holes.iloc[np.argsort([bar.index for bar in holes["bar"]])]
     red, _, blue, _ = display.cycles_.get_edgecolor().T
-    clear = holes["importance"].abs() > holes["importance"].abs().max() / 20
-    assert ((red > blue) == (holes["importance"] > 0))[clear].all()
+    assert (red > blue).tolist() == (holes["importance"] > 0).tolist()
     assert "outline" in display.ax_.get_title()
 
 
