@@ -31,7 +31,7 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
 
     cells, facets = values[:n_cells], values[n_cells:]
     beyond, thin = spheres(vertices, cloud.weights, mesh.cells, cells)
-    absorb_slivers(cloud.frame, mesh, thin, cells, beyond)
+    absorb_slivers(cloud, mesh, thin, cells, beyond)
     spheres(vertices, cloud.weights, mesh.facets, facets)
     _attach(mesh.cell_facets.reshape(-1), beyond.reshape(-1), facets)
     return _finish(cloud, mesh, values, weighted)

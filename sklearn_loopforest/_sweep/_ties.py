@@ -50,6 +50,10 @@ def _is_elder(tally: Tally, a: int, b: int, magnitude: float, noise: float) -> b
         scale = sums[a, 0] * magnitude if rule == 2 else sums[a, rule]
         if abs(sums[a, rule] - sums[b, rule]) > relative * scale:
             return sums[a, rule] > sums[b, rule]
+    for column in range(tally.shapes.shape[1]):
+        ours, theirs = tally.shapes[a, column], tally.shapes[b, column]
+        if abs(ours - theirs) > 1000 * relative * abs(ours):
+            return ours > theirs
     for axis in range(tally.vertices.shape[1]):  # the first corner
         gap = tally.vertices[first_a, axis] - tally.vertices[first_b, axis]
         if abs(gap) > noise:

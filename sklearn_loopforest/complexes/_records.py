@@ -84,6 +84,8 @@ class Tally(NamedTuple):
     sums: Values
     first_vertices: Indices  # the least number, and so the first in position
     vertices: Values  # their coordinates; none where no rounding blurs that order
+    # Further measures of whole holes that no rotation changes, to ask before position.
+    shapes: Values = np.empty((0, 0))
 
 
 class Backdrop(NamedTuple):

@@ -42,6 +42,12 @@ CRYSTALS = {
     "hcp": (bulk("Mg").positions, bulk("Mg").cell[:]),
 }
 
+HEXAGONAL = np.array([[1, 0, 0], [0.5, 3**0.5 / 2, 0], [0, 0, 1.6]])
+SYMMETRIC = {
+    2: [np.eye(2), HEXAGONAL[:2, :2], np.diag([1, 2]), np.array([[1, 1], [1, -1]])],
+    3: [np.eye(3), FCC, 1 - 2 * np.eye(3)[::-1], HEXAGONAL, np.diag([1, 1, 3])],
+}
+
 
 def repeated(points, cell, counts):
     shifts = np.array(list(np.ndindex(*counts))) @ cell
@@ -132,6 +138,34 @@ def test_features_belong_to_the_crystal_and_not_to_its_description(name, weighte
             assert_allclose(
                 row, first, rtol=1e-7, atol=1e-7, err_msg=f"{model} {k + 1}"
             )
+
+
+@pytest.mark.parametrize(
+    "seed", [1, 47, 48, 384, 583, 987, 1025, 1299, 1351, *range(2, 22)]
+)
+def test_crystals_that_are_full_of_ties(seed):
+    """Rounding turns their flat faces into slivers, and unlike cages have equal sizes."""
+    rng, d, weighted = np.random.default_rng(seed), 2 + seed % 2, seed % 3 == 0
+    cell = SYMMETRIC[d][rng.integers(len(SYMMETRIC[d]))] * rng.choice([1, 3.7])
+    steps = rng.choice([2, 3, 4, 6])
+    places = np.unique(rng.integers(0, steps, (rng.integers(1, 40), d)), axis=0)
+    points, turn = places / steps @ cell, rotated(np.eye(d), seed)
+    radii = rng.choice([0.05, 0.1, 0.2], (len(points), 1))[:, : int(weighted)]
+    X = [
+        (np.hstack([moved, radii]), basis)
+        for moved, basis in [
+            (points, cell),
+            (points + rng.normal(size=d), cell),
+            (points @ turn, cell @ turn),
+        ]
+    ]
+    for model in all_features(Alpha(weighted, periodic=True)):
+        for signed in (False, True):
+            model.set_params(signed=signed).fit(X[:1])
+            if hasattr(model, "grid_"):
+                model.grid_ += 1e-4  # off the radii at which a curve jumps
+            rows = model.transform(X)
+            assert_allclose(rows, rows[[0, 0, 0]], rtol=1e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
