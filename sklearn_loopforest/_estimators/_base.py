@@ -1,5 +1,6 @@
 """What all summaries share: samples, parallel runs, scaling and names."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -230,7 +231,9 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
     ) -> Collected:
         check_workers(self)
         # Shrinking saves memory, and moves work from one thread to all.
-        if items.length and is_serial(self.n_jobs):
+        if items.length == 1:
+            job = job._replace(allowance=sys.maxsize)
+        elif items.length and is_serial(self.n_jobs):
             job = job._replace(allowance=_WAITING_BYTES // items.length)
         outcomes = map_samples(
             job.run,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils._arrays import ranking
-from .._utils._jit import CACHED_ROWS, compiled, helper, prefetch
+from .._utils._jit import compiled, helper, prefetch, unsigned
 from .._utils._types import OUTSIDE, Indices, Longs, Values
 from ..complexes import Complex
 from ..complexes._records import Holes
@@ -46,7 +46,7 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
         np.empty(n_holes, np.int32),
         deaths,  # no longer needed
     )
-    _follow(holes.starts, holes.ends, heirs, firsts, ranking(shortness[:-1]), bars)
+    _follow(holes, heirs, firsts, ranking(shortness[:-1]), np.empty_like(heirs), bars)
     return bars
 
 
@@ -77,6 +77,8 @@ def _choose_heirs(parents: Indices, deaths: Values, heirs: Indices) -> tuple[int
     for hole in range(len(parents)):
         n_bars += heirs[hole] == OUTSIDE
         parent = parents[hole]
+        prefetch(deaths, parents[min(hole + 32, len(parents) - 1)])
+        prefetch(heirs, parents[min(hole + 32, len(parents) - 1)])
         if parent != OUTSIDE:
             tied |= deaths[hole] == deaths[parent]
             heirs[parent] = hole if deaths[hole] > deaths[parent] else heirs[parent]
@@ -96,36 +98,42 @@ def _list_first_holes(
     """List the holes that are no heir, and minus the lengths of their bars."""
     bar = 0
     for hole in range(len(parents) - 1, -1, -1):  # so that ties go oldest first
+        prefetch(heirs, parents[max(hole - 32, 0)])
         firsts[bar], shortness[bar] = hole, starts[hole] - deaths[hole]
         bar += heirs[parents[hole]] != hole
 
 
 @compiled
 def _follow(
-    starts: Values,
-    ends: Values,
+    holes: Holes,
     heirs: Indices,
     firsts: Indices,
     order: Longs,
+    places: Indices,
     bars: Bars,
 ) -> None:
-    step = bars.offsets[0] = 0
+    """Write each bar's steps. Going by holes, no step waits for the one before."""
+    places[OUTSIDE] = 0
+    for hole in range(len(holes.parents)):  # first count the steps from each hole on
+        _prefetch_heir(places, heirs, hole + 32)
+        places[hole] = places[heirs[hole]] + 1
+    bars.offsets[0] = 0
     for bar in range(len(order)):
-        if CACHED_ROWS <= bar < len(order) - 32:
-            prefetch(firsts, order[bar + 32])
-            _prefetch(starts, ends, heirs, firsts[order[bar + 16]])
-            _prefetch(starts, ends, heirs, heirs[firsts[order[bar + 8]]])
-        hole = firsts[order[bar]]
-        bars.births[bar] = starts[hole]
-        while hole != OUTSIDE:
-            bars.steps[step], bars.starts[step] = hole, starts[hole]
-            step += 1
-            hole = heirs[hole]
-        bars.deaths[bar], bars.offsets[bar + 1] = ends[bars.steps[step - 1]], step
+        first = firsts[order[bar]]
+        bars.offsets[bar + 1] = bars.offsets[bar] + places[first]
+        places[first] = bars.offsets[bar]
+    for hole in range(len(holes.parents) - 1, -1, -1):
+        _prefetch_heir(places, heirs, hole - 32)
+        prefetch(bars.steps, places[max(hole - 16, 0)])
+        prefetch(bars.starts, places[max(hole - 16, 0)])
+        step = unsigned(places[hole])
+        bars.steps[step], bars.starts[step] = hole, holes.starts[hole]
+        places[heirs[hole]] = step + 1
+    for bar in range(len(order)):
+        bars.births[bar] = bars.starts[unsigned(bars.offsets[bar])]
+        bars.deaths[bar] = holes.ends[bars.steps[unsigned(bars.offsets[bar + 1] - 1)]]
 
 
 @helper
-def _prefetch(starts: Values, ends: Values, heirs: Indices, hole: int) -> None:
-    prefetch(starts, hole)
-    prefetch(ends, hole)
-    prefetch(heirs, hole)
+def _prefetch_heir(places: Indices, heirs: Indices, hole: int) -> None:
+    prefetch(places, heirs[unsigned(min(max(hole, 0), len(heirs) - 1))])

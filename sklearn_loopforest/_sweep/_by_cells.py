@@ -62,7 +62,7 @@ def _sweep(
     for rank in range(start, stop):
         if rank == graph.bounds[level]:
             level, first_new = level + 1, n_drafts
-        _prefetch(graph, of_cell, rank)
+        _prefetch(graph, drafts, of_cell, rank, n_drafts)
         cell, newest = wide(graph.order[rank]), wide(_FILLED)
         for k in range(2 * len(graph.steps)):
             step = graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]
@@ -110,18 +110,35 @@ def _number_lasting(drafts: _Drafts, n_drafts: int) -> int:
 def _keep_lasting(drafts: _Drafts, n_drafts: int, levels: Values, holes: Holes) -> None:
     for draft in range(_FIRST, n_drafts):
         first, last = drafts.first_levels[draft], drafts.last_levels[draft]
+        ahead = min(draft + 32, n_drafts - 1)
+        prefetch(drafts.up, drafts.parents[ahead])
+        prefetch(levels, drafts.last_levels[ahead])
         if first < last:
             hole = drafts.up[draft]
             holes.starts[hole], holes.ends[hole] = levels[last], levels[first]
             holes.parents[hole] = drafts.up[drafts.parents[draft]]
     for cell in range(len(holes.of_cell)):
+        prefetch(drafts.up, holes.of_cell[min(cell + 64, len(holes.of_cell) - 1)])
         holes.of_cell[cell] = drafts.up[unsigned(holes.of_cell[cell])]
 
 
 @helper
-def _prefetch(graph: CellGraph, of_cell: Indices, rank: int) -> None:
-    ahead = graph.order[min(rank + 12, len(graph.order) - 1)]
-    prefetch(of_cell, ahead)
+def _prefetch(
+    graph: CellGraph, drafts: _Drafts, of_cell: Indices, rank: int, n_drafts: int
+) -> None:
+    last = len(graph.order) - 1
+    far = graph.order[min(rank + 32, last)]
+    prefetch(of_cell, far)
     for k in range(len(graph.steps) - 1):
-        prefetch(of_cell, ahead - graph.steps[k])
-        prefetch(of_cell, ahead + graph.steps[k])
+        prefetch(of_cell, far - graph.steps[k])
+        prefetch(of_cell, far + graph.steps[k])
+    if n_drafts > max(200_000, rank // 4):  # many, and so far apart
+        near, next_ = (
+            graph.order[min(rank + 16, last)],
+            graph.order[min(rank + 6, last)],
+        )
+        for k in range(2 * len(graph.steps)):
+            step = graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]
+            prefetch(drafts.up, of_cell[unsigned(near + step)])
+            draft = of_cell[unsigned(next_ + step)]
+            prefetch(drafts.up, max(drafts.up[unsigned(draft)], 0))

@@ -15,6 +15,7 @@ from ._types import OUTSIDE, Indices, Longs, Values
 def accumulate(parents: Indices, table: Values) -> None:
     """Turn each node's own row into the sum over its subtree."""
     for node in range(len(parents)):
+        prefetch(table, parents[min(node + 32, len(parents) - 1)])
         parent = parents[node]
         for column in range(table.shape[1]):
             table[parent, column] += table[node, column]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, unsigned, wide
+from .._utils._jit import compiled, helper, prefetch, unsigned, wide
 from .._utils._trees import lies_above
 from .._utils._types import OUTSIDE, Complexes, Flags, Indices, Longs, Values
 from ._records import Holes, Sides, Tally
@@ -78,6 +78,7 @@ def sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
 @compiled
 def cycle_sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
     for cell in range(len(of_cell)):
+        prefetch(table, of_cell[min(cell + 32, len(of_cell) - 1)])
         if of_cell[cell] != OUTSIDE:
             table[unsigned(of_cell[cell]), 0] += _cycle_change(raster, of_cell, cell)
 

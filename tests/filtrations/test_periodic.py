@@ -144,7 +144,7 @@ def test_features_belong_to_the_crystal_and_not_to_its_description(name, weighte
     "seed", [1, 47, 48, 384, 583, 987, 1025, 1299, 1351, *range(2, 22)]
 )
 def test_crystals_that_are_full_of_ties(seed):
-    """Rounding turns their flat faces into slivers, and unlike cages have equal sizes."""
+    """Rounding turns flat faces into slivers, and unlike cages have equal sizes."""
     rng, d, weighted = np.random.default_rng(seed), 2 + seed % 2, seed % 3 == 0
     cell = SYMMETRIC[d][rng.integers(len(SYMMETRIC[d]))] * rng.choice([1, 3.7])
     steps = rng.choice([2, 3, 4, 6])
