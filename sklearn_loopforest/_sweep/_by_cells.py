@@ -30,7 +30,9 @@ class _Drafts(NamedTuple):
 
 
 def sweep_cells(graph: CellGraph) -> Holes:
-    table = np.empty((4, _FIRST + len(graph.order) + 2), np.int32)
+    room = _FIRST + len(graph.order) + 2
+    # Rows that lie a power of two apart would evict each other from the cache.
+    table = np.empty((4, room + (208 - room) % 1024), np.int32)
     drafts = _Drafts(table[0], table[1], table[2], table[3], np.empty(6, np.int32))
     of_cell = np.empty(graph.n_cells + 1, np.int32)
     _clear(graph.order, drafts, of_cell)

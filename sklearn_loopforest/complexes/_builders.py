@@ -21,6 +21,7 @@ from .._utils._memory import SMALL, available_memory, gigabytes
 from .._utils._types import MAX_INDEX, Flags, Numbers, owned
 from ._base import Complex
 from ._grid import Grid
+from ._pixel_order import framed_shape
 from ._simplicial import Simplicial, first_cell_values
 
 # Peak bytes per pixel on the way to features: of a smooth image of 8 or 16 bits, which
@@ -159,7 +160,7 @@ def grid_of(pixels: Pixels, superlevel: bool) -> Grid:
 def _check_room(image: Numbers) -> None:
     name = f"the image of {' × '.join(f'{n:,}' for n in image.shape)} pixels"
     remedy = "Crop it, bin it, or cut it into tiles."
-    count, counted = math.prod(n + 2 for n in image.shape), image.dtype.char in "?bBhH"
+    count, counted = math.prod(framed_shape(image.shape)), image.dtype.char in "?bBhH"
     need = count * _BYTES_PER_PIXEL[counted]
     if count >= MAX_INDEX:
         raise MemoryError(

@@ -1,6 +1,6 @@
 """The complex of an image or a volume, whose mesh is implied by its shape.
 
-Cells are numbered in the image with a frame of one pixel around it, so every pixel
+Cells are numbered in the image with a frame around it, so every pixel
 has all its neighbours. The frame and any missing pixels are the outside. The facet
 below cell c along an axis has the number D * c + axis, and the lower cell is its first.
 """
@@ -24,7 +24,7 @@ from .._utils._types import (
 )
 from . import _pixel_sums as sums
 from ._base import Complex, narrowed
-from ._pixel_order import falling_pixels, framed
+from ._pixel_order import falling_pixels, framed, framed_shape
 from ._records import Backdrop, CellGraph, Holes, Record, Sides, Space, Tally
 
 _NO_VERTICES = np.empty((0, 0))
@@ -55,8 +55,8 @@ def _shape_of(shape: tuple[int, ...], spacing: tuple[float, ...]) -> _Shape:
     unit = unit_for(max(spacing))
     sides = tuple(length / unit for length in spacing)
     steps, corner_steps = (
-        tuple(math.prod(n + extra for n in shape[k + 1 :]) for k in range(len(shape)))
-        for extra in (2, 1)
+        tuple(math.prod(counts[k + 1 :]) for k in range(len(shape)))
+        for counts in (framed_shape(shape), [n + 1 for n in shape])
     )
     raster = sums.Raster(shape, steps, sides, math.prod(sides))
     return _Shape(Space(len(shape)), unit, raster, np.array(corner_steps))
@@ -154,7 +154,7 @@ class Grid(Complex):
         return inland._replace(numbers=inland.numbers ^ 1)
 
     def pixels(self, cells: Longs) -> tuple[Longs, ...]:
-        places = np.unravel_index(np.sort(cells), [n + 2 for n in self._image.shape])
+        places = np.unravel_index(np.sort(cells), framed_shape(self._image.shape))
         return tuple(place - 1 for place in places)
 
     def backdrop(self) -> Backdrop:

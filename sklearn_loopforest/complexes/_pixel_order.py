@@ -1,5 +1,7 @@
 """Sort an image's pixels by falling value."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -7,23 +9,36 @@ from .._utils._arrays import ranking
 from .._utils._jit import compiled, prefetch, unsigned
 from .._utils._types import Flags, Indices, Longs, Numbers, Values
 
-_INNER = {2: np.s_[1:-1, 1:-1], 3: np.s_[1:-1, 1:-1, 1:-1]}
 # For each dtype that is sorted by counting: its least value and its number of values.
 _COUNTED = {"?": (0, 2), "B": (0, 256), "b": (-128, 256)}
 _COUNTED |= {"H": (0, 2**16), "h": (-(2**15), 2**16)}
 _ABSENT = 2**16
 
 
+@lru_cache(64)
+def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the shape with a frame, which may be wider at the far end of an axis.
+
+    Neighbours that lie a power of two apart compete for one place in the processor's
+    cache. So in a large image all steps are an odd number of its lines, of 16 cells.
+    """
+    first, *middle, last = (n + 2 for n in shape)
+    if last < 250:
+        return first, *middle, last
+    return first, *(n | (n >= 32) for n in middle), last + (16 - last) % 32
+
+
 def framed(
     image: Numbers, missing: Flags | None, dtype: DTypeLike, absent: float
 ) -> Numbers:
     """Return the image with `absent` around it and in its missing pixels."""
-    whole = np.empty([n + 2 for n in image.shape], dtype)
+    whole = np.empty(framed_shape(image.shape), dtype)
     whole.fill(absent)
+    inner = whole[tuple([slice(1, n + 1) for n in image.shape])]
     if missing is None:
-        whole[_INNER[image.ndim]] = image
+        inner[...] = image
     else:
-        np.copyto(whole[_INNER[image.ndim]], image, "unsafe", where=~missing)
+        np.copyto(inner, image, "unsafe", where=~missing)
     return whole
 
 

@@ -10,7 +10,7 @@ from sklearn_loopforest._utils._memory import available_memory
 from sklearn_loopforest.complexes import _builders
 from sklearn_loopforest.exceptions import DataWarning
 from sklearn_loopforest.filtrations import Cubical
-from sklearn_loopforest.functionals import EnclosedSize
+from sklearn_loopforest.functionals import EnclosedSize, Offset
 
 from ..helpers import uniform
 
@@ -34,6 +34,20 @@ def test_a_region_that_touches_a_missing_pixel_is_no_hole(shape, dtype, superlev
         assert sorted(map(EnclosedSize(), forest.cycles_at(r))) == sorted(sizes)
     with_nan = persistence_forest(np.where(missing, np.nan, image), filtration)
     assert with_nan.to_frame("shape").equals(forest.to_frame("shape"))
+
+
+@pytest.mark.parametrize("shape", [(7, 256), (5, 32, 256)])
+def test_a_wide_image_is_like_its_transpose(shape):
+    """Only the first gets a wider frame."""
+    image = np.random.default_rng(0).random(shape)
+    wide, tall = (persistence_forest(x, "cubical") for x in (image, image.T))
+    tables = [f.to_frame(["auto", Offset()]).astype(float) for f in (wide, tall)]
+    assert_allclose(*tables, atol=1e-9)
+    for a, b in zip(wide.bars[:9], tall.bars[:9], strict=True):
+        ours, theirs = a.cycle(), b.cycle()
+        assert image[ours.pixels].max() == a.death
+        corners = ours.points[ours.facets][..., ::-1], theirs.points[theirs.facets]
+        assert_array_equal(*(np.unique(np.vstack(c), axis=0) for c in corners))
 
 
 def test_a_missing_frame_changes_no_feature():
@@ -67,7 +81,7 @@ def test_a_colour_image_warns_and_stays_a_volume(shape):
 
 @pytest.mark.parametrize(
     ("side", "message"),
-    [(500, r"3.04 GB.*1.00 GB is available"), (1300, "32-bit indices")],
+    [(500, r"3.20 GB.*1.00 GB is available"), (1300, "32-bit indices")],
 )
 def test_an_image_that_cannot_fit_is_refused_unread(side, message, monkeypatch):
     monkeypatch.setattr(_builders, "available_memory", lambda: 10**9)
