@@ -113,8 +113,8 @@ def test_cycles_are_volume_optimal(make, seed):
     assert len(k.forest.bars)
     everything = [(0.0, 0)]  # the volume and the boundary of every set of cells
     for cell in k.cells:
-        size, rim = k.volume(cell), k.boundary(cell)
-        everything += [(volume + size, chain ^ rim) for volume, chain in everything]
+        size, sides = k.volume(cell), k.boundary(cell)
+        everything += [(volume + size, chain ^ sides) for volume, chain in everything]
     everything.sort()
     for r in k.radii:
         # Independent classes form a matroid, so the greedy basis is the lightest.

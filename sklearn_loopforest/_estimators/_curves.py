@@ -52,6 +52,10 @@ class GeneralizedCurve(GriddedTransformer):
     functionals_, scales_, means_, dimension_
         As in :class:`GeneralizedLandscape`.
 
+    References
+    ----------
+    F. Lenzen and L. Renkin, arXiv:2512.09668, 2025, for the cycles that are measured.
+
     Examples
     --------
     >>> from sklearn_loopforest import GeneralizedCurve

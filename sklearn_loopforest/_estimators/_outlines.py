@@ -48,6 +48,11 @@ class OutlineProfile(SummaryTransformer):
     functionals_, scales_, means_, dimension_
         As in :class:`GeneralizedLandscape`.
 
+    References
+    ----------
+    H. Edelsbrunner and E. P. Mücke, "Three-dimensional alpha shapes", ACM
+    Transactions on Graphics 13, 1994. The outline is the outer boundary of theirs.
+
     Examples
     --------
     >>> from sklearn_loopforest import OutlineProfile

@@ -205,6 +205,11 @@ def persistence_forest(
     -------
     PersistenceForest
 
+    References
+    ----------
+    F. Lenzen and L. Renkin, "Persistent cycle representatives and generalized
+    landscapes for codimension 1 persistent homology", arXiv:2512.09668, 2025.
+
     Examples
     --------
     >>> from sklearn_loopforest import persistence_forest

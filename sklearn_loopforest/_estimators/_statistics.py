@@ -60,6 +60,13 @@ class HoleStatistics(SummaryTransformer):
     For images and periodic samples those two are per unit of size, under the root.
     Each functional is one block, and so is each of these five.
 
+    References
+    ----------
+    F. Lenzen and L. Renkin, arXiv:2512.09668, 2025, for the cycles that are measured.
+
+    G. E. Schröder-Turk et al., "Minkowski tensor shape analysis of cellular, granular
+    and porous structures", Advanced Materials 23, 2011, for the moments of "shape".
+
     Examples
     --------
     >>> from sklearn_loopforest import HoleStatistics

@@ -149,6 +149,6 @@ def make_circle_with_clusters(
     discs = 0.5 * np.resize(directions, n_inside) + 0.08 * np.sqrt(
         rng.random_sample(n_inside)
     ) * np.exp(2j * np.pi * rng.random_sample(n_inside))
-    rim = make_circle(n_points - n_inside - len(links), noise=noise, random_state=rng)
+    ring = make_circle(n_points - n_inside - len(links), noise=noise, random_state=rng)
     inside = jitter(as_points(discs), noise, rng)
-    return np.vstack([rim, inside, as_points(links)])
+    return np.vstack([ring, inside, as_points(links)])
