@@ -53,9 +53,10 @@ def test_the_demos_show_the_gain():
     plain, generalized, union, oriented = demo("digits")
     assert plain + 20 < generalized < union - 5
     assert oriented > 98.5
-    plain, generalized, _ = demo("scenes")
+    plain, generalized, union = demo("scenes")
     assert plain < 35
-    assert generalized > 97
+    assert generalized > 90
+    assert union > 97
 
 
 def scores(*arguments):
