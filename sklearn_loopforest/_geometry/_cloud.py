@@ -96,6 +96,11 @@ def lexicographic_order(points: Values) -> Longs:
     return order
 
 
+def generic_direction(dimension: int) -> Values:
+    """Return a vector that no lattice lines up with."""
+    return np.cos(np.arange(1.0, dimension + 1))
+
+
 def distinct_rows(scaled: Values, radii: Values, noise: float) -> Longs:
     """Return one row per position, in lexicographic order.
 
@@ -110,8 +115,7 @@ def distinct_rows(scaled: Values, radii: Values, noise: float) -> Longs:
     fresh[1:] = (balls[1:, :-1] != balls[:-1, :-1]).any(axis=1)
     rows, balls = rows[fresh], balls.compress(fresh, axis=0)
     balls[:, -1] *= -1
-    # No lattice lines up with this direction, so few points share a height.
-    direction = np.cos(np.arange(1.0, balls.shape[1] + 1))
+    direction = generic_direction(balls.shape[1])  # so few points share a height
     heights = ((balls - balls[0]) * direction).sum(axis=1) / math.hypot(*direction)
     keep = np.empty(len(rows), dtype=bool)
     _mark_apart(balls, heights, ranking(heights), noise, keep)

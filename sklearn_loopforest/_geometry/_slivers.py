@@ -10,7 +10,7 @@ import numpy as np
 
 from .._utils._jit import compiled
 from .._utils._types import OUTSIDE, Flags, Indices, Longs, Values
-from ._cloud import Cloud
+from ._cloud import Cloud, generic_direction
 from ._mesh import Mesh, outward_corners
 from ._sizes import simplex_sizes
 from ._spheres import spheres
@@ -57,10 +57,10 @@ def _is_sliver(
 
 
 def _faces_up(vertices: Values, cells: Indices) -> Flags:
-    """Tell for each slot whether it faces a direction that no lattice lines up with."""
+    """Tell for each slot whether it faces one fixed direction."""
     corners = vertices[cells[:, outward_corners(cells.shape[1])]]
     edges = corners - corners[:, :, :1]
-    edges[:, :, 0] = np.cos(np.arange(1.0, cells.shape[1]))
+    edges[:, :, 0] = generic_direction(vertices.shape[1])
     return np.linalg.det(edges) > 0
 
 

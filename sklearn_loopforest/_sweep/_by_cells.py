@@ -67,8 +67,7 @@ def _sweep(
         _prefetch(graph, drafts, of_cell, rank, n_drafts)
         cell, newest = wide(graph.order[rank]), wide(_FILLED)
         for k in range(2 * len(graph.steps)):
-            step = graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]
-            root = drafts.beside[k] = find(drafts.up, of_cell[unsigned(cell + step)])
+            root = drafts.beside[k] = find(drafts.up, of_cell[_beside(graph, cell, k)])
             newest = max(newest, root)
 
         # Unless a neighbour has a draft of this value, take the next. Writing always,
@@ -83,6 +82,12 @@ def _sweep(
             drafts.last_levels[older] = level
         of_cell[unsigned(cell)] = newest
     return level, first_new, n_drafts
+
+
+@helper
+def _beside(graph: CellGraph, cell: int, k: int) -> int:
+    """Return a cell's k-th neighbour: before it and then after it, axis by axis."""
+    return unsigned(cell + (graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]))
 
 
 @compiled
@@ -140,7 +145,6 @@ def _prefetch(
             graph.order[min(rank + 6, last)],
         )
         for k in range(2 * len(graph.steps)):
-            step = graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]
-            prefetch(drafts.up, of_cell[unsigned(near + step)])
-            draft = of_cell[unsigned(next_ + step)]
+            prefetch(drafts.up, of_cell[_beside(graph, near, k)])
+            draft = of_cell[_beside(graph, next_, k)]
             prefetch(drafts.up, max(drafts.up[unsigned(draft)], 0))
