@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
@@ -81,9 +82,11 @@ def _results(
     workers = effective_n_jobs(n_jobs)
     points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
     most = _BATCH_POINTS if count is None else max(1, count // (4 * workers))
-    portable = wrap_non_picklable_objects(job, keep_wrapper=False)  # may hold lambdas
+    # The wrapper pickles by value. That carries lambdas, and it bypasses joblib's own
+    # handling of memory maps, which misreads views with negative strides.
     tasks = (
-        delayed(_run)(portable, batch) for batch in _batches(samples, points, most)
+        delayed(wrap_non_picklable_objects(partial(_run, job, batch), False))()
+        for batch in _batches(samples, points, most)
     )
     # Asked for threads, joblib would forget the n_jobs of a `parallel_config`.
     n_jobs = workers if n_jobs is None and workers > 1 else n_jobs

@@ -234,3 +234,17 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=120)[0] == b"stopped\n"
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize(
+    ("shape", "view"),
+    [((4, 30, 2), np.s_[:, :, ::-1]), ((6, 300, 3), np.s_[:, ::-1, :2])],
+)
+def test_a_reversed_view_of_a_memory_map_reaches_other_processes(shape, view, tmp_path):
+    np.save(tmp_path / "clouds.npy", np.random.default_rng(0).random(shape))
+    stack = np.load(tmp_path / "clouds.npy", mmap_mode="r")[view]
+    model = GeneralizedLandscape(
+        lambda cycle: cycle.points[cycle.facets, 0].max(), min_persistence=0.01
+    )
+    expected = model.fit_transform(stack)
+    assert_array_equal(model.set_params(n_jobs=2).fit_transform(stack), expected)
