@@ -24,8 +24,8 @@ from sklearn_loopforest import (
     OutlineProfile,
 )
 from sklearn_loopforest import functionals as fu
-from sklearn_loopforest._geometry._cloud import prepare
-from sklearn_loopforest._geometry._delaunay import delaunay
+from sklearn_loopforest._geometry.triangulation._cloud import prepare
+from sklearn_loopforest._geometry.triangulation._delaunay import delaunay
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.inspection import hole_importance
 

@@ -11,7 +11,7 @@ from ._estimators import (
     persistence_forest,
 )
 from ._forest import Bar, PersistenceForest
-from ._utils._pickling import publish as _publish
+from ._utils import publish
 
 __version__ = "0.2.0"
 
@@ -27,4 +27,4 @@ __all__ = [
     "PersistenceForest",
     "persistence_forest",
 ]
-_publish(__name__)
+publish(__name__)

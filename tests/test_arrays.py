@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_loopforest._utils._arrays import extremes, ranking
+from sklearn_loopforest._compile._arrays import extremes, ranking
 
 RNG = np.random.default_rng(0)
 

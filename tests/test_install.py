@@ -14,7 +14,7 @@ from numba.core.caching import IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest, preprocessing
-from sklearn_loopforest._utils._jit import compiled
+from sklearn_loopforest._compile._jit import compiled
 
 from .helpers import ROOT, run_python, uniform
 
@@ -88,7 +88,7 @@ def test_a_damaged_or_outdated_cache_is_compiled_again(site):
     job += "drafts = _Drafts(*np.zeros((5, 9), np.int32))\n"
     job += "_clear(drafts.up[:0], drafts, drafts.up[:0]); print(drafts.up[0])"
     assert run_in(site, job) == "-1\n"
-    sets = site / "sklearn_loopforest" / "_utils" / "_sets.py"
+    sets = site / "sklearn_loopforest" / "_compile" / "_sets.py"
     sets.write_text(sets.read_text().replace("ALONE = -1", "ALONE = -7"))
     assert run_in(site, job) == "-7\n"
 

@@ -2,6 +2,4 @@
 
 from ._cycle import Cycle
 from ._geometry import Geometry, HoleGeometry, shared
-from ._outside import Channels, Outlines
-
-__all__ = ["Channels", "Cycle", "Geometry", "HoleGeometry", "Outlines", "shared"]
+from ._outside import Channels, Outlines, closing_values

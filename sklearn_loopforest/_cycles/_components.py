@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from .._utils._jit import compiled
-from .._utils._sets import ALONE, find, unite
-from .._utils._trees import Layout, lies_above
-from .._utils._types import Indices, Longs, Values
-from ..complexes import Complex
-from ..complexes._records import Sides
+from .._compile import ALONE, Layout, compiled, find, lies_above, unite
+from .._types import Indices, Longs, Values
+from ..complexes import Complex, Sides
 
 _SIDES_PER_CALL = 4_000_000  # between two calls, Python can take a Ctrl-C
 

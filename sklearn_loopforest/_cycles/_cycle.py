@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._utils._types import Indices, Longs, Values
+from .._types import Indices, Longs, Values
 from ._export import as_geojson, as_mesh
 from ._geometry import Geometry
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._utils._optional import require
-from .._utils._types import Indices, Values
+from .._types import Indices, Values
+from .._utils import require
 from ..complexes import Complex
 from ._geometry import Geometry
 from ._loops import find_loops

@@ -7,10 +7,9 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from .._utils._trees import Layout, accumulate, changes, lay_out, totals_by
-from .._utils._types import Flags, Indices, Longs, Values
-from ..complexes import Complex
-from ..complexes._records import Holes, Sides
+from .._compile import Layout, accumulate, changes, lay_out, totals_by
+from .._types import Flags, Indices, Longs, Values
+from ..complexes import Complex, Holes, Sides
 from ._components import count_components
 from ._loops import find_loops, total_turning
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._geometry._predicates import orientation_2d
-from .._utils._jit import compiled, helper
-from .._utils._types import Flags, Indices, Longs, Values
+from .._compile import compiled, helper
+from .._geometry.exact import orientation_2d
+from .._types import Flags, Indices, Longs, Values
 
 
 def find_loops(edges: Indices, places: Values, leftmost: bool) -> list[Indices]:

@@ -6,10 +6,10 @@ chain of regions, each the parent of the last.
 
 import numpy as np
 
+from .._compile import compiled
 from .._sweep import Tree
-from .._utils._jit import compiled
-from .._utils._types import OUTSIDE, Indices, Values
-from ..complexes._records import Sides
+from .._types import OUTSIDE, Indices, Values
+from ..complexes import Sides
 from ._geometry import Geometry, shared
 
 
@@ -25,8 +25,10 @@ class _Chain(Geometry):
         of_cell = self._regions.take(self._labels)
         super().__init__(tree.complex, self._regions[1:], of_cell, rising)
 
-    def _shore(self, signed: bool) -> Sides:
-        numbers, enters, leaves = self.complex.shore(self._labels, self._rising, signed)
+    def _outside_sides(self, signed: bool) -> Sides:
+        numbers, enters, leaves = self.complex.outside_sides(
+            self._labels, self._rising, signed
+        )
         (present,) = (enters < leaves).nonzero()
         return Sides(numbers.take(present), enters.take(present), leaves.take(present))
 
@@ -46,7 +48,7 @@ class Outlines(_Chain):
 
     @shared
     def sides(self, signed: bool) -> Sides:
-        numbers, enters, leaves = self._shore(signed)
+        numbers, enters, leaves = self._outside_sides(signed)
         return Sides(numbers ^ 1, enters, self._regions.take(leaves))
 
 
@@ -70,7 +72,7 @@ class Channels(_Chain):
 
     @shared
     def sides(self, signed: bool) -> Sides:
-        numbers, enters, leaves = self._shore(signed)
+        numbers, enters, leaves = self._outside_sides(signed)
         count = len(self._rising)
         return Sides(numbers, count - leaves, self._regions.take(count - enters))
 

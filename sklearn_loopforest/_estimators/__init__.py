@@ -6,16 +6,7 @@ from ._explain import Explanation
 from ._forests import ForestTransformer
 from ._landscapes import GeneralizedLandscape
 from ._outlines import OutlineProfile
-from ._samples import persistence_forest
+from ._samples import SampleWarnings, persistence_forest
+from ._scaling import balance
+from ._stateless import SampleTransformer, column_of
 from ._statistics import HoleStatistics
-
-__all__ = [
-    "Explanation",
-    "ForestTransformer",
-    "GeneralizedCurve",
-    "GeneralizedLandscape",
-    "HoleStatistics",
-    "OutlineProfile",
-    "SummaryTransformer",
-    "persistence_forest",
-]

@@ -15,23 +15,22 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._forest import PersistenceForest
-from .._summaries import Summary
-from .._summaries._statistics import BAR_QUANTITIES
-from .._utils._blame import blame
-from .._utils._memory import check_output_size
-from .._utils._parameters import check_choice, check_flag
-from .._utils._pickling import Stored
-from .._utils._types import Objects, Values
-from .._utils._warn import warn
-from ..complexes._records import Space
+from .._samples import Items, Samples, blame, split
+from .._summaries import BAR_QUANTITIES, Summary
+from .._types import Objects, Values
+from .._utils import Stored, check_choice, check_flag, check_output_size, warn
+from ..complexes import Space
 from ..exceptions import NoHolesWarning
-from ..filtrations._names import FiltrationLike
-from ..functionals import Functional
-from ..functionals._names import FunctionalsLike, resolve_functionals, unique_labels
-from ._items import Items, Samples, split
+from ..filtrations import FiltrationLike
+from ..functionals import (
+    Functional,
+    FunctionalsLike,
+    resolve_functionals,
+    unique_labels,
+)
 from ._jobs import Collected, Job, allocate, collect
 from ._parallel import check_workers, is_serial, map_samples
-from ._samples import Doubts, Reader, Sample
+from ._samples import Reader, Sample, SampleWarnings
 from ._scaling import SCALINGS, balance, learn_scales
 from ._stateless import sample_tags
 
@@ -227,7 +226,7 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         }
 
     def _run(
-        self, job: Job, items: Items, samples: Iterable[Sample], doubts: Doubts
+        self, job: Job, items: Items, samples: Iterable[Sample], doubts: SampleWarnings
     ) -> Collected:
         check_workers(self)
         # Shrinking saves memory, and moves work from one thread to all.
@@ -250,7 +249,7 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         return seen
 
     @staticmethod
-    def _warn_of(seen: Collected, doubts: Doubts, summary: Summary) -> None:
+    def _warn_of(seen: Collected, doubts: SampleWarnings, summary: Summary) -> None:
         if not np.isnan(seen.spans).all():
             doubts.warn()
             return

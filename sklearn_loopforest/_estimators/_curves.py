@@ -3,12 +3,15 @@
 from typing import Literal
 
 from .._summaries import ChannelCurve, HoleCurve
-from .._utils._parameters import check_choice
-from ..complexes._records import Space
-from ..filtrations._names import FiltrationLike
-from ..functionals import Functional
-from ..functionals._gauge import Gauge
-from ..functionals._names import FunctionalsLike, resolve_functionals
+from .._utils import check_choice
+from ..complexes import Space
+from ..filtrations import FiltrationLike
+from ..functionals import (
+    Functional,
+    FunctionalSet,
+    FunctionalsLike,
+    resolve_functionals,
+)
 from ._base import Scaling
 from ._grid import Spacing
 from ._gridded import GriddedTransformer
@@ -112,7 +115,7 @@ class GeneralizedCurve(GriddedTransformer):
         fitted = self._fitted
         kind = ChannelCurve if fitted.region == "channels" else HoleCurve
         return kind(
-            Gauge(self.functionals_, fitted.signed, self._space),
+            FunctionalSet(self.functionals_, fitted.signed, self._space),
             float(fitted.min_persistence),
             resolution=self._resolution,
             grid=self._grid,

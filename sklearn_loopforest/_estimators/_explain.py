@@ -9,8 +9,8 @@ import numpy as np
 
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest
-from .._utils._checks import as_numbers
-from .._utils._types import Values
+from .._samples import as_numbers
+from .._types import Values
 from ..functionals import Functional
 
 

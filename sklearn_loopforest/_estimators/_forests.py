@@ -1,8 +1,8 @@
 """The transformer from samples to forests."""
 
-from .._utils._types import Objects
-from ..filtrations._names import FiltrationLike, resolve_filtration
-from ._items import Samples, split
+from .._samples import Samples, split
+from .._types import Objects
+from ..filtrations import FiltrationLike, resolve_filtration
 from ._parallel import check_workers, map_samples
 from ._samples import Reader, Sample
 from ._stateless import SampleTransformer, column_of

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._utils._types import Values
+from .._types import Values
 
 Spacing: TypeAlias = Literal["linear", "log", "quantile"]
 SPACINGS = "linear", "log", "quantile"

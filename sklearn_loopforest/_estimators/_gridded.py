@@ -7,11 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._forest import PersistenceForest
+from .._samples import Items
 from .._sweep import Bars
-from .._utils._memory import check_output_size
-from .._utils._parameters import check_choice, check_integer, check_real, refuse
-from .._utils._types import Values, owned
-from .._utils._warn import warn
+from .._types import Values, owned
+from .._utils import (
+    check_choice,
+    check_integer,
+    check_output_size,
+    check_real,
+    refuse,
+    warn,
+)
 from ..exceptions import GridWarning
 from ._base import SummaryTransformer
 from ._grid import (
@@ -23,7 +29,6 @@ from ._grid import (
     off_grid_warning,
     quantile_grid,
 )
-from ._items import Items
 from ._jobs import Collected
 
 

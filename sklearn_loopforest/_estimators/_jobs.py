@@ -7,9 +7,9 @@ import numpy as np
 
 from .._forest import PersistenceForest
 from .._summaries import Summary
-from .._utils._memory import check_output_size
-from .._utils._types import Values
-from ..complexes._records import Space
+from .._types import Values
+from .._utils import check_output_size
+from ..complexes import Space
 from ._samples import Sample, mismatch
 
 

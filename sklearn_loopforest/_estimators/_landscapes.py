@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._forest import PersistenceForest
+from .._samples import Items
 from .._summaries import Landscape
-from .._utils._parameters import check_integer, check_real, positive_integer, refuse
-from ..filtrations._names import FiltrationLike
-from ..functionals._gauge import Gauge
-from ..functionals._names import FunctionalsLike
+from .._utils import check_integer, check_real, positive_integer, refuse
+from ..filtrations import FiltrationLike
+from ..functionals import FunctionalSet, FunctionalsLike
 from ._base import Scaling
 from ._explain import Explanation, find_column, find_weights, window_of
 from ._grid import Spacing
 from ._gridded import GriddedTransformer, Survey
-from ._items import Items
 from ._jobs import Collected
 
 if TYPE_CHECKING:
@@ -170,7 +169,9 @@ class GeneralizedLandscape(GriddedTransformer):
         if (owner := summary.owners_at(profiles, row, radius)[layer]) >= 0:
             bar = forest.bars[owner]
             window = window_of(bar, radius)
-            cycle = bar.cycle(radius, functional._lf_sees_bridges(summary.gauge.signed))
+            cycle = bar.cycle(
+                radius, functional._lf_uses_signed_cycles(summary.gauge.signed)
+            )
         value = float(self._centre(features)[index])
         return Explanation(
             names[index],
@@ -219,7 +220,9 @@ class GeneralizedLandscape(GriddedTransformer):
     def _summary(self) -> Landscape:
         fitted = self._fitted
         return Landscape(
-            Gauge(self.functionals_, fitted.signed, self._space, nonnegative=True),
+            FunctionalSet(
+                self.functionals_, fitted.signed, self._space, nonnegative=True
+            ),
             float(fitted.min_persistence),
             # Format 1 could store a value that was set after `fit`, unchecked.
             n_layers=positive_integer(fitted.n_layers, "n_layers"),

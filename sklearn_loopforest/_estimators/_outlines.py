@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._summaries import Outline
-from .._utils._parameters import check_flag, list_of_numbers
-from .._utils._types import owned
-from ..filtrations._names import FiltrationLike
-from ..functionals._gauge import Gauge
-from ..functionals._names import FunctionalsLike
+from .._types import owned
+from .._utils import check_flag, list_of_numbers
+from ..filtrations import FiltrationLike
+from ..functionals import FunctionalSet, FunctionalsLike
 from ._base import Scaling, SummaryTransformer
 
 
@@ -103,7 +102,7 @@ class OutlineProfile(SummaryTransformer):
     def _summary(self) -> Outline:
         radii, columns = np.unique(self.radii_, return_inverse=True)
         return Outline(
-            Gauge(self.functionals_, self._fitted.signed, self._space),
+            FunctionalSet(self.functionals_, self._fitted.signed, self._space),
             radii=radii,
             columns=columns,
             relative=bool(self._fitted.relative),

@@ -14,8 +14,8 @@ import numpy as np
 # share, and so can leave the whole process without any.
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 
-from .._utils._blame import blame
-from .._utils._parameters import check_integer, refuse
+from .._samples import blame
+from .._utils import check_integer, refuse
 from ._samples import Sample
 
 _Result = TypeVar("_Result")

@@ -9,15 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._forest import PersistenceForest
-from .._utils._blame import blame
-from .._utils._warn import warn
-from ..complexes import Complex
-from ..complexes._records import Space
+from .._samples import Items, blame
+from .._utils import warn
+from ..complexes import Complex, Space
 from ..exceptions import DataWarning
-from ..filtrations import Filtration
-from ..filtrations._base import Checked, Given, as_built_in, build_checked
-from ..filtrations._names import FiltrationLike, resolve_filtration
-from ._items import Items
+from ..filtrations import (
+    Checked,
+    Filtration,
+    FiltrationLike,
+    Given,
+    as_built_in,
+    build_checked,
+    resolve_filtration,
+)
 
 _FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
@@ -46,7 +50,7 @@ class Sample(NamedTuple):
         return PersistenceForest(complex_, self.filtration)
 
 
-class Doubts:
+class SampleWarnings:
     """Gathers what is doubtful about samples, to warn of each kind once."""
 
     def __init__(self) -> None:
@@ -76,7 +80,7 @@ class Reader:
         self._explicit = filtration is not None
         self._filtration = resolve_filtration(filtration)
         self._built_in = as_built_in(self._filtration)
-        self.space, self.doubts = space, Doubts()
+        self.space, self.doubts = space, SampleWarnings()
         self._witness = "the training data"  # where the space came from
         self._wide: list[tuple[str, Checked]] = []
         self.quantity = self._filtration._lf_quantity  # or that of the ready forests

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._summaries import Summary
-from .._utils._types import Values
+from .._types import Values
 
 SCALINGS = None, "balanced", "centered"
 

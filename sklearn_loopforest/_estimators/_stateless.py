@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
-from .._utils._pickling import Stored
-from .._utils._types import Objects
-from ._items import Samples
+from .._samples import Samples
+from .._types import Objects
+from .._utils import Stored
 
 
 def sample_tags(tags: Tags) -> Tags:

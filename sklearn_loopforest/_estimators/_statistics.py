@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 
 from .._summaries import Statistics
-from .._utils._memory import check_output_size
-from .._utils._parameters import check_integer, check_real, list_of_numbers, refuse
-from ..filtrations._names import FiltrationLike
-from ..functionals._gauge import Gauge
-from ..functionals._names import FunctionalsLike
+from .._utils import (
+    check_integer,
+    check_output_size,
+    check_real,
+    list_of_numbers,
+    refuse,
+)
+from ..filtrations import FiltrationLike
+from ..functionals import FunctionalSet, FunctionalsLike
 from ._base import Scaling, SummaryTransformer
 
 
@@ -120,7 +124,7 @@ class HoleStatistics(SummaryTransformer):
     def _summary(self) -> Statistics:
         fitted = self._fitted
         return Statistics(
-            Gauge(self.functionals_, fitted.signed, self._space),
+            FunctionalSet(self.functionals_, fitted.signed, self._space),
             float(fitted.min_persistence),
             n_stages=int(fitted.n_stages),
             powers=tuple(map(float, fitted.powers)),

@@ -2,5 +2,3 @@
 
 from ._bar import Bar
 from ._forest import PersistenceForest
-
-__all__ = ["Bar", "PersistenceForest"]

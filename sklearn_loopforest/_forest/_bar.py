@@ -9,9 +9,8 @@ import numpy as np
 
 from .._cycles import Cycle, HoleGeometry
 from .._sweep import Tree
-from .._utils._types import OUTSIDE, Flags, Indices, Longs, Values
-from ..functionals._gauge import Gauge
-from ..functionals._names import FunctionalLike, resolve_functional
+from .._types import OUTSIDE, Flags, Indices, Longs, Values
+from ..functionals import FunctionalLike, FunctionalSet, resolve_functional
 
 
 class Step(NamedTuple):
@@ -177,8 +176,10 @@ class Bar:
         space = geometry.complex.space
         functional = resolve_functional(functional, space)
         holes, starts = self._path()
-        changes = self._changes(functional._lf_sees_bridges(signed))
-        (values,) = Gauge([functional], signed, space).measure(geometry, holes[changes])
+        changes = self._changes(functional._lf_uses_signed_cycles(signed))
+        (values,) = FunctionalSet([functional], signed, space).measure(
+            geometry, holes[changes]
+        )
         return np.append(starts[changes], self.death), values
 
     def _path(self) -> tuple[Indices, Values]:

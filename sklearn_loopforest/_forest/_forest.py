@@ -8,18 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._cycles import Cycle, Outlines
+from .._samples import as_numbers
 from .._summaries import Landscape, measure_profiles
 from .._sweep import grow
-from .._utils._checks import as_numbers
-from .._utils._memory import check_output_size
-from .._utils._parameters import positive_integer
-from .._utils._pickling import FORMAT, Stored, read_state
-from .._utils._types import Longs, Values, owned
+from .._types import Longs, Values, owned
+from .._utils import FORMAT, Stored, check_output_size, positive_integer, read_state
 from ..complexes import Complex
 from ..filtrations import Filtration
-from ..functionals._gauge import Gauge
-from ..functionals._names import (
+from ..functionals import (
     FunctionalLike,
+    FunctionalSet,
     FunctionalsLike,
     resolve_functional,
     resolve_functionals,
@@ -154,7 +152,7 @@ class PersistenceForest(Stored):
             )
         order = radii.argsort()
         summary = Landscape(
-            Gauge(chosen, signed, space, nonnegative=True),
+            FunctionalSet(chosen, signed, space, nonnegative=True),
             n_layers=int(n_layers),
             resolution=len(radii),
             grid=radii[order],
@@ -201,7 +199,7 @@ class PersistenceForest(Stored):
             "parent": pd.arrays.IntegerArray(parents, parents < 0),
         }
         if functional is not None:
-            gauge = Gauge(resolve_functionals(functional, space), signed, space)
+            gauge = FunctionalSet(resolve_functionals(functional, space), signed, space)
             if at == "birth":
                 firsts = bars.steps[bars.offsets[:-1]]
                 values = gauge.measure(self._barcode._geometry, firsts)

@@ -2,11 +2,7 @@
 
 from typing import Any
 
-from ..complexes import Complex
-from ..complexes._grid import Grid
-from ..complexes._periodic import Periodic
-from ..complexes._records import Record
-from ..complexes._simplicial import Simplicial
+from ..complexes import Complex, Grid, Periodic, Record, Simplicial
 
 _KINDS: dict[str, Any] = {"simplicial": Simplicial, "grid": Grid, "periodic": Periodic}
 

@@ -1,1 +1,1 @@
-"""Exact geometry of points: predicates, triangulations, spheres and snapping."""
+"""Geometry in four parts. Each has a folder of its own."""

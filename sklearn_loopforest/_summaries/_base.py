@@ -7,10 +7,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .._compile import compiled
 from .._sweep import Tree
-from .._utils._jit import compiled
-from .._utils._types import Longs, Values
-from ..functionals._gauge import Gauge
+from .._types import Longs, Values
+from ..functionals import FunctionalSet
 
 
 class Omissions(NamedTuple):
@@ -24,7 +24,7 @@ class Omissions(NamedTuple):
 class Summary(ABC):
     """A recipe for one row. It holds all that a worker needs, and no sample."""
 
-    gauge: Gauge
+    gauge: FunctionalSet
     min_persistence: float = 0.0
 
     part: ClassVar[str] = "hole"  # what it measures

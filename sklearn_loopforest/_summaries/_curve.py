@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._cycles import Channels
-from .._cycles._outside import closing_values
+from .._compile import compiled, count_up_to, in_parts
+from .._cycles import Channels, closing_values
 from .._sweep import Tree
-from .._utils._arrays import count_up_to
-from .._utils._jit import compiled, in_parts
-from .._utils._types import Longs, Values
+from .._types import Longs, Values
 from ._base import Omissions, Summary, finite, numbered
 from ._profiles import Profiles, measure_profiles
 

@@ -6,9 +6,8 @@ over the widest window inside the bar that is centred on x.
 
 import numpy as np
 
-from .._utils._arrays import count_up_to
-from .._utils._jit import compiled, helper, in_parts, unsigned, wide
-from .._utils._types import Longs, Values
+from .._compile import compiled, count_up_to, helper, in_parts, unsigned, wide
+from .._types import Longs, Values
 from ._profiles import Profiles
 
 _SHORT = 12

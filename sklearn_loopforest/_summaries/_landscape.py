@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._sweep import Tree
-from .._utils._types import Longs, Values
+from .._types import Longs, Values
 from ._base import Omissions, Summary, numbered
 from ._kernels import largest_kernels, ranked_bars
 from ._profiles import Profiles, measure_profiles

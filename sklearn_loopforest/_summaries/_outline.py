@@ -6,7 +6,7 @@ import numpy as np
 
 from .._cycles import Outlines
 from .._sweep import Tree
-from .._utils._types import Values
+from .._types import Values
 from ._base import Summary, numbered
 
 

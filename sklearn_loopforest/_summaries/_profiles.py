@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._compile import compiled
 from .._cycles import HoleGeometry
 from .._sweep import Tree
-from .._utils._jit import compiled
-from .._utils._types import Indices, Values
-from ..functionals._gauge import Gauge
+from .._types import Indices, Values
+from ..functionals import FunctionalSet
 
 
 class Profiles(NamedTuple):
@@ -38,7 +38,10 @@ class Profiles(NamedTuple):
 
 
 def measure_profiles(
-    tree: Tree, gauge: Gauge, min_persistence: float = 0.0, size: float | None = None
+    tree: Tree,
+    gauge: FunctionalSet,
+    min_persistence: float = 0.0,
+    size: float | None = None,
 ) -> Profiles:
     """Measure every step of the bars that are longer than `min_persistence`."""
     complex_, holes, bars = tree

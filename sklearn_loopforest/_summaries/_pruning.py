@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._utils._jit import compiled
-from .._utils._types import Flags, Values
+from .._compile import compiled
+from .._types import Flags, Values
 from ._kernels import offer, points_inside, stays_below, write_kernel
 from ._profiles import Profiles
 

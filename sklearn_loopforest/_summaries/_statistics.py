@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._compile import compiled, in_parts
 from .._sweep import Tree
-from .._utils._jit import compiled, in_parts
-from .._utils._types import Longs, Values
+from .._types import Longs, Values
 from ._base import Omissions, Summary, finite
 from ._profiles import Profiles, measure_profiles
 

@@ -2,5 +2,3 @@
 
 from ._bars import Bars
 from ._tree import Tree, grow
-
-__all__ = ["Bars", "Tree", "grow"]

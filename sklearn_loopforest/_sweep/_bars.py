@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._arrays import ranking
-from .._utils._jit import compiled, helper, prefetch, unsigned
-from .._utils._types import OUTSIDE, Indices, Longs, Values
-from ..complexes import Complex
-from ..complexes._records import Holes
+from .._compile import compiled, helper, prefetch, ranking, unsigned
+from .._types import OUTSIDE, Indices, Longs, Values
+from ..complexes import Complex, Holes
 from ._ties import break_ties
 
 

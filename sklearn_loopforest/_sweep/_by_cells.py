@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, in_parts, prefetch, unsigned, wide
-from .._utils._sets import ALONE, find
-from .._utils._types import OUTSIDE, Indices, Values
-from ..complexes._records import CellGraph, Holes
+from .._compile import ALONE, compiled, find, helper, in_parts, prefetch, unsigned, wide
+from .._types import OUTSIDE, Indices, Values
+from ..complexes import CellGraph, Holes
 
 # Two drafts are no holes: that of the cells that are not yet empty, and a scratch one.
 _FILLED, _SCRATCH, _FIRST = range(3)

@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, in_parts, prefetch
-from .._utils._sets import ALONE, find, unite
-from .._utils._types import MAX_INDEX, OUTSIDE, Indices, Values
-from ..complexes._records import FacetGraph, Holes
+from .._compile import ALONE, compiled, find, helper, in_parts, prefetch, unite
+from .._types import MAX_INDEX, OUTSIDE, Indices, Values
+from ..complexes import FacetGraph, Holes
 
 _FILLED = -2  # in place of a hole: the cell is not yet empty
 _NEVER = MAX_INDEX

@@ -1,11 +1,9 @@
 """Choose the elder among the parts of a split that die at the same value."""
 
-from .._geometry._snap import RELATIVE
-from .._utils._jit import compiled, helper
-from .._utils._trees import accumulate
-from .._utils._types import OUTSIDE, Indices, Values
-from ..complexes import Complex
-from ..complexes._records import Holes, Tally
+from .._compile import accumulate, compiled, helper
+from .._geometry.values import RELATIVE
+from .._types import OUTSIDE, Indices, Values
+from ..complexes import Complex, Holes, Tally
 
 
 def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) -> None:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..complexes import Complex
-from ..complexes._records import CellGraph, FacetGraph, Holes
+from ..complexes import CellGraph, Complex, FacetGraph, Holes
 from ._bars import Bars, find_bars, reordered
 from ._by_cells import sweep_cells
 from ._by_facets import sweep_facets
@@ -19,7 +18,7 @@ class Tree(NamedTuple):
 
     def in_public_order(self) -> "Tree":
         """Order bars of equal length as users see them. No feature needs that."""
-        keys, bars = self.complex.seniority(self.holes), self.bars
+        keys, bars = self.complex.tie_order_keys(self.holes), self.bars
         if not keys:
             return self
         firsts = bars.steps[bars.offsets[:-1]]

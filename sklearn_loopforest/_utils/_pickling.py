@@ -26,6 +26,7 @@ def publish(module: str, *others: Any) -> None:
     _restore.__module__, _restore.__qualname__ = module, "_restore"
     space["_restore"] = _restore
     for obj in (*(space[name] for name in space["__all__"]), *others):
+        space[obj.__name__] = obj
         _PUBLISHED[obj.__name__] = obj, _restore
 
 

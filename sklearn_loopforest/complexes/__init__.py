@@ -1,6 +1,27 @@
 """Filtered complexes: what a filtration's ``build`` returns."""
 
 from ._base import Complex
-from ._builders import from_image, from_simplices
+from ._builders import (
+    Pixels,
+    check_indices,
+    check_mesh,
+    check_pixels,
+    from_image,
+    from_simplices,
+    grid_of,
+)
+from ._grid import Grid
+from ._periodic import Periodic
+from ._records import (
+    Backdrop,
+    CellGraph,
+    FacetGraph,
+    Holes,
+    Record,
+    Sides,
+    Space,
+    Tally,
+)
+from ._simplicial import Simplicial
 
 __all__ = ["Complex", "from_image", "from_simplices"]

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._utils._types import Complexes, Indices, Longs, Values
+from .._types import Complexes, Indices, Longs, Values
 from ._records import (
     Backdrop,
     CellGraph,
@@ -57,7 +57,7 @@ class Complex(ABC):
     @abstractmethod
     def tally(self, holes: Holes) -> Tally: ...
 
-    def seniority(self, holes: Holes) -> tuple[np.ndarray, ...]:
+    def tie_order_keys(self, holes: Holes) -> tuple[np.ndarray, ...]:
         """Return sort keys for bars of one length, by first hole; the last key leads.
 
         Without any, the higher number comes first. Stored forests rely on this order.
@@ -96,7 +96,7 @@ class Complex(ABC):
         """Return the sides of these cells that are on a cycle at or above `region`."""
 
     @abstractmethod
-    def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
+    def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         """Return the sides of the outside, facing out of it, at some rising radii.
 
         `labels` counts the radii at which each cell is outside. A side counts at the

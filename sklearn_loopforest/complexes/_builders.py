@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._geometry._snap import as_given
-from .._geometry._user_mesh import user_mesh
-from .._utils._checks import (
+from .._geometry.triangulation import user_mesh
+from .._geometry.values import as_given
+from .._samples import (
     as_cloud,
     as_image,
     as_numbers,
@@ -17,8 +17,8 @@ from .._utils._checks import (
     image_of,
     without_missing,
 )
-from .._utils._memory import SMALL, available_memory, gigabytes
-from .._utils._types import MAX_INDEX, Flags, Numbers, owned
+from .._types import MAX_INDEX, Flags, Numbers, owned
+from .._utils import SMALL, available_memory, gigabytes
 from ._base import Complex
 from ._grid import Grid
 from ._pixel_order import framed_shape

@@ -12,16 +12,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._geometry._cloud import unit_for
-from .._utils._types import (
-    Complexes,
-    Flags,
-    Indices,
-    Longs,
-    Numbers,
-    Values,
-    owned,
-)
+from .._geometry.triangulation import unit_for
+from .._types import Complexes, Flags, Indices, Longs, Numbers, Values, owned
 from . import _pixel_sums as sums
 from ._base import Complex, narrowed
 from ._pixel_order import falling_pixels, framed, framed_shape
@@ -97,7 +89,7 @@ class Grid(Complex):
         sums.tally(self._raster, holes.of_cell, holes.ends, tally)
         return tally
 
-    def seniority(self, holes: Holes) -> tuple[np.ndarray, ...]:
+    def tie_order_keys(self, holes: Holes) -> tuple[np.ndarray, ...]:
         """Order holes as a sweep over listed facets would number them."""
         n = len(holes.parents)
         facets, alone = np.full(n, -1), np.ones(n, bool)
@@ -149,7 +141,7 @@ class Grid(Complex):
         n = sums.list_sides(self._raster, of_cell, cells, region, found)
         return found.first(n)
 
-    def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
+    def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         inland = self._sides(labels, np.flatnonzero(labels < len(radii)), 0)
         return inland._replace(numbers=inland.numbers ^ 1)
 

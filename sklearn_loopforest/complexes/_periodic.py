@@ -5,14 +5,18 @@ from typing import Self
 
 import numpy as np
 
-from .._geometry._cloud import Frame
-from .._geometry._lattice import Crystal
-from .._geometry._mesh import find_mates, outward_corners
-from .._geometry._snap import Schedule
-from .._geometry._torus import Copies, Torus, copies_of, glued_torus
-from .._geometry._winding import find_winding
-from .._utils._trees import accumulate, totals_by
-from .._utils._types import Indices, Longs, Values, owned
+from .._compile import accumulate, totals_by
+from .._geometry.periodic import (
+    Copies,
+    Crystal,
+    Torus,
+    copies_of,
+    find_winding,
+    glued_torus,
+)
+from .._geometry.triangulation import Frame, find_mates, outward_corners
+from .._geometry.values import Schedule
+from .._types import Indices, Longs, Values, owned
 from ._base import narrowed
 from ._records import Backdrop, FacetGraph, Holes, Record, Space, Tally
 from ._simplicial import Simplicial, stored_schedule

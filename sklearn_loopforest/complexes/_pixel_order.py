@@ -5,9 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._utils._arrays import ranking
-from .._utils._jit import compiled, prefetch, unsigned
-from .._utils._types import Flags, Indices, Longs, Numbers, Values
+from .._compile import compiled, prefetch, ranking, unsigned
+from .._types import Flags, Indices, Longs, Numbers, Values
 
 # For each dtype that is sorted by counting: its least value and its number of values.
 _COUNTED = {"?": (0, 2), "B": (0, 256), "b": (-128, 256)}

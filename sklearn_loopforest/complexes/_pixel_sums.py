@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import compiled, helper, prefetch, unsigned, wide
-from .._utils._trees import lies_above
-from .._utils._types import OUTSIDE, Complexes, Flags, Indices, Longs, Values
+from .._compile import compiled, helper, lies_above, prefetch, unsigned, wide
+from .._types import OUTSIDE, Complexes, Flags, Indices, Longs, Values
 from ._records import Holes, Sides, Tally
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._geometry._snap import Schedule
-from .._utils._types import Indices, Longs, Numbers, Values
+from .._geometry.values import Schedule
+from .._types import Indices, Longs, Numbers, Values
 
 
 class Space(NamedTuple):

@@ -5,8 +5,8 @@
 
 from typing import NamedTuple
 
-from .._utils._jit import compiled, helper, prefetch
-from .._utils._types import OUTSIDE, Complexes, Indices, Values
+from .._compile import compiled, helper, prefetch
+from .._types import OUTSIDE, Complexes, Indices, Values
 
 
 class Solid(NamedTuple):

@@ -5,13 +5,25 @@ from typing import Self
 
 import numpy as np
 
-from .._geometry._cloud import Frame, working_coordinates
-from .._geometry._mesh import Mesh, find_mates, mesh_of
-from .._geometry._sizes import simplex_sizes
-from .._geometry._snap import Schedule, as_given
-from .._utils._jit import CACHED_ROWS, compiled, prefetch
-from .._utils._trees import add_change, coarse_for, lies_above, totals_by
-from .._utils._types import Complexes, Indices, Longs, Values, owned
+from .._compile import (
+    CACHED_ROWS,
+    add_change,
+    coarse_for,
+    compiled,
+    lies_above,
+    prefetch,
+    totals_by,
+)
+from .._geometry.triangulation import (
+    Frame,
+    Mesh,
+    find_mates,
+    mesh_of,
+    simplex_sizes,
+    working_coordinates,
+)
+from .._geometry.values import Schedule, as_given
+from .._types import Complexes, Indices, Longs, Values, owned
 from . import _simplex_integrals as integrals
 from ._base import Complex, narrowed
 from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally
@@ -97,7 +109,7 @@ class Simplicial(Complex):
         n = _list_sides(self.mesh, holes.of_cell, leaves_at, cells, region, found)
         return found.first(n)
 
-    def shore(self, labels: Indices, radii: Values, signed: bool) -> Sides:
+    def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         leaves = labels.take(self.mesh.sides)
         if signed:
             enters = radii.searchsorted(self.schedule.facets).astype(np.int32).repeat(2)

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from .._geometry._mesh import Mesh
-from .._utils._jit import compiled, unsigned
-from .._utils._types import OUTSIDE, Indices, Values
+from .._compile import compiled, unsigned
+from .._geometry.triangulation import Mesh
+from .._types import OUTSIDE, Indices, Values
 from ._records import Holes
 
 _NEXT, _PREVIOUS = 0, 1

@@ -1,9 +1,10 @@
 """Filtrations: the rules that turn a sample into a growing complex."""
 
-from .._utils._pickling import publish
-from ._base import Filtration, Given
+from .._utils import publish
+from ._base import Checked, Filtration, Given, as_built_in, build_checked
 from ._cubical import Cubical
 from ._delaunay import Alpha, DelaunayCech
+from ._names import FiltrationLike, resolve_filtration
 from ._own import LowerStar, Precomputed
 
 __all__ = ["Alpha", "Cubical", "DelaunayCech", "Filtration", "LowerStar", "Precomputed"]

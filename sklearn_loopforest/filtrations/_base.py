@@ -3,9 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, cast
 
-from .._utils._parameters import Parameters
-from ..complexes import Complex
-from ..complexes._records import Space
+from .._utils import Parameters
+from ..complexes import Complex, Space
 
 
 class Checked(NamedTuple):

@@ -5,11 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._utils._checks import as_spacing, colour_warning
-from .._utils._parameters import check_choice, check_flag
-from ..complexes import Complex
-from ..complexes._builders import Pixels, check_pixels, grid_of
-from ..complexes._records import Space
+from .._samples import as_spacing, colour_warning
+from .._utils import check_choice, check_flag
+from ..complexes import Complex, Pixels, Space, check_pixels, grid_of
 from ._base import BuiltIn, Checked, Filtration, as_built_in
 
 

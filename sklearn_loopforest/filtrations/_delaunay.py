@@ -5,21 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._geometry._cloud import Cloud, prepare
-from .._geometry._lattice import prepare_crystal
-from .._geometry._mesh import Mesh
-from .._geometry._radii import alpha_values, cech_values
-from .._geometry._snap import Schedule
-from .._geometry._torus import triangulate_crystal
-from .._geometry._triangulate import triangulate
-from .._utils._checks import as_cloud, coarseness
-from .._utils._parameters import check_flag, check_integer
-from ..complexes import Complex
-from ..complexes._periodic import Periodic
-from ..complexes._records import Space
-from ..complexes._simplicial import Simplicial
+from .._geometry.periodic import prepare_crystal, triangulate_crystal
+from .._geometry.triangulation import Cloud, Mesh, prepare, triangulate
+from .._geometry.values import Schedule, alpha_values, cech_values
+from .._samples import as_cloud, coarseness, read_crystal
+from .._utils import check_flag, check_integer
+from ..complexes import Complex, Periodic, Simplicial, Space
 from ._base import BuiltIn, Checked, Filtration, as_built_in
-from ._crystals import read_crystal
 
 # How many uniform points triangulate in about 2 GB. Above 10D the limit is that
 # of any cloud: n points have fewer than 2**n simplices, of about 85 bytes each.

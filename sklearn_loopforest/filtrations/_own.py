@@ -4,17 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._geometry._simplex_tree import read_simplices
-from .._geometry._snap import as_given
-from .._geometry._user_mesh import NOT_FILLED, user_mesh
-from .._utils._checks import as_cloud, as_numbers
-from .._utils._optional import require
-from .._utils._parameters import check_flag
-from .._utils._types import Numbers, owned
-from ..complexes import Complex
-from ..complexes._builders import check_indices, check_mesh
-from ..complexes._records import Space
-from ..complexes._simplicial import Simplicial
+from .._geometry.triangulation import NOT_FILLED, read_simplices, user_mesh
+from .._geometry.values import as_given
+from .._samples import as_cloud, as_numbers
+from .._types import Numbers, owned
+from .._utils import check_flag, require
+from ..complexes import Complex, Simplicial, Space, check_indices, check_mesh
 from ._base import BuiltIn, Checked
 
 

@@ -1,12 +1,19 @@
 """Functionals: what is measured on each cycle."""
 
-from .._utils._pickling import publish
-from ._base import Functional
-from ._base import _Combination as _Combination  # format 1 names it here
+from .._utils import publish
+from ._base import Functional, _Combination
 from ._boundary import BoundaryMoment, NormalMoment, Offset
 from ._custom import CellSum, FacetSum, FromFunction
 from ._excess import ExcessComponents, ExcessCurvature
 from ._moments import Elongation, Moment
+from ._names import (
+    FunctionalLike,
+    FunctionalsLike,
+    resolve_functional,
+    resolve_functionals,
+    unique_labels,
+)
+from ._set import FunctionalSet
 from ._sizes import (
     BoundarySize,
     Circularity,

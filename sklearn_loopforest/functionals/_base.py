@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._cycles import Cycle, Geometry
-from .._utils._parameters import Parameters, check_flag, refuse
-from .._utils._types import Indices, Longs, Values
-from ..complexes._records import Space
+from .._types import Indices, Longs, Values
+from .._utils import Parameters, check_flag, refuse
+from ..complexes import Space
 
 # A difference below this fraction of its terms is rounding. Left in, it could be
 # negative, and square roots and balancing would blow it up into a feature.
@@ -68,7 +68,7 @@ class Functional(Parameters, ABC):
 
     def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         """Measure these regions' cycles. `signed` is the estimator's choice."""
-        signed = self._lf_kind(signed)
+        signed = self._lf_is_signed(signed)
         fresh = np.ones(len(regions), dtype=bool)
         if not signed:  # a region that has its parent's cells has its unsigned cycle
             counts = geometry.cell_counts()
@@ -80,12 +80,12 @@ class Functional(Parameters, ABC):
         ]
         return np.array(values, dtype=np.float64)[fresh.cumsum() - 1]
 
-    def _lf_kind(self, signed: bool) -> bool:
+    def _lf_is_signed(self, signed: bool) -> bool:
         return bool(signed if self.signed is None else self.signed)
 
-    def _lf_sees_bridges(self, signed: bool) -> bool:
+    def _lf_uses_signed_cycles(self, signed: bool) -> bool:
         """Tell whether any part of this measures signed cycles."""
-        return self._lf_kind(signed)
+        return self._lf_is_signed(signed)
 
     def _lf_holds_gil(self) -> bool:
         """Tell whether this runs Python code per cycle, which threads cannot share."""
@@ -184,7 +184,7 @@ class Tabulated(Functional):
         if not geometry.occupied(regions)[0]:
             return 0.0
         with np.errstate(all="ignore"):
-            values = self._lf_table(geometry, regions, self._lf_kind(cycle.signed))
+            values = self._lf_table(geometry, regions, self._lf_is_signed(cycle.signed))
         return float(values[0])
 
     def _lf_is_overridden(self) -> bool:
@@ -193,7 +193,7 @@ class Tabulated(Functional):
     def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         if self._lf_is_overridden():
             return super()._lf_measure(geometry, regions, signed)
-        return self._lf_table(geometry, regions, self._lf_kind(signed))
+        return self._lf_table(geometry, regions, self._lf_is_signed(signed))
 
     def _lf_holds_gil(self) -> bool:
         return self._lf_is_overridden()
@@ -241,8 +241,8 @@ class _Combination(Tabulated):
             return total
         return {"*": np.multiply, "/": np.divide, "**": np.power}[self.operator](a, b)
 
-    def _lf_sees_bridges(self, signed: bool) -> bool:
-        return any(part._lf_sees_bridges(signed) for part in self._parts())
+    def _lf_uses_signed_cycles(self, signed: bool) -> bool:
+        return any(part._lf_uses_signed_cycles(signed) for part in self._parts())
 
     def _lf_holds_gil(self) -> bool:
         return any(part._lf_holds_gil() for part in self._parts())

@@ -8,14 +8,14 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .._compile import compiled, prefetch
 from .._cycles import Geometry, shared
-from .._utils._jit import compiled, prefetch
-from .._utils._parameters import check_choice, check_integer
-from .._utils._types import Indices, Longs, Values
-from ..complexes._records import Space
+from .._types import Indices, Longs, Values
+from .._utils import check_choice, check_integer
+from ..complexes import Space
 from ._base import Pass, Tabulated, Together
 from ._sizes import rounding_levels, without_rounding
-from ._tensors import OFFSET, PARTS, Moment, boundary_moments
+from ._tensors import OFFSET, PARTS, Powers, boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
 _MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per power
@@ -23,7 +23,7 @@ _MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per powe
 
 class _Tensor(Tabulated):
     @abstractmethod
-    def _lf_moment(self) -> Moment: ...
+    def _lf_moment(self) -> Powers: ...
 
     def _lf_together(self, space: Space) -> Together | None:
         return _tensor_pass if space.dimension == 2 else None
@@ -97,7 +97,7 @@ class BoundaryMoment(_Tensor):
     def _lf_stem(self) -> str:
         return "_".join(map(str, [super()._lf_stem(), *self._lf_moment()]))
 
-    def _lf_moment(self) -> Moment:
+    def _lf_moment(self) -> Powers:
         return int(self.p), int(self.q), int(self.k), self.part
 
 
@@ -149,7 +149,7 @@ class NormalMoment(_Tensor):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.order}"
 
-    def _lf_moment(self) -> Moment:
+    def _lf_moment(self) -> Powers:
         return 0, 0, int(self.order), "abs"
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
@@ -209,7 +209,7 @@ class Offset(_Tensor):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.part}"
 
-    def _lf_moment(self) -> Moment:
+    def _lf_moment(self) -> Powers:
         return *OFFSET, self.part
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
@@ -220,7 +220,7 @@ class Offset(_Tensor):
 
 
 @shared
-def _one_moment(geometry: Geometry, signed: bool, moment: Moment) -> Values:
+def _one_moment(geometry: Geometry, signed: bool, moment: Powers) -> Values:
     return boundary_moments(geometry, signed, (moment,))
 
 
@@ -230,7 +230,7 @@ def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:
 
 
 def _measure_tensors(
-    moments: tuple[Moment, ...],
+    moments: tuple[Powers, ...],
     rows: Longs,
     signed: bool,
     geometry: Geometry,

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._cycles import Cycle, Geometry
-from .._utils._parameters import refuse
-from .._utils._types import Indices, Values, owned
-from ..complexes._records import Space
+from .._types import Indices, Values, owned
+from .._utils import refuse
+from ..complexes import Space
 from ._base import ROUNDING, Functional, Tabulated
 
 
@@ -62,7 +62,7 @@ class FromFunction(Functional):
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
-        signed = self._lf_kind(cycle.signed)
+        signed = self._lf_is_signed(cycle.signed)
         return self.function(Cycle(cycle._geometry, cycle._region, signed))
 
     def _lf_check(self, space: Space | None) -> None:

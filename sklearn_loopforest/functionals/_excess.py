@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._cycles import Geometry
-from .._utils._types import Indices, Values
+from .._types import Indices, Values
 from ._base import Tabulated
 from ._sizes import without_rounding
 
@@ -14,8 +14,8 @@ class ExcessComponents(Tabulated):
     """The number of the cycle's components, joined at vertices, minus 1.
 
     It counts the islands in a hole. Signed, it leaves out those that a bridge ties
-    to the shore. In 2D the cost is near-linear. Above, each cycle is visited afresh,
-    so the cost is the total size of all interiors, and quadratic at worst.
+    to the outer wall. In 2D the cost is near-linear. Above, each cycle is visited
+    afresh, so the cost is the total size of all interiors, at worst quadratic.
 
     Parameters
     ----------

@@ -8,12 +8,11 @@ import math
 
 import numpy as np
 
+from .._compile import accumulate, compiled, prefetch
 from .._cycles import Geometry, shared
-from .._utils._jit import compiled, prefetch
-from .._utils._parameters import check_integer
-from .._utils._trees import accumulate
-from .._utils._types import OUTSIDE, Complexes, Indices, Values
-from ..complexes._records import Space
+from .._types import OUTSIDE, Complexes, Indices, Values
+from .._utils import check_integer
+from ..complexes import Space
 from ._base import Tabulated
 from ._sizes import without_rounding
 

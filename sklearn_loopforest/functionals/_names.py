@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from .._cycles import Cycle
-from ..complexes._records import Space
+from ..complexes import Space
 from ._base import Functional
 from ._boundary import BoundaryMoment, NormalMoment, Offset, Part
 from ._custom import FromFunction

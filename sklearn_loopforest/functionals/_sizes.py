@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from .._compile import compiled
 from .._cycles import Geometry, shared
-from .._utils._jit import compiled
-from .._utils._types import Indices, Values
+from .._types import Indices, Values
 from ._base import Tabulated
 
 

@@ -12,18 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._compile import compiled, helper, in_parts, prefetch, unsigned
 from .._cycles import Geometry
-from .._utils._jit import compiled, helper, in_parts, prefetch, unsigned
-from .._utils._types import OUTSIDE, Complexes, Indices, Longs, Values
+from .._types import OUTSIDE, Complexes, Indices, Longs, Values
 
 PARTS = "abs", "real", "imag"
-Moment = tuple[int, int, int, str]  # p, q, k and the part
+Powers = tuple[int, int, int, str]  # p, q, k and the part
 
-OFFSET = (
-    -1,
-    -1,
-    -1,
-)  # in place of p, q and k: the centroid's offset, which comes for free
+# These stand in for p, q and k to ask for the centroid's offset, which costs nothing.
+OFFSET = -1, -1, -1
 
 # The sums of 1, z and |z|², which give the length, the centroid and the radius.
 _BASIC = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
@@ -64,7 +61,7 @@ class _Work(NamedTuple):
 
 
 def boundary_moments(
-    geometry: Geometry, signed: bool, moments: tuple[Moment, ...]
+    geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
 ) -> Values:
     """Return a table with a column for each moment, and a row for each *place*."""
     plan, layout, sides = _plan_for(moments), geometry.layout(), geometry.sides(signed)
@@ -96,7 +93,7 @@ def boundary_moments(
 
 
 @lru_cache(64)
-def _plan_for(moments: tuple[Moment, ...]) -> _Plan:
+def _plan_for(moments: tuple[Powers, ...]) -> _Plan:
     wanted = [*_BASIC, *(moment[:3] for moment in moments if moment[:3] != OFFSET)]
     lower = {(i, j, k) for p, q, k in wanted for i, j in np.ndindex(p + 1, q + 1)}
     sums = [*_BASIC, *sorted(lower - {*_BASIC})]

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn.utils import check_random_state
 
-from .._utils._checks import as_numbers
-from .._utils._parameters import positive_integer
-from .._utils._types import Longs, Objects, Values, owned
+from .._samples import as_numbers
+from .._types import Longs, Objects, Values, owned
+from .._utils import positive_integer
 
 _N_BOOTSTRAPS = 2000
 _FEW_UNITS = 12  # below this, a bootstrap knows too little of the tails

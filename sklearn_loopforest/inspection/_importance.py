@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from sklearn.base import is_classifier
 
-from .._estimators._scaling import balance
+from .._estimators import balance
 from .._forest import PersistenceForest
-from .._utils._blame import blame
-from .._utils._parameters import positive_integer
-from .._utils._types import Longs, Values
-from ..filtrations._names import resolve_filtration
+from .._samples import blame
+from .._types import Longs, Values
+from .._utils import positive_integer
+from ..filtrations import resolve_filtration
 from ._models import Site, as_one_row, final_step, repeated, rewired
 
 if TYPE_CHECKING:

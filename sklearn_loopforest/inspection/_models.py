@@ -11,7 +11,7 @@ from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from .._estimators import SummaryTransformer
-from .._estimators._items import split
+from .._samples import split
 
 Input = Callable[[], Any]  # an X, computed when it is first needed
 

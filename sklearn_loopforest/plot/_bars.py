@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from .._forest import PersistenceForest
-from .._utils._types import Longs, Values
-from ..functionals._names import FunctionalLike, resolve_functional
+from .._types import Longs, Values
+from ..functionals import FunctionalLike, resolve_functional
 from ._canvas import as_text, bar_color, colors_of, one_axes, styled
 from ._sources import as_seen, at_most, check_forest, quantity_of
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._forest import Bar
-from .._utils._optional import require
-from .._utils._types import Objects, Values
+from .._types import Objects, Values
+from .._utils import require
 
 # matplotlib's default cycle without its grey, which is for the data.
 _FIRST = bytes.fromhex("1f77b4 ff7f0e 2ca02c d62728 9467bd 8c564b e377c2 bcbd22 17becf")

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._utils._checks import as_numbers
-from .._utils._parameters import positive_integer
-from .._utils._types import Values, owned
+from .._samples import as_numbers
+from .._types import Values, owned
+from .._utils import positive_integer
 from ._sources import at_most, check_forest
 
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ..inspection import hole_importance
-from ..inspection._importance import Response
+from ..inspection import Response, hole_importance
 from ._canvas import as_text, pyplot
 from ._scene import draw_cycles, draw_sample
 from ._sources import at_most

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._utils._optional import require
-from .._utils._types import Values
-from ..complexes._records import Backdrop
+from .._types import Values
+from .._utils import require
+from ..complexes import Backdrop
 from ._canvas import bar_color
 from ._frames import frames_of
 from ._scene import backdrop_of, cell_edges, faces_of, joined, loops_of

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 
 from .._estimators import GeneralizedLandscape
-from .._utils._types import Longs, Values
-from ..functionals._names import FunctionalsLike
+from .._types import Longs, Values
+from ..functionals import FunctionalsLike
 from ._canvas import colors_of, labelled_panels, styled
 from ._sources import chosen_blocks, quantity_of, site_for
 

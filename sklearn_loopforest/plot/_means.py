@@ -13,10 +13,10 @@ from .._estimators import (
     HoleStatistics,
     OutlineProfile,
 )
-from .._estimators._items import Samples
-from .._utils._types import Values
-from ..functionals._names import FunctionalsLike
-from ..inspection._groups import as_generator, checked_design, confidence_bands
+from .._samples import Samples
+from .._types import Values
+from ..functionals import FunctionalsLike
+from ..inspection import as_generator, checked_design, confidence_bands
 from ._canvas import as_text, labelled_panels, styled
 from ._sources import chosen_blocks, quantity_of, site_in
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._utils._types import Values
-from ..complexes._records import Backdrop
+from .._types import Values
+from ..complexes import Backdrop
 from ._canvas import one_axes, styled
 
 _MOST_POINTS = {2: 200_000, 3: 10_000}  # more would be slow, and look no different

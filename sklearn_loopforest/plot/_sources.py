@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from .._estimators import SummaryTransformer, persistence_forest
 from .._forest import PersistenceForest
-from .._utils._parameters import positive_integer
-from ..filtrations._names import resolve_filtration
-from ..functionals._names import FunctionalsLike, resolve_functionals
-from ..inspection._models import Site, as_one_row, find_sites
+from .._utils import positive_integer
+from ..filtrations import resolve_filtration
+from ..functionals import FunctionalsLike, resolve_functionals
+from ..inspection import Site, as_one_row, find_sites
 
 
 def site_in(model: Any, X: Any, kind: type, name: str | None) -> Site:

@@ -1,7 +1,7 @@
 """Getting data in: from tables, images and crystals to clean samples."""
 
-from .._utils._pickling import publish
-from .._utils._rounding import with_precision
+from .._samples import with_precision
+from .._utils import publish
 from ._atoms import AtomicRadii
 from ._clouds import CloudPreprocessor
 from ._frames import clouds_from_frame

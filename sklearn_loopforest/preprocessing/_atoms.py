@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._utils._parameters import refuse
-from .._utils._types import Values, owned
-from ..filtrations._crystals import structure_parts
+from .._samples import structure_parts
+from .._types import Values, owned
+from .._utils import refuse
 from ._base import Preprocessor
 
 

@@ -3,11 +3,9 @@
 from abc import abstractmethod
 from typing import Any
 
-from .._estimators._items import Samples, split
-from .._estimators._samples import Doubts
-from .._estimators._stateless import SampleTransformer, column_of
-from .._utils._blame import blame
-from .._utils._types import Objects
+from .._estimators import SampleTransformer, SampleWarnings, column_of
+from .._samples import Samples, blame, split
+from .._types import Objects
 
 
 class Preprocessor(SampleTransformer):
@@ -32,7 +30,7 @@ class Preprocessor(SampleTransformer):
             One result per sample, in float64.
         """
         self._check_params()
-        results, doubts = [], Doubts()
+        results, doubts = [], SampleWarnings()
         for name, sample in split(X).named():
             with blame(name):
                 results.append(self._process(sample))

@@ -6,11 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from sklearn.utils import check_random_state
 
-from .._geometry._cloud import distinct_rows, unit_for
-from .._utils._checks import as_cloud, coarseness
-from .._utils._parameters import check_choice, check_flag, check_integer
-from .._utils._rounding import noise_of, precision_of, with_precision
-from .._utils._types import Longs, Values, owned
+from .._geometry.triangulation import distinct_rows, unit_for
+from .._samples import as_cloud, coarseness, noise_of, precision_of, with_precision
+from .._types import Longs, Values, owned
+from .._utils import check_choice, check_flag, check_integer
 from ._base import Preprocessor
 from ._farthest import farthest_points
 

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from .._utils._arrays import count_up_to
-from .._utils._jit import compiled, in_parts
-from .._utils._types import Longs, Values
+from .._compile import compiled, count_up_to, in_parts
+from .._types import Longs, Values
 
 _BLOCK = 256
 

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators._stateless import column_of
-from .._utils._blame import blame
-from .._utils._checks import as_numbers
+from .._estimators import column_of
+from .._samples import as_numbers, blame
 
 if TYPE_CHECKING:
     import pandas as pd

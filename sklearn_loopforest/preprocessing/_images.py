@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from .._utils._checks import as_image, as_spacing, colour_warning, image_of
-from .._utils._parameters import check_integer, check_real
-from .._utils._types import Values, owned
+from .._samples import as_image, as_spacing, colour_warning, image_of
+from .._types import Values, owned
+from .._utils import check_integer, check_real
 from ._base import Preprocessor
 
 

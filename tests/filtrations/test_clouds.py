@@ -6,7 +6,7 @@ import pytest
 from gudhi.representations import Landscape
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest
-from sklearn_loopforest._geometry import _simplex_tree
+from sklearn_loopforest._geometry.triangulation import _simplex_tree
 from sklearn_loopforest.filtrations import Alpha, DelaunayCech
 
 from ..helpers import (

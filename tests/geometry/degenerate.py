@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 
 from sklearn_loopforest import persistence_forest
-from sklearn_loopforest._geometry._cloud import prepare
-from sklearn_loopforest._geometry._delaunay import delaunay
+from sklearn_loopforest._geometry.triangulation._cloud import prepare
+from sklearn_loopforest._geometry.triangulation._delaunay import delaunay
 from sklearn_loopforest.filtrations import Alpha
 
 from ..helpers import assert_same_diagram

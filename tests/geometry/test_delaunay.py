@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest
-from sklearn_loopforest._geometry import _delaunay, _predicates
-from sklearn_loopforest._geometry._cloud import prepare
-from sklearn_loopforest._geometry._insertion_order import insertion_order
+from sklearn_loopforest._geometry.exact import _predicates
+from sklearn_loopforest._geometry.triangulation import _delaunay
+from sklearn_loopforest._geometry.triangulation._cloud import prepare
+from sklearn_loopforest._geometry.triangulation._insertion_order import insertion_order
 from sklearn_loopforest.filtrations import Alpha
 
 from ..helpers import ROOT, lattice, noisy_sphere, run_python, uniform
@@ -67,7 +68,7 @@ def test_thousands_of_degenerate_clouds_with_bounds_checks(tmp_path):
     variables = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     code = """
 import numpy as np
-from sklearn_loopforest._utils._trees import accumulate
+from sklearn_loopforest._compile._trees import accumulate
 from tests.geometry import degenerate, test_delaunay as tests
 try:
     accumulate(np.array([9], np.int32), np.zeros((2, 1)))

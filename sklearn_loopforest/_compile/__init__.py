@@ -1,0 +1,15 @@
+"""What compiled kernels share: compiling, its cache, array types and tree sums."""
+
+from ._arrays import count_up_to, extremes, index_mask, ranking
+from ._jit import CACHED_ROWS, compiled, helper, in_parts, prefetch, unsigned, wide
+from ._sets import ALONE, find, unite
+from ._trees import (
+    Layout,
+    accumulate,
+    add_change,
+    changes,
+    coarse_for,
+    lay_out,
+    lies_above,
+    totals_by,
+)

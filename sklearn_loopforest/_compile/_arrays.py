@@ -1,0 +1,86 @@
+"""Quicker forms of the NumPy calls that every sample makes several times."""
+
+import numpy as np
+
+from .._types import Longs, Values
+from ._jit import compiled, helper, unsigned
+
+
+def ranking(values: Values) -> Longs:
+    """Return ``values.argsort(kind="stable")`` for a 1D, owned array.
+
+    NumPy sorts integers several times as fast as it ranks floats. So each index
+    replaces the last bits of its value, and what that misorders is put right after.
+    """
+    mask = index_mask(len(values))
+    keys = np.empty(len(values), np.int64)
+    _pack(values, values.view(np.int64), mask, keys)
+    keys.sort()
+    at = 1
+    while (at := _settle(values, mask, keys, at)) < len(keys):
+        # A long run is out of order. Its values differ in their last bits alone.
+        start, at = keys.searchsorted(
+            [(keys[at] & ~mask), (keys[at] | mask) + 1]
+        ).tolist()
+        run = np.sort(keys[start:at])
+        keys[start:at] = run[values[run & mask].argsort(kind="stable")]
+    return keys
+
+
+def index_mask(count: int) -> int:
+    """Return as many set bits as the indices below `count` need."""
+    return (1 << count.bit_length()) - 1
+
+
+@compiled
+def extremes(values: Values) -> tuple[float, float]:
+    """Return the least and greatest of a 1D, owned array, or NaNs."""
+    low, high, numbers = np.inf, -np.inf, True
+    for k in range(len(values)):
+        value = values[k]
+        low = value if value < low else low
+        high = value if value > high else high
+        numbers &= value == value
+    return (low, high) if numbers else (np.nan, np.nan)
+
+
+@helper
+def count_up_to(rising: Values, value: float) -> int:
+    """Count the entries that are no greater than `value`, without a branch."""
+    low, span = 0, len(rising)
+    while span > 1:
+        half = span >> 1
+        low += half * (rising[unsigned(low + half - 1)] <= value)
+        span -= half
+    return low + 1 if span and rising[unsigned(low)] <= value else low
+
+
+@compiled
+def _pack(values: Values, bits: Longs, mask: int, keys: Longs) -> None:
+    for i in range(len(values)):
+        word = bits[i] if values[i] != 0 else 0  # -0.0 is 0.0
+        keys[i] = ((word ^ ((word >> 63) & (2**63 - 1))) & ~mask) | i
+
+
+@compiled
+def _settle(values: Values, mask: int, keys: Longs, start: int) -> int:
+    """Sort each run of keys with equal leading bits by insertion, and drop those bits.
+
+    Return where a run turned out too long for that, or else the length.
+    """
+    for k in range(max(start, 1), len(keys)):
+        key, at = keys[k], k
+        while at and _is_after(values, mask, keys[at - 1], key):
+            keys[at - 1], keys[at] = key, keys[at - 1]
+            at -= 1
+        if k - at > 32:
+            return k
+    for k in range(len(keys)):
+        keys[k] &= mask
+    return len(keys)
+
+
+@helper
+def _is_after(values: Values, mask: int, a: int, b: int) -> bool:
+    look = mask if (a ^ b) & ~mask == 0 else 0  # other keys are in order already
+    return values[unsigned(a & look)] > values[unsigned(b & look)]

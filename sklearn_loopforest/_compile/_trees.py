@@ -1,0 +1,143 @@
+"""Forests as arrays of parents. A parent has a larger number than its children.
+
+A root's parent is OUTSIDE, and tables have a spare last row for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import OUTSIDE, Indices, Longs, Values
+from ._jit import CACHED_ROWS, compiled, helper, prefetch
+
+
+@compiled
+def accumulate(parents: Indices, table: Values) -> None:
+    """Turn each node's own row into the sum over its subtree."""
+    for node in range(len(parents)):
+        prefetch(table, parents[min(node + 32, len(parents) - 1)])
+        parent = parents[node]
+        for column in range(table.shape[1]):
+            table[parent, column] += table[node, column]
+
+
+def totals_by(labels: Indices, terms: Values, n_nodes: int) -> Values:
+    """Return a column of each node's own terms. `labels` may run on past them."""
+    table = np.zeros((n_nodes + 1, 1))
+    _add_by(labels, terms, table)
+    return table
+
+
+def changes(enters: Indices, leaves: Indices, terms: Values, n_nodes: int) -> Values:
+    """Tabulate terms that count from one node up to, but without, an ancestor.
+
+    Accumulate the table, and add its two columns. Terms are added and later taken
+    away again, so the first column has their leading digits, on a grid on which all
+    sums are exact. A small sum thus stays right after large terms have passed through.
+    """
+    table = np.zeros((n_nodes + 1, 2))
+    _add_changes(enters, leaves, terms, table)
+    return table
+
+
+class Layout(NamedTuple):
+    """The nodes in post-order, in which each subtree is one stretch.
+
+    A node's largest child comes first, so few subtrees are ever finished but waiting.
+    """
+
+    firsts: Indices  # where each node's stretch begins
+    places: Indices  # where it ends, with the node itself; the spare row is past all
+
+    def group(self, labels: Indices) -> tuple[Longs, Longs]:
+        """Sort items by their node's place, and leave out those of OUTSIDE.
+
+        Return the items' numbers, and where those of each place begin.
+        """
+        offsets = np.zeros(len(self.places) + 2, np.int64)
+        items = np.empty(len(labels), np.int64)
+        _counting_sort(labels, self.places, offsets, items)
+        return items[: offsets[-3]], offsets[:-2]
+
+
+def lay_out(parents: Indices) -> Layout:
+    sizes, largest, free, firsts = np.zeros((4, len(parents) + 1), np.int32)
+    _lay_out(parents, sizes, largest, free, firsts)
+    return Layout(firsts, free)
+
+
+@helper
+def lies_above(ancestor: int, node: int) -> bool:
+    """Compare two nodes on one path to a root, of which the first may be OUTSIDE."""
+    return (ancestor == OUTSIDE) | (ancestor > node)
+
+
+@compiled
+def _add_by(labels: Indices, terms: Values, table: Values) -> None:
+    for k in range(len(terms)):
+        table[labels[k], 0] += terms[k]
+
+
+@compiled
+def _add_changes(
+    enters: Indices, leaves: Indices, terms: Values, table: Values
+) -> None:
+    coarse = coarse_for(terms, 1)
+    for k in range(len(terms)):
+        if CACHED_ROWS <= k < len(terms) - 16:
+            prefetch(table, enters[k + 16])
+            prefetch(table, leaves[k + 16])
+        add_change(table, enters[k], terms[k], coarse)
+        add_change(table, leaves[k], terms[k], coarse, -1)
+
+
+@helper
+def coarse_for(terms: Values, uses: int) -> float:
+    """Return a number that, added and removed, rounds terms as `changes` needs."""
+    bound = 0.0
+    for k in range(len(terms)):
+        bound += abs(terms[k])
+    return 6 * 2.0 ** np.ceil(np.log2(uses * bound)) if 0 < bound < 1e300 else 0.0
+
+
+@helper
+def add_change(
+    table: Values, node: int, term: float, coarse: float, times: int = 1
+) -> None:
+    leading, row = (term + coarse) - coarse, table[node]
+    row[0], row[1] = row[0] + times * leading, row[1] + times * (term - leading)
+
+
+@compiled
+def _lay_out(
+    parents: Indices, sizes: Indices, largest: Indices, free: Indices, firsts: Indices
+) -> None:
+    """Leave each node's place in `free`."""
+    for node in range(len(parents)):
+        parent = parents[node]
+        sizes[node] += 1
+        if sizes[parent] == 0 or sizes[node] > sizes[largest[parent]]:
+            largest[parent] = node
+        sizes[parent] += sizes[node]
+    for node in range(len(parents) - 1, -1, -1):
+        parent = parents[node]
+        if parent != OUTSIDE and largest[parent] == node:
+            firsts[node] = firsts[parent]
+        else:
+            firsts[node] = free[parent]
+            free[parent] += sizes[node]
+        free[node] = firsts[node] + (sizes[largest[node]] if sizes[node] > 1 else 0)
+
+
+@compiled
+def _counting_sort(
+    labels: Indices, places: Indices, offsets: Longs, items: Longs
+) -> None:
+    for k in range(len(labels)):
+        offsets[places[labels[k]] + 2] += 1
+    for place in range(2, len(offsets)):
+        offsets[place] += offsets[place - 1]
+    for k in range(len(labels)):
+        place = places[labels[k]] + 1
+        items[offsets[place]] = k
+        offsets[place] += 1

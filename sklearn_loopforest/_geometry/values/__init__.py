@@ -1,0 +1,4 @@
+"""The values at which the cells and facets of a triangulation enter."""
+
+from ._radii import alpha_values, cech_values
+from ._snap import RELATIVE, Schedule, as_given

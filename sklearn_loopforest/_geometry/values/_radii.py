@@ -1,0 +1,105 @@
+"""Alpha and Čech values of the cells and facets of a Delaunay triangulation.
+
+Values are capped, which keeps flat cells on the hull finite. One array holds them
+all, the cells' first.
+"""
+
+import math
+
+import numpy as np
+
+from ..._compile import compiled, unsigned, wide
+from ..._types import OUTSIDE, Flags, Indices, Values
+from ..triangulation import Cloud, Mesh
+from ._slivers import absorb_slivers
+from ._snap import Schedule, snap_powers, snap_radii
+from ._spheres import enclosing_balls, spheres
+
+
+def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
+    """Give a facet its own radius, unless an apex lies in its smallest sphere."""
+    vertices, n_cells = cloud.frame.vertices, len(mesh.cells)
+    values = np.zeros(n_cells + len(mesh.facets))
+    if (
+        vertices.shape[1] == 2
+        and not weighted
+        and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.cap, values)
+    ):
+        _lower_facets(values, mesh.sides)
+        return snap_radii(values, n_cells, cloud.frame)
+
+    cells, facets = values[:n_cells], values[n_cells:]
+    beyond, thin = spheres(vertices, cloud.weights, mesh.cells, cells)
+    absorb_slivers(cloud, mesh, thin, cells, beyond)
+    spheres(vertices, cloud.weights, mesh.facets, facets)
+    _attach(mesh.cell_facets.reshape(-1), beyond.reshape(-1), facets)
+    return _finish(cloud, mesh, values, weighted)
+
+
+def cech_values(cloud: Cloud, mesh: Mesh) -> Schedule:
+    """Give each simplex the radius of the smallest ball around it."""
+    parts = [
+        enclosing_balls(cloud.frame.vertices, s) for s in (mesh.cells, mesh.facets)
+    ]
+    return _finish(cloud, mesh, np.concatenate(parts), weighted=False)
+
+
+def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedule:
+    n_cells = len(mesh.cells)
+    np.minimum(powers[:n_cells], cloud.cap**2, out=powers[:n_cells])
+    _lower_facets(powers, mesh.sides)
+    if weighted:
+        return snap_powers(powers, n_cells, cloud.frame, float(cloud.weights.max()))
+    return snap_radii(np.sqrt(powers, out=powers), n_cells, cloud.frame)
+
+
+@compiled
+def _attach(facets: Indices, beyond: Flags, powers: Values) -> None:
+    """Make each facet wait for its cells if a centre lies beyond it."""
+    for slot in range(len(facets)):
+        powers[unsigned(facets[slot])] += _DELAYS[wide(beyond[slot])]
+
+
+_DELAYS = np.array([0.0, np.inf])
+
+
+@compiled
+def _lower_facets(values: Values, sides: Indices) -> None:
+    """Keep each facet at or below its cells."""
+    n_cells = len(values) - len(sides)
+    for facet in range(len(sides)):
+        value = min(values[n_cells + facet], values[sides[facet, 0]])
+        if sides[facet, 1] != OUTSIDE:
+            value = min(value, values[sides[facet, 1]])
+        values[n_cells + facet] = value
+
+
+@compiled
+def _planar_radii(
+    vertices: Values, cells: Indices, cell_facets: Indices, cap: float, radii: Values
+) -> bool:
+    """Raise zeros to the radii of triangles, then edges. Tell if floats sufficed."""
+    n_cells = len(cells)
+    reliable = True
+    for cell in range(n_cells):
+        a, b = unsigned(cells[cell, 0]), unsigned(cells[cell, 1])
+        c = unsigned(cells[cell, 2])
+        # The edges opposite a, b and c, head to tail.
+        ax, ay = vertices[c, 0] - vertices[b, 0], vertices[c, 1] - vertices[b, 1]
+        bx, by = vertices[a, 0] - vertices[c, 0], vertices[a, 1] - vertices[c, 1]
+        cx, cy = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
+        aa, bb, cc = ax * ax + ay * ay, bx * bx + by * by, cx * cx + cy * cy
+        # The corner opposite the longest edge loses the fewest digits.
+        cross = bx * cy - by * cx if aa >= bb else cx * ay - cy * ax
+        cross = ax * by - ay * bx if cc > max(aa, bb) else cross
+        radius = min(math.sqrt(aa * bb * cc) / (2 * abs(cross)), cap)
+        if radius < cap and max(aa, max(bb, cc)) < 4e-10 * radius * radius:
+            reliable = False  # that corner's sine is below 1e-5
+        radii[cell] = radius
+        squares = (aa, bb, cc)
+        obtuse = (bx * cx + by * cy > 0, cx * ax + cy * ay > 0, ax * bx + ay * by > 0)
+        for slot in range(3):
+            at = unsigned(n_cells + cell_facets[cell, slot])
+            own = math.sqrt(squares[slot]) / 2
+            radii[at] = max(radii[at], radius if obtuse[slot] else own)
+    return reliable

@@ -1,0 +1,133 @@
+"""Make computed values equal where only rounding tells them apart."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._compile import compiled, helper, prefetch, ranking, unsigned
+from ..._types import Indices, Longs, Values
+from ..triangulation import Frame
+
+RELATIVE = 1e-10
+
+
+class Schedule(NamedTuple):
+    """When each cell and facet enters. No facet enters after one of its cells."""
+
+    cells: Values
+    facets: Values
+    # The facets by rising value. Ties go by number: a stored forest is rebuilt from
+    # the values alone, and has to add up its sums in the same order.
+    order: Indices
+
+
+def as_given(cells: Values, facets: Values) -> Schedule:
+    """Schedule values that are final as they are."""
+    return Schedule(cells, facets, ranking(facets).astype(np.int32))
+
+
+def snap_radii(radii: Values, n_cells: int, frame: Frame) -> Schedule:
+    """Snap the cells' and then the facets' radii, given in one array, in place."""
+    facets = _snap(radii, n_cells, frame.noise, -1.0)
+    radii *= frame.unit
+    if facets is None:
+        return as_given(radii[:n_cells], radii[n_cells:])
+    return Schedule(radii[:n_cells], radii[n_cells:], facets)
+
+
+def snap_powers(powers: Values, n_cells: int, frame: Frame, weight: float) -> Schedule:
+    """Snap power values, given the largest weight, and take their signed roots."""
+    # Balls that just touch have power 0, where the root would magnify rounding.
+    powers[np.abs(powers) <= _tolerance(0.0, frame.noise, weight)] = 0.0
+    _snap(powers, n_cells, frame.noise, weight)
+    roots = np.sign(powers) * np.sqrt(np.abs(powers)) * frame.unit
+    return as_given(roots[:n_cells], roots[n_cells:])
+
+
+def _snap(values: Values, n_cells: int, noise: float, weight: float) -> Indices | None:
+    """Snap in place. Return the order of the facets, if that came easily."""
+    order, facets = ranking(values), np.empty(len(values) - n_cells + 1, np.int32)
+    ranked = np.empty(len(values) + 1)
+    any_close = _gather(values, order, ranked, noise, weight)
+    in_order = not any_close or _merge(values, order, ranked, noise, weight)
+    _pick_facets(order, n_cells, facets)
+    return facets[:-1] if in_order else None
+
+
+@helper
+def _tolerance(value: float, noise: float, weight: float) -> float:
+    """Return the tolerance of a radius, or of a power if `weight` is not negative."""
+    if weight < 0:
+        return max(RELATIVE * value, noise)
+    distance = math.sqrt(abs(value) + weight)
+    return 2 * distance * max(RELATIVE * distance, noise)
+
+
+@compiled
+def _gather(
+    values: Values, order: Longs, ranked: Values, noise: float, weight: float
+) -> bool:
+    """List the values in order, and tell whether any two are close."""
+    for k in range(len(order)):
+        prefetch(values, order[min(k + 32, len(order) - 1)])
+        ranked[k] = values[unsigned(order[k])]
+    ranked[-1], n_close = np.inf, 0
+    for k in range(len(order)):
+        n_close += _are_close(ranked[k], ranked[unsigned(k + 1)], noise, weight)
+    return n_close > 0
+
+
+@helper
+def _are_close(value: float, following: float, noise: float, weight: float) -> bool:
+    return (value < following) & (following <= value + _tolerance(value, noise, weight))
+
+
+@compiled
+def _merge(
+    values: Values, order: Longs, ranked: Values, noise: float, weight: float
+) -> bool:
+    """Give each group of close values its median. Tell if ties still go by number.
+
+    A group spans at most one tolerance, so groups never chain. It ends at the
+    widest gap in reach, so a stray value just below a tie does not cut it in two.
+    """
+    start, in_order = 0, True
+    while True:
+        start = _next_close(ranked, start, noise, weight)
+        if start == len(order):
+            return in_order
+        limit = ranked[start] + _tolerance(ranked[start], noise, weight)
+        k, last, widest = start, start, 0.0
+        while ranked[k] <= limit:
+            if ranked[k + 1] - ranked[k] >= widest:
+                last, widest = k, ranked[k + 1] - ranked[k]
+            k += 1
+        if ranked[last] > ranked[start]:
+            in_order &= last - start < 32
+            for k in range(start, last + 1):
+                values[order[k]], at = ranked[(start + last) // 2], k
+                while in_order and at > start and order[at - 1] > order[at]:
+                    order[at - 1], order[at] = order[at], order[at - 1]
+                    at -= 1
+        start = last + 1
+
+
+@helper
+def _next_close(ranked: Values, start: int, noise: float, weight: float) -> int:
+    """Find the first value, from `start` on, that the next larger one is close to."""
+    for k in range(start, len(ranked) - 1):
+        value, following = ranked[unsigned(k)], ranked[unsigned(k + 1)]
+        if _are_close(value, following, noise, weight):
+            while k > start and ranked[k - 1] == value:
+                k -= 1
+            return k
+    return len(ranked) - 1
+
+
+@compiled
+def _pick_facets(order: Longs, n_cells: int, facets: Indices) -> None:
+    count = 0
+    for k in range(len(order)):
+        facets[unsigned(count)] = order[k] - n_cells
+        count += order[k] >= n_cells

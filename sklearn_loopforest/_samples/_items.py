@@ -1,0 +1,113 @@
+"""Find the items of X, in whatever container."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ._numbers import is_crystal
+
+# One item per sample: a list, generator, array, Series or one-column table.
+Samples: TypeAlias = Iterable[Any]
+
+_WHAT_X_HOLDS = (
+    "X should hold one item per sample, such as a list of (n_points, D) clouds or "
+    "of images."
+)
+
+
+class Items(NamedTuple):
+    """The items of X, unchecked."""
+
+    values: Iterable[Any]
+    length: int | None  # None for a generator
+    labels: Sequence[Any] | None = None  # a pandas index
+    lasting: bool = True  # or else the container may refill an item that it gave
+
+    def name(self, position: int) -> str:
+        if self.labels is None:
+            return f"sample {position}"
+        label = self.labels[position]
+        if isinstance(label, np.generic):
+            label = label.item()
+        if isinstance(label, int) and label == position:
+            return f"sample {position}"
+        return f"sample {position} (index {label!r})"
+
+    def named(self, any_kind: bool = False) -> Iterator[tuple[str, Any]]:
+        """Yield each item with its name, and refuse what no built-in could take."""
+        position = -1
+        for position, item in enumerate(self.values):
+            if not (any_kind or getattr(item, "ndim", 0) > 1) and (
+                item is None or np.isscalar(item) or _is_row(item)
+            ):
+                raise ValueError(_not_a_sample(self.name(position), item, position))
+            yield self.name(position), item
+        if position < 0:
+            raise ValueError(f"X has 0 samples. {_WHAT_X_HOLDS}")
+
+
+def split(X: Any) -> Items:
+    """Find the samples in any of the containers that X may be."""
+    labels = X.index if hasattr(X, "iloc") else None
+    if not isinstance(X, list | tuple | np.ndarray):
+        X = _column(X)
+    if hasattr(X, "__array__") and not hasattr(X, "__iter__"):
+        X = np.asarray(X)
+    if isinstance(X, np.ndarray) and X.dtype == object and X.shape[1:] == (1,):
+        X = X[:, 0]
+    if hasattr(type(X), "diagram"):
+        raise ValueError(f"X is one forest. {_WHAT_X_HOLDS} Wrap it as [X].")
+    if not isinstance(X, list | tuple) and is_crystal(X):
+        raise ValueError(f"X is one crystal. {_WHAT_X_HOLDS} Wrap it as [X].")
+    if (
+        isinstance(X, str | bytes | Mapping | Set)
+        or not isinstance(X, Iterable)
+        or getattr(X, "ndim", 1) == 0
+        or hasattr(X, "toarray")
+    ):
+        sparse = "sparse " * hasattr(X, "toarray")
+        raise ValueError(
+            f"X is of the {sparse}type {type(X).__name__}. {_WHAT_X_HOLDS}"
+        )
+    length = len(X) if isinstance(X, Sized) else None
+    return Items(
+        X, length, labels, type(X) in (list, tuple) or isinstance(X, np.ndarray)
+    )
+
+
+def _column(X: Any) -> Any:
+    """Return a Series or a one-column table as an array, and anything else as it is."""
+    import narwhals.stable.v2 as nw
+
+    if hasattr(X, "to_pylist") and not hasattr(X, "columns"):  # pyarrow's arrays
+        return X.to_numpy(zero_copy_only=False)
+    found = nw.from_native(X, pass_through=True, allow_series=True)
+    if isinstance(found, nw.LazyFrame):
+        found = found.collect()
+    if isinstance(found, nw.DataFrame):
+        if len(found.columns) != 1:
+            raise ValueError(
+                f"X is a table with {len(found.columns)} columns. {_WHAT_X_HOLDS} "
+                "Select the one column that holds them, wrap a single cloud as [X], or "
+                "group a table of points with preprocessing.clouds_from_frame."
+            )
+        found = found.get_column(found.columns[0])
+    return found.to_numpy() if isinstance(found, nw.Series) else X
+
+
+def _is_row(item: Any) -> bool:
+    if isinstance(item, np.ndarray):
+        return item.ndim == 1 and item.size > 0 and item.dtype != object
+    return isinstance(item, list | tuple) and len(item) > 0 and np.isscalar(item[0])
+
+
+def _not_a_sample(name: str, item: Any, position: int) -> str:
+    if not _is_row(item):
+        return f"In X, {name} is the single value {item!r}. {_WHAT_X_HOLDS}"
+    remedy = (
+        "Give each point a row of its own."
+        if position
+        else "If X is one cloud or image, wrap it as [X]."
+    )
+    return f"In X, {name} is one row of {len(item)} values. {_WHAT_X_HOLDS} {remedy}"

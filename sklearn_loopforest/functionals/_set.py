@@ -1,0 +1,82 @@
+"""Measure several functionals on one sample, and refuse values that cannot be used."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._compile import extremes
+from .._cycles import Geometry
+from .._types import Indices, Values
+from ..complexes import Space
+from ._base import Functional, Tabulated, Together
+
+
+class FunctionalSet:
+    """Functionals, grouped once by the passes that they can share."""
+
+    def __init__(
+        self,
+        functionals: Sequence[Functional],
+        signed: bool,
+        space: Space,
+        *,
+        nonnegative: bool = False,
+    ) -> None:
+        self.functionals, self.signed = list(functionals), bool(signed)
+        self._lowest = 0.0 if nonnegative else -np.finfo(float).max
+        self._alone: list[int] = []
+        groups: dict[tuple[Together, bool], list[int]] = defaultdict(list)
+        for row, functional in enumerate(functionals):
+            if (
+                isinstance(functional, Tabulated)
+                and not functional._lf_is_overridden()
+                and (together := functional._lf_together(space))
+            ):
+                groups[together, functional._lf_is_signed(signed)].append(row)
+            else:
+                self._alone.append(row)
+        self._passes = [
+            together([functionals[row] for row in rows], np.array(rows), kind)
+            for (together, kind), rows in groups.items()
+        ]
+
+    @property
+    def holds_gil(self) -> bool:
+        return any(functional._lf_holds_gil() for functional in self.functionals)
+
+    def measure(self, geometry: Geometry, regions: Indices) -> Values:
+        """Return (n_functionals, n_regions) values."""
+        values = self.measure_unchecked(geometry, regions)
+        self.check(values, geometry.radii, regions)
+        return values
+
+    @np.errstate(all="ignore")  # `check` reports what is not finite
+    def measure_unchecked(self, geometry: Geometry, regions: Indices) -> Values:
+        values = np.empty((len(self.functionals), len(regions)))
+        if not len(regions):
+            return values
+        for row in self._alone:
+            values[row] = self.functionals[row]._lf_measure(
+                geometry, regions, self.signed
+            )
+        for measure in self._passes:
+            measure(geometry, regions, values)
+        return values
+
+    def check(self, values: Values, radii: Values, regions: Indices) -> None:
+        low, high = extremes(values.reshape(-1))
+        if self._lowest <= low and high < np.inf:
+            return
+        row, column = np.argwhere(~((values >= self._lowest) & (values < np.inf)))[0]
+        demand = "finite: change it, or rescale the data."
+        if self._lowest == 0:
+            demand = (
+                "finite and not negative: change it, or rescale the data. Only "
+                "landscapes refuse negative values."
+            )
+        raise ValueError(
+            f"the functional {self.functionals[row]._lf_label()!r} gave "
+            f"{values[row, column]:g} for a cycle at radius "
+            f"{radii[regions[column]]:g}. Its values must be {demand}"
+        )
