@@ -115,7 +115,10 @@ def test_a_terminal_gets_one_line_while_it_compiles(site):
         options = {"cwd": site.parent, "env": environment_for(site), "stderr": theirs}
         subprocess.run([sys.executable, "-c", JOB], check=True, **options)
         os.write(theirs, b"end")
-        return os.read(ours, 9999).decode().splitlines()
+        text = b""
+        while not text.endswith(b"end"):  # a terminal may deliver its text in parts
+            text += os.read(ours, 9999)
+        return text.decode().splitlines()
 
     first, _ = said()
     assert "compiling" in first

@@ -1,7 +1,16 @@
 """What compiled kernels share: compiling, its cache, array types and tree sums."""
 
 from ._arrays import count_up_to, extremes, index_mask, ranking
-from ._jit import CACHED_ROWS, compiled, helper, in_parts, prefetch, unsigned, wide
+from ._jit import (
+    CACHED_ROWS,
+    INTERPRETED,
+    compiled,
+    helper,
+    in_parts,
+    prefetch,
+    unsigned,
+    wide,
+)
 from ._sets import ALONE, find, unite
 from ._trees import (
     Layout,

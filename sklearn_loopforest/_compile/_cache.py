@@ -1,6 +1,7 @@
-"""numba's cache, keyed on the whole package and proof against damaged files."""
+"""A cache of machine code that is keyed on the whole package, and survives damage."""
 
 import hashlib
+import pickle
 import sys
 from contextlib import suppress
 from functools import cache
@@ -37,9 +38,9 @@ def _announce() -> None:
 
 
 class _Files(IndexDataCacheFile):
-    """Each data file is named for its signature, and holds the key that it is for.
+    """Data files that are named for their signature, and hold their key and a checksum.
 
-    numba numbers them, so processes that compile at once could swap their files.
+    numba numbers its files, so processes that compile at once could swap them.
     """
 
     def save(self, key: Any, data: Any) -> None:
@@ -49,30 +50,35 @@ class _Files(IndexDataCacheFile):
             index = {}
         number = int.from_bytes(hashlib.sha256(repr(key).encode()).digest()[:4])
         index[key] = self._data_name(number)
-        self._save_data(index[key], (self._source_stamp, key, data))
+        code = self._dump((_FINGERPRINT, key, data))
+        self._save_data(index[key], (hashlib.sha256(code).digest(), code))
         self._save_index(index)
 
     def load(self, key: Any) -> Any:
-        stored = super().load(key)
-        return stored[2] if stored and stored[:2] == (self._source_stamp, key) else None
+        checksum, code = super().load(key)
+        if hashlib.sha256(code).digest() != checksum:
+            return None
+        fingerprint, stored_key, data = pickle.loads(code)
+        return data if (fingerprint, stored_key) == (_FINGERPRINT, key) else None
 
 
 class PackageCache(FunctionCache):
-    """Machine code that any change to the package outdates, and any damage drops."""
+    """One kernel's machine code. Any change to the package outdates it."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
+        del self._cache_file  # This fails if numba no longer reads that attribute.
         self._cache_file = _Files(
             self._cache_path, self._impl.filename_base, _FINGERPRINT
         )
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):  # unpickling a cut file can raise anything
+        with suppress(Exception):  # Unpickling a damaged file can raise anything.
             if (found := super().load_overload(sig, target_context)) is not None:
                 return found
         _announce()
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
+        with suppress(Exception):  # A full disk, say, only costs the cache.
             super().save_overload(sig, data)

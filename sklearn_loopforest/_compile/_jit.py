@@ -11,7 +11,6 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from types import FrameType
 from typing import Any, TypeVar
 
 import numba
@@ -19,27 +18,39 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
-from ._cache import PackageCache
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-# Casts for compiled code. An unsigned index needs no test for being negative, and a
-# wide one keeps arithmetic on it from mixing types.
-unsigned: Callable[[Any], Any] = np.uint32
-wide: Callable[[Any], Any] = np.int64
+# NUMBA_DISABLE_JIT=1 runs all kernels as plain Python, for debuggers and for coverage.
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
-CACHED_ROWS = 4096  # so many stay in the processor's cache without `prefetch`
+# These are casts for compiled code. An unsigned index needs no test for being negative,
+# and a wide one keeps arithmetic on it from mixing types.
+unsigned: Callable[[Any], Any] = (
+    (lambda number: int(number) & 0xFFFFFFFF) if INTERPRETED else np.uint32
+)
+wide: Callable[[Any], Any] = (
+    (lambda number: np.int64((int(number) + 2**63) % 2**64 - 2**63))
+    if INTERPRETED
+    else np.int64
+)
+
+CACHED_ROWS = 4096  # Fewer rows stay in the processor's cache without `prefetch`.
 _ROWS_PER_CALL = 1 << 20
 
 
 def compiled(function: _Function) -> _Function:
     """Compile a function that Python calls: on first use, cached, without the GIL."""
+    if INTERPRETED:  # Compiled code overflows and divides by zero without a warning.
+        return np.errstate(all="ignore")(function)
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if dispatcher is not function:  # NUMBA_DISABLE_JIT
-        with suppress(RuntimeError):  # numba found no writable folder
-            dispatcher._cache = PackageCache(function)
-        dispatcher.compile = _interruptible()(dispatcher.compile)
+    # Our cache builds on private parts of numba, and needs a writable folder. Where
+    # either is missing, each process compiles for itself.
+    with suppress(Exception):
+        from ._cache import PackageCache
+
+        dispatcher._cache = PackageCache(function)
+    dispatcher.compile = _holding_interrupts()(dispatcher.compile)
     return dispatcher
 
 
@@ -56,31 +67,24 @@ def in_parts(count: int, size: int = _ROWS_PER_CALL) -> list[tuple[int, int]]:
 
 
 @contextmanager
-def _interruptible() -> Iterator[None]:
-    """Raise a Ctrl-C again that one of the compiler's callbacks swallowed."""
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
+def _holding_interrupts() -> Iterator[None]:
+    """Deliver a Ctrl-C only after the block, since one would corrupt the compiler."""
+    handler = signal.getsignal(signal.SIGINT)
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not (in_main_thread and callable(handler)):
         yield
         return
-    interrupts = []
-
-    def note(number: int, frame: FrameType | None) -> None:
-        interrupts.append(number)
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, note)
+    held = []
+    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if interrupts:
-            raise KeyboardInterrupt from None
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            handler(*held[0])
 
 
-@intrinsic
-def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     """Start to load ``array[row]``. Any row is safe, even past the end.
 
     Large samples outgrow the processor's cache, and their loops then mostly wait.
@@ -100,3 +104,6 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
         builder.call(function, [pointer, for_reading, keep_close, of_data])
 
     return numba.void(array, row), generate
+
+
+prefetch: Any = (lambda array, row: None) if INTERPRETED else intrinsic(_prefetch)

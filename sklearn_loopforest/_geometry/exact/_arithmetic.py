@@ -18,13 +18,17 @@ computes the permanent. The third computes the polynomial in wide integers.
 """
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial, reduce
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from ..._compile import INTERPRETED
 
 # Working coordinates are multiples of 2**-BITS, and weights of its square. That is
 # far below any input's rounding, and keeps every product clear of underflow.
@@ -251,12 +255,20 @@ def _exact_call(
     return builder.call(function, [balls])
 
 
+def _in_fractions(formula: Callable[..., Any], balls: Any, reach: float = 0) -> Any:
+    """Evaluate a formula exactly in plain Python, for kernels that are not compiled."""
+    exact = formula(*([Fraction(x) for x in ball] for ball in balls))
+    return np.array(exact, dtype=np.float64)[()]
+
+
 def with_exact_sign(formula: Callable[..., Any]) -> Callable[..., float]:
     """Compile a formula to a float whose sign is exact, zero included.
 
     It takes the balls, and a `reach`: no two coordinates on one axis differ by more
     than that, and no two weights by more than its square.
     """
+    if INTERPRETED:
+        return partial(_in_fractions, formula)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         balls, reach = arguments
@@ -279,6 +291,8 @@ def with_exact_sign(formula: Callable[..., Any]) -> Callable[..., float]:
 
 def in_floats(formula: Callable[..., Any], count: int) -> Callable[..., Any]:
     """Compile a formula with `count` results, in plain floats."""
+    if INTERPRETED:
+        return lambda balls: formula(*balls)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         numbers = formula(*_inputs(_Float.difference, builder, arguments[0]))
@@ -290,6 +304,8 @@ def in_floats(formula: Callable[..., Any], count: int) -> Callable[..., Any]:
 
 def in_integers(formula: Callable[..., Any], count: int) -> Callable[..., Any]:
     """Compile a formula with `count` results, each exact until its final rounding."""
+    if INTERPRETED:
+        return partial(_in_fractions, formula)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _exact_call(formula, builder, arguments[0], count)

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from ..._compile import compiled, index_mask, ranking, unsigned
+from ..._compile import compiled, index_mask, ranking, unsigned, wide
 from ..._types import Indices, Longs, Values
 
 
@@ -91,7 +91,7 @@ def _sort_keys(
     n_rounds = max(index_bits - 3, 0) // 3
     for vertex in range(len(keys)):
         # A fixed hash is random enough, and makes every run the same.
-        noise = (vertex + 1) * 0x2545F4914F6CDD1D
+        noise = wide(vertex + 1) * 0x2545F4914F6CDD1D
         noise = ((noise ^ (noise >> 29)) * 0x5851F42D4C957F2D) >> 32
         key = n_rounds
         while key and noise & 7 == 0:  # each round is an eighth of the next

@@ -71,7 +71,7 @@ def relative_signs(cells: Indices) -> tuple[Indices, Indices]:
 
 @helper
 def _scramble(vertex: int) -> int:
-    bits = (vertex + 1) * 0x2545F4914F6CDD1D
+    bits = wide(vertex + 1) * 0x2545F4914F6CDD1D
     return (bits ^ (bits >> 29)) * 0x5851F42D4C957F2D
 
 
