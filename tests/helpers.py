@@ -1,5 +1,6 @@
 """Inputs and comparisons that many tests share."""
 
+import json
 import subprocess
 import sys
 from functools import cache
@@ -132,3 +133,8 @@ def run_python(*arguments, **options):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def reference_values(name):
+    """Return values that were computed by brute force from the definitions."""
+    return json.loads((ROOT / "tests" / "fixtures" / f"{name}.json").read_bytes())

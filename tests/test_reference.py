@@ -1,7 +1,5 @@
 """Values that an independent program computed."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -14,7 +12,12 @@ from sklearn_loopforest import (
 )
 from sklearn_loopforest.filtrations import Alpha
 
-from .helpers import assert_close, assert_same_diagram, functional_named, shared
+from .helpers import (
+    assert_close,
+    assert_same_diagram,
+    functional_named,
+    reference_values,
+)
 from .oracle import names_for
 
 
@@ -22,7 +25,7 @@ from .oracle import names_for
     "case", ["square_2d", "islands_2d", "cube_3d", "island_3d", "sphere_4d"]
 )
 def test_reference_values(case):
-    reference = json.loads(shared(f"reference/{case}.json").read_text())
+    reference = reference_values(f"reference/{case}")
     forest = persistence_forest(reference["points"])
     assert_same_diagram(forest.diagram, np.array(reference["diagram"]))
     for name in names_for(forest.dimension):
@@ -53,7 +56,7 @@ def measures(reference):
 
 @pytest.mark.parametrize("case", ["cloud_2d", "cloud_3d"])
 def test_summaries_of_clouds(case):
-    reference = json.loads(shared(f"summaries/{case}.json").read_text())
+    reference = reference_values(f"summaries/{case}")
     forest, grid = persistence_forest(reference["points"]), reference["grid"]
     for functional, signed, expected in measures(reference):
         row = HoleStatistics(functional, signed=signed).fit_transform([forest])[0]
@@ -71,7 +74,7 @@ def test_summaries_of_clouds(case):
 
 @pytest.mark.parametrize("case", ["periodic_2d", "periodic_3d", "periodic_tiny_3d"])
 def test_summaries_of_crystals(case):
-    reference = json.loads(shared(f"summaries/{case}.json").read_text())
+    reference = reference_values(f"summaries/{case}")
     sample, grid = (reference["points"], reference["cell"]), reference["grid"]
     forest = persistence_forest(sample, Alpha(periodic=True))
     assert_same_diagram(forest.diagram, np.array(reference["diagram"]))
