@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations, pairwise, product
 
-import gudhi
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
@@ -387,6 +386,8 @@ def tree_values(tree, dimension):
 
 def alpha_tree(points, radii=None, cech=False):
     """Return gudhi's exact simplex tree, with squared values."""
+    import gudhi
+
     weights = None if radii is None else np.square(radii)
     delaunay = gudhi.DelaunayComplex(points=points, weights=weights, precision="exact")
     return delaunay.create_simplex_tree(filtration="cech" if cech else "alpha")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from gudhi.representations import Landscape
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_loopforest import (
@@ -45,6 +44,8 @@ def test_columns_go_by_functional_then_layer_then_radius():
 
 @pytest.mark.parametrize("dimension", [2, 3, 4])
 def test_the_constant_landscape_is_gudhis_over_root_two(dimension):
+    from gudhi.representations import Landscape
+
     data = clouds(3, dimension)
     model = GeneralizedLandscape("constant", grid_range=(0.1, 0.7))
     theirs = Landscape(5, 50, sample_range=[0.1, 0.7], keep_endpoints=True)

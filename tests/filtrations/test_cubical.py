@@ -1,4 +1,3 @@
-import gudhi
 import numpy as np
 import pytest
 
@@ -25,7 +24,9 @@ def image_of(shape, levels, seed):
 @pytest.mark.parametrize("superlevel", [False, True])
 def test_diagrams_match_gudhi(shape, levels, superlevel):
     image = image_of(shape, levels, 0)
-    cubes = gudhi.CubicalComplex(top_dimensional_cells=-image if superlevel else image)
+    cubes = pytest.importorskip("gudhi").CubicalComplex(
+        top_dimensional_cells=-image if superlevel else image
+    )
     forest = persistence_forest(image, Cubical(superlevel))
     assert_same_diagram(forest.diagram, tree_diagram(cubes, len(shape) - 1), 0)
 
