@@ -19,6 +19,7 @@ from sklearn.svm import SVC
 
 from sklearn_loopforest import (
     ForestTransformer,
+    ForestUnion,
     GeneralizedLandscape,
     HoleStatistics,
     OutlineProfile,
@@ -74,8 +75,11 @@ def speed() -> Rows:
     models = {
         "": GeneralizedLandscape("boundary_size"),
         ', `"auto"`': GeneralizedLandscape("auto"),
-        ", union": make_union(
-            HoleStatistics(scaling="centered"), OutlineProfile(scaling="centered")
+        ", union": ForestUnion(
+            [
+                ("holes", HoleStatistics(scaling="centered")),
+                ("outline", OutlineProfile(scaling="centered")),
+            ]
         ),
     }
     for dimension, n_points, name in [

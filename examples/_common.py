@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from sklearn.model_selection import StratifiedKFold, cross_val_score
-from sklearn.pipeline import FeatureUnion, make_pipeline, make_union
+from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from sklearn_loopforest import (
     ForestTransformer,
+    ForestUnion,
     GeneralizedLandscape,
     HoleStatistics,
     OutlineProfile,
@@ -38,11 +39,10 @@ def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
         print(f"{name:24}{scores.mean():6.1%}", flush=True)
 
 
-def _union(functional: str) -> FeatureUnion:
-    return make_union(
-        HoleStatistics(functional, scaling="centered"),
-        OutlineProfile(functional, scaling="centered"),
-    )
+def _union(functional: str) -> ForestUnion:
+    holes = HoleStatistics(functional, scaling="centered")
+    outline = OutlineProfile(functional, scaling="centered")
+    return ForestUnion([("holes", holes), ("outline", outline)])
 
 
 def output_folder(description: str | None) -> Path:

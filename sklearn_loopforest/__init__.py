@@ -1,30 +1,32 @@
 """The shape of holes as scikit-learn features."""
 
 from ._cycles import Cycle
-from ._estimators import (
+from ._forest import Bar, ForestTransformer, PersistenceForest, persistence_forest
+from ._utils import publish
+from .summaries import (
     Explanation,
-    ForestTransformer,
+    ForestUnion,
     GeneralizedCurve,
     GeneralizedLandscape,
     HoleStatistics,
     OutlineProfile,
-    persistence_forest,
+    Summary,
 )
-from ._forest import Bar, PersistenceForest
-from ._utils import publish
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Bar",
     "Cycle",
     "Explanation",
     "ForestTransformer",
+    "ForestUnion",
     "GeneralizedCurve",
     "GeneralizedLandscape",
     "HoleStatistics",
     "OutlineProfile",
     "PersistenceForest",
+    "Summary",
     "persistence_forest",
 ]
 publish(__name__)

@@ -1,27 +1,78 @@
-"""Read the stored form of a forest; docs/storage.md describes it."""
+"""Bring what earlier releases stored up to today's format.
 
+This is the only file that knows of old layouts. It goes by the names of classes, so
+that it imports nothing and every class can use it. docs/storage.md lists the formats.
+"""
+
+import re
+from itertools import count
 from typing import Any
 
-from ..complexes import Complex, Grid, Periodic, Record, Simplicial
+# For each class, the parameters that some release lacked, with the values that give
+# that release's results.
+_OLD_VALUES: dict[str, dict[str, Any]] = {
+    "Alpha": {"periodic": False, "max_cells": None},
+    "DelaunayCech": {"max_cells": None},
+    "Cubical": {"missing": "error"},
+    "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
+}
 
-_KINDS: dict[str, Any] = {"simplicial": Simplicial, "grid": Grid, "periodic": Periodic}
+
+def upgrade_object(obj: Any, version: int) -> None:
+    """Change the attributes of a loaded estimator, functional or filtration."""
+    state, kinds = vars(obj), [cls.__name__ for cls in type(obj).__mro__]
+    for kind in kinds:
+        for name, value in _OLD_VALUES.get(kind, {}).items():
+            state.setdefault(name, value)
+    if "Functional" in kinds and state.pop("_lf_named_in", version) == 1:
+        _keep_name_of_format_1(obj)
+    if "FunctionalSummary" in kinds and "functionals_" in state:
+        _upgrade_fitted_summary(obj, state)
 
 
-def stored_complex(record: Record, version: int) -> Complex:
-    if version == 1:
-        record = _from_format_1(record)
-    return _KINDS[record["kind"]].from_record(record)
+def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
+    """Return a forest's record in today's format."""
+    if version == 1 and "image" not in record:
+        record = {**record, "kind": "simplicial"}
+    elif version == 1:
+        negated = bool(record["filtration"].superlevel)  # It was stored so, too.
+        image = 0.0 - record["image"].astype(float) if negated else record["image"]
+        changes = {"kind": "grid", "image": image, "negated": negated, "missing": None}
+        record = record | changes
+    return record
 
 
-def _from_format_1(record: Record) -> Record:
-    if "image" not in record:
-        return {**record, "kind": "simplicial"}
-    negated = bool(record["filtration"].superlevel)  # and then stored so
-    image = 0.0 - record["image"].astype(float) if negated else record["image"]
-    return {
-        **record,
-        "kind": "grid",
-        "image": image,
-        "negated": negated,
-        "missing": None,
-    }
+def _keep_name_of_format_1(functional: Any) -> None:
+    """Format 1 took each capital of a class's name for the start of a word."""
+    old = re.sub("(?=[A-Z])", "_", type(functional).__name__).lower().lstrip("_")
+    if functional.name is None and re.search("[A-Z]{2}", type(functional).__name__):
+        new = "_*".join(old.replace("_", ""))
+        functional.name = re.sub(f"^{new}", old, functional._lf_label())
+
+
+def _upgrade_fitted_summary(summary: Any, state: dict[str, Any]) -> None:
+    params = summary.get_params(deep=False) | state.pop("_settings", {})
+    for name in "n_jobs", "verbose":
+        params.pop(name, None)
+    if "grid_" in state:
+        params["resolution"] = len(state["grid_"])
+        state["_lf_learned_range"] = state.pop("_learned_range")
+    if "n_layers" in params:
+        state.setdefault("reference_size_", None)
+    state["_lf_fitted_params"] = params
+    state["_lf_space"] = state["dimension_"], state.pop("_periodic", False)
+    state["filtration_"] = params["filtration"]
+    state.pop("_quantity", None)
+
+    means, uncentred = (
+        state.setdefault("means_", None),
+        state.pop("_training_means", None),
+    )
+    state["training_means_"] = uncentred if means is None else 0 * means
+
+    labels = list(summary._lf_other_blocks)
+    for functional in state["functionals_"]:  # Names that collided got a counter.
+        stem = functional._lf_label()
+        names = (stem if k == 1 else f"{stem}_{k}" for k in count(1))
+        labels.append(next(name for name in names if name not in labels))
+    state["_lf_labels"] = labels[len(summary._lf_other_blocks) :]

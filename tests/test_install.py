@@ -3,6 +3,7 @@
 import errno
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import zipfile
@@ -10,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from numba.core import event
 from numba.core.caching import IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 
@@ -18,18 +20,24 @@ from sklearn_loopforest._compile._jit import compiled
 
 from .helpers import ROOT, run_python, uniform
 
+# This job compiles only a few short kernels.
 JOB = """
-import sklearn_loopforest as package
-print(package.persistence_forest([[0, 0], [6, 0], [6, 8], [0, 8]]).diagram)
+import numpy as np, sklearn_loopforest as package
+print(package._compile.ranking(np.array([3.0, 1.0, 2.0])))
 print(package.__file__)
 """
 
 
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run_python("-m", "build", "--no-isolation", "--outdir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
 @pytest.fixture
-def site(tmp_path):
+def site(wheel, tmp_path):
     """A folder with the contents of a freshly built wheel."""
-    run_python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
     return tmp_path / "site"
@@ -46,9 +54,9 @@ def run_in(site, code, **variables):
     )
 
 
-def run_job(site, **variables):
-    diagram, path = run_in(site, JOB, **variables).splitlines()
-    assert diagram == "[[4. 5.]]"
+def run_job(site, before="", **variables):
+    order, path = run_in(site, before + JOB, **variables).splitlines()
+    assert order == "[1 2 0]"
     assert path.startswith(str(site))
 
 
@@ -81,6 +89,10 @@ def test_a_damaged_or_outdated_cache_is_compiled_again(site):
         if k % 3:
             path.write_bytes(path.read_bytes()[: 0 if path.suffix == ".nbi" else 999])
     run_job(site)
+    for path in site.rglob("*.nbc"):  # The length stays, but the machine code changes.
+        data = path.read_bytes()
+        path.write_bytes(data[:600] + bytes(400) + data[1000:])
+    run_job(site)
 
     # A constant in one file, which compiled code in another has taken in.
     job = "import numpy as np; from sklearn_loopforest._sweep._by_cells import *\n"
@@ -105,6 +117,56 @@ def test_a_full_disk_only_costs_the_cache(monkeypatch):
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
     assert compiled(double)(4) == 8
     assert tried
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["FunctionCache", "IndexDataCacheFile._data_name"])
+def test_it_runs_if_numba_moves_a_private_name(name, site):
+    run_job(site, f"import numba.core.caching; del numba.core.caching.{name}")
+    assert not list(site.rglob("*.nbc"))
+
+
+def test_ctrl_c_waits_until_a_kernel_is_compiled():
+    class Interrupting(event.Listener):
+        def on_start(self, event):
+            signal.raise_signal(signal.SIGINT)
+
+        def on_end(self, event): ...
+
+    namespace = {}
+    exec("def triple(x): return 3 * x", namespace)  # It has no file, and so no cache.
+    triple = compiled(namespace["triple"])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with (
+            event.install_listener("numba:compile", Interrupting()),
+            pytest.raises(KeyboardInterrupt),
+        ):
+            triple(1)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert len(triple.signatures) == 1
+    assert triple(2) == 6
+
+
+@pytest.mark.slow
+def test_kernels_run_as_plain_python_with_the_same_results():
+    code = """
+import numpy as np
+from sklearn_loopforest import *
+from sklearn_loopforest.filtrations import Alpha
+rng, lattice = np.random.default_rng(0), np.indices((3, 3, 2)).reshape(3, -1).T
+for sample, filtration in [
+    (rng.random((30, 2)), None),
+    (lattice, None),
+    (rng.random((9, 9)), "cubical"),
+    ((rng.random((5, 2)), [1, 1]), Alpha(periodic=True)),
+]:
+    for summary in GeneralizedLandscape, HoleStatistics:
+        print(f"{summary(filtration=filtration).fit_transform([sample]).sum():.8g}")
+"""
+    plain = run_python("-c", code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert plain == run_python("-c", code)
 
 
 @pytest.mark.slow

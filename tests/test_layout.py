@@ -13,7 +13,10 @@ from .helpers import ROOT
 PACKAGE = ROOT / "sklearn_loopforest"
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 LAYERS = re.findall(r"^\| `(\w+)` \|", PAGE, re.MULTILINE)
-PUBLIC = ["", *(f".{name}" for name in LAYERS if not name.startswith("_"))]
+PUBLIC = [
+    "",
+    *(f".{name}" for name in LAYERS if name[0] != "_" and name != "summaries"),
+]
 
 
 def imports():
@@ -45,7 +48,7 @@ def test_a_folder_imports_only_from_those_above_it():
 def test_no_later_stage_knows_the_kinds_of_complex():
     kinds = {"Simplicial", "Grid", "Periodic"}
     knowing = {layer for layer, name in imports() if name[-1] in kinds}
-    assert knowing == {"complexes", "filtrations", "_forest"}  # the last for loading
+    assert knowing == {"complexes", "filtrations"}
 
 
 def test_nothing_private_comes_from_scikit_learn():
@@ -61,3 +64,22 @@ def test_public_names_have_source_and_an_example(module):
         obj = getattr(module, name)
         assert re.search(rf"(class|def) {name}\b", inspect.getsource(obj))
         assert ">>>" in obj.__doc__ or issubclass(obj, Warning), name
+
+
+def test_folders_use_each_other_through_their_init():
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level and node.module:
+                target = path.parents[node.level - 1].joinpath(*node.module.split("."))
+                near = target.parent in (path.parent, PACKAGE)
+                assert target.is_dir() or near, (path, node.module)
+
+
+@pytest.mark.parametrize("folder", ["plot", "inspection"])
+def test_plots_and_inspection_read_no_private_attribute_of_others(folder):
+    for path in (PACKAGE / folder).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and re.match(
+                "_(?!_|replace)", node.attr
+            ):
+                assert ast.unparse(node.value) in ("self", "cls", "super()"), path

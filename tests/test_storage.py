@@ -151,32 +151,23 @@ def test_pickles_are_small_and_do_not_grow_with_use():
     assert len(stored) < 4.5 * cloud.nbytes
     forest.to_frame("auto")
     assert pickle.dumps(forest) == stored
-    assert len(pickle.dumps(GeneralizedLandscape().fit([forest] * 50))) < 2000
+    sizes = [
+        len(pickle.dumps(GeneralizedLandscape().fit([forest] * n))) for n in (2, 20)
+    ]
+    assert sizes[0] == sizes[1]
 
 
-@pytest.mark.parametrize(
-    "obj",
-    [
-        GeneralizedLandscape(),
-        HoleStatistics(),
-        ForestTransformer(),
-        preprocessing.CloudPreprocessor(),
-        fi.Alpha(),
-        fi.Cubical(),
-        fu.Moment(),
-    ],
-    ids=repr,
-)
-def test_a_stored_object_gets_the_default_of_any_parameter_that_it_lacks(obj):
-    for name in obj.get_params():
-        state, twin = obj.__getstate__(), object.__new__(type(obj))
-        del state[name]
-        twin.__setstate__(state)
-        assert twin.get_params() == obj.get_params()
+def test_a_stored_forest_keeps_the_numbers_and_cycles_of_tied_bars():
+    """The file was written with format 2, from lattices and images of few levels."""
+    for forest, cycles in pickle.loads((FOLDER / "tied_bars_format2.pkl").read_bytes()):
+        assert len(np.unique(np.ptp(forest.diagram, axis=1))) < len(cycles)
+        for each in forest, pickle.loads(pickle.dumps(forest)):
+            assert [bar.cycle().facets.tolist() for bar in each.bars] == cycles
 
 
-def test_models_of_format_1_clone_refit_and_explain():
-    stored = pickle.loads((FOLDER / "format1.pkl").read_bytes())
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_stored_models_clone_refit_and_explain(version):
+    stored = pickle.loads((FOLDER / f"format{version}.pkl").read_bytes())
     for model, X, expected, _ in stored["models"]:
         assert_close(output(clone(model).fit(X), X), expected)
         if isinstance(model, GeneralizedLandscape):
@@ -195,8 +186,8 @@ def test_a_subclass_gets_a_plain_label_but_keeps_that_of_format_1():
     model = GeneralizedLandscape(RMSRadius(), resolution=1, n_layers=1)
     assert_close(model.fit_transform([SQUARE]), np.array([[1 - 0.5**0.5]]))
     assert model.get_feature_names_out().tolist() == ["rms_radius_layer1_grid0"]
-    model.functionals_[0].__setstate__({"signed": None, "name": None, "_format": 1})
-    twin = pickle.loads(pickle.dumps(model))
+    model.functional.__setstate__({"signed": None, "name": None, "_format": 1})
+    twin = clone(model).fit([SQUARE])
     assert twin.get_feature_names_out().tolist() == ["r_m_s_radius_layer1_grid0"]
 
 

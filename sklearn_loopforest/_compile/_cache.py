@@ -65,6 +65,8 @@ class _Files(IndexDataCacheFile):
 class PackageCache(FunctionCache):
     """One kernel's machine code. Any change to the package outdates it."""
 
+    _cache_file: Any
+
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         del self._cache_file  # This fails if numba no longer reads that attribute.

@@ -22,7 +22,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 # NUMBA_DISABLE_JIT=1 runs all kernels as plain Python, for debuggers and for coverage.
-INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
+INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 # These are casts for compiled code. An unsigned index needs no test for being negative,
 # and a wide one keeps arithmetic on it from mixing types.

@@ -2,4 +2,4 @@
 
 from ._cycle import Cycle
 from ._geometry import Geometry, HoleGeometry, shared
-from ._outside import Channels, Outlines, closing_values
+from ._outside import Channels, Outlines

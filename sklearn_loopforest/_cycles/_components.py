@@ -4,18 +4,18 @@ import numpy as np
 
 from .._compile import ALONE, Layout, compiled, find, lies_above, unite
 from .._types import Indices, Longs, Values
-from ..complexes import Complex, Sides
 
 _SIDES_PER_CALL = 4_000_000  # between two calls, Python can take a Ctrl-C
 
 
 def count_components(
-    complex_: Complex, layout: Layout, sides: Sides, regions: Indices
+    sides: tuple[Indices, Indices, Longs], layout: Layout, regions: Indices
 ) -> Values:
-    order, offsets = layout.group(sides.enters)
-    corners, leaves = complex_.side_corners(sides.numbers[order]), sides.leaves[order]
+    """Take the sides' corners, where they leave, and their offsets in the layout."""
+    corners, leaves, offsets = sides
     starts, stops = offsets[layout.firsts[regions]], offsets[layout.places[regions] + 1]
-    up, visits = np.full((2, corners.max(initial=0) + 1), -1, np.int32)
+    used = corners[starts.min() : stops.max()]
+    up, visits = np.full((2, used.max(initial=0) + 1), -1, np.int32)
     counts = np.zeros(len(regions))
     calls = (stops - starts).cumsum() // _SIDES_PER_CALL
     for part in np.split(np.arange(len(regions)), np.flatnonzero(np.diff(calls)) + 1):

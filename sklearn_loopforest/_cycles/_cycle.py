@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .._types import Indices, Longs, Values
 from ._export import as_geojson, as_mesh
 from ._geometry import Geometry
@@ -31,7 +34,10 @@ class Cycle:
     (4, 2, 2)
     """
 
-    def __init__(self, geometry: Geometry, region: int, signed: bool) -> None:
+    def __init__(
+        self, geometry: Geometry, region: int, signed: bool, bar: int | None = None
+    ) -> None:
+        self._bar = bar
         self._geometry = geometry
         self._region = int(region)
         self._signed = bool(signed)
@@ -40,6 +46,11 @@ class Cycle:
     def signed(self) -> bool:
         """Whether a facet with the hole on both sides counts twice, or not at all."""
         return self._signed
+
+    @property
+    def bar_index(self) -> int | None:
+        """The index of the cycle's bar in its forest, or None for an outline."""
+        return self._bar
 
     @property
     def points(self) -> Values:
@@ -59,7 +70,7 @@ class Cycle:
 
         Only in a periodic sample is that not the point's own index.
         """
-        return self._geometry.complex.source_rows()
+        return self._geometry.source_rows()
 
     @property
     def facets(self) -> Longs:
@@ -84,6 +95,10 @@ class Cycle:
     def pixels(self) -> tuple[Longs, ...]:
         """For an image, the interior as an index: ``image[cycle.pixels]``."""
         return self._geometry.complex.pixels(self._cells())
+
+    def locate(self, indices: ArrayLike) -> Values:
+        """Return ``points[indices]``, without listing all the corners of an image."""
+        return self._geometry.complex.points_at(np.asarray(indices))
 
     def loops(self) -> list[Longs]:
         """Return the closed walks along the cycle in 2D, an outer one first.

@@ -23,16 +23,9 @@ def as_mesh(complex_: Complex, corners: Indices) -> Any:
     rows = complex_.rows(used)
     if complex_.space.periodic:
         rows = complex_.source_rows()[rows]
-    return meshio.Mesh(
-        np.pad(complex_.locate(used), [(0, 0), (0, 3 - dimension)]),
-        [
-            (
-                _CELL_TYPES[corners.shape[1]],
-                facets.reshape(corners.shape).astype(np.int32),
-            )
-        ],
-        point_data={"row": rows.astype(np.int32)},
-    )
+    points = np.pad(complex_.locate(used), [(0, 0), (0, 3 - dimension)])
+    cells = _CELL_TYPES[corners.shape[1]], facets.reshape(corners.shape).astype("i4")
+    return meshio.Mesh(points, [cells], point_data={"row": rows.astype(np.int32)})
 
 
 def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
@@ -48,9 +41,15 @@ def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
     areas = [_area(ring) for ring in rings]
     shells = sorted((k for k, a in enumerate(areas) if a > 0), key=areas.__getitem__)
     polygons = {k: [rings[k]] for k in shells}
+    lows = np.array([rings[k].min(axis=0) for k in shells])
+    highs = np.array([rings[k].max(axis=0) for k in shells])
     for ring in (ring for ring, area in zip(rings, areas, strict=True) if area < 0):
-        inside = (k for k in shells if _contains(rings[k], ring[:2].mean(axis=0)))
-        polygons[next(inside, shells[-1])].append(ring)  # the smallest shell around it
+        # An island belongs to the smallest shell around it.
+        point = ring[:2].mean(axis=0)
+        boxed = np.flatnonzero(((lows <= point) & (point <= highs)).all(axis=1))
+        *smaller, largest = [shells[k] for k in boxed] or shells[-1:]
+        inside = (k for k in smaller if _contains(rings[k], point))
+        polygons[next(inside, largest)].append(ring)
 
     # An image's x is its second axis. Reversing a ring too keeps its orientation.
     step = -1 if complex_.raster else 1

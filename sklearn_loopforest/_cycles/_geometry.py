@@ -9,10 +9,12 @@ import numpy as np
 
 from .._compile import Layout, accumulate, changes, lay_out, totals_by
 from .._types import Flags, Indices, Longs, Values
+from .._utils import check_memory
 from ..complexes import Complex, Holes, Sides
 from ._components import count_components
 from ._loops import find_loops, total_turning
 
+_BYTES_PER_SIDE = 130  # Moments along the cycles need so much at their peak.
 _Table = TypeVar("_Table", bound=Callable[..., Any])
 
 
@@ -113,9 +115,19 @@ class Geometry(ABC):
 
     def count_components(self, regions: Indices, signed: bool) -> Values:
         """Count the parts, joined at vertices, of some cycles."""
-        return count_components(
-            self.complex, self.layout(), self.sides(signed), regions
-        )
+        return count_components(self._sides_in_layout(signed), self.layout(), regions)
+
+    @shared
+    def _sides_in_layout(self, signed: bool) -> tuple[Indices, Indices, Longs]:
+        numbers, enters, leaves = self.sides(signed)
+        order, offsets = self.layout().group(enters)
+        return self.complex.side_corners(numbers[order]), leaves[order], offsets
+
+    @shared
+    def source_rows(self) -> Longs:
+        rows = self.complex.source_rows()
+        rows.flags.writeable = False
+        return rows
 
     def occupied(self, regions: Indices) -> Flags:
         """Mark the regions that have an interior. On others a functional is 0."""
@@ -145,7 +157,13 @@ class HoleGeometry(Geometry):
 
     @shared
     def sides(self, signed: bool) -> Sides:
-        return self.complex.sides_of(self._holes, signed, self.cells(), 0)
+        cells = self.cells()
+        check_memory(
+            len(cells) * self.complex.space.dimension * _BYTES_PER_SIDE,
+            "measuring its cycles facet by facet",
+            'Make it smaller, or use functionals such as those of "auto".',
+        )
+        return self.complex.sides_of(self._holes, signed, cells, 0)
 
     def cycle(self, region: int, signed: bool) -> Longs:
         cells = self.interior(region)

@@ -8,7 +8,7 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from .._cycles import Cycle, HoleGeometry
-from .._sweep import Tree
+from .._sweep import Tree, reordered
 from .._types import OUTSIDE, Flags, Indices, Longs, Values
 from ..functionals import FunctionalLike, FunctionalSet, resolve_functional
 
@@ -25,9 +25,9 @@ class Barcode(Sequence["Bar"]):
     """A forest's bars, longest first. Each is made when it is read."""
 
     def __init__(self, tree: Tree) -> None:
-        self._tree = tree
+        self._bars, _ = reordered(tree.bars, tree.public_order())
+        self._tree = tree._replace(bars=self._bars)
         self._geometry = HoleGeometry(tree.complex, tree.holes)
-        self._bars = tree.bars
 
     def __len__(self) -> int:
         return len(self._bars.births)
@@ -138,7 +138,7 @@ class Bar:
             )
         holes, starts = self._path()
         hole = holes[starts.searchsorted(r, side="right") - 1]
-        return Cycle(self._barcode._geometry, hole, signed)
+        return self._cycle(hole, signed)
 
     def steps(self, signed: bool = False) -> Iterator[Step]:
         """Yield ``(start, end, cycle)`` for each stretch with one cycle, in order.
@@ -149,9 +149,7 @@ class Bar:
         changes = self._changes(signed)
         edges = [*starts[changes].tolist(), self.death]
         for k, hole in enumerate(holes[changes]):
-            yield Step(
-                edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed)
-            )
+            yield Step(edges[k], edges[k + 1], self._cycle(hole, signed))
 
     def profile(
         self, functional: FunctionalLike, signed: bool = False
@@ -181,6 +179,9 @@ class Bar:
             geometry, holes[changes]
         )
         return np.append(starts[changes], self.death), values
+
+    def _cycle(self, hole: int, signed: bool) -> Cycle:
+        return Cycle(self._barcode._geometry, hole, signed, self._index)
 
     def _path(self) -> tuple[Indices, Values]:
         bars = self._barcode._bars

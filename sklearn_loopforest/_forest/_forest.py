@@ -1,6 +1,7 @@
 """The persistence forest of one sample."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -8,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._cycles import Cycle, Outlines
+from .._migrations import upgrade_forest
+from .._profiles import Layers, measure_profiles
 from .._samples import as_numbers
-from .._summaries import Landscape, measure_profiles
 from .._sweep import grow
 from .._types import Longs, Values, owned
 from .._utils import FORMAT, Stored, check_output_size, positive_integer, read_state
-from ..complexes import Complex
+from ..complexes import Backdrop, Complex, stored_complex
 from ..filtrations import Filtration
 from ..functionals import (
     FunctionalLike,
@@ -24,7 +26,6 @@ from ..functionals import (
     unique_labels,
 )
 from ._bar import Bar, Barcode
-from ._storage import stored_complex
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,6 +62,11 @@ class PersistenceForest(Stored):
     def dimension(self) -> int:
         """The dimension D of the space. Bars are in degree D - 1."""
         return self._tree.complex.space.dimension
+
+    @property
+    def filtration(self) -> Filtration:
+        """The filtration with which the forest was built."""
+        return self._filtration
 
     @property
     def diagram(self) -> Values:
@@ -145,21 +151,18 @@ class PersistenceForest(Stored):
         radii = owned(as_numbers(grid, "grid"))
         if radii.ndim != 1:
             raise ValueError(f"grid must list radii, but has the shape {radii.shape}.")
-        check_output_size(positive_integer(n_layers, "n_layers"), len(radii))
+        n_layers = positive_integer(n_layers, "n_layers")
+        check_output_size(n_layers, len(radii), lower="n_layers")
         if reference_size is not None and not 0 < reference_size < np.inf:
             raise ValueError(
                 f"reference_size must be positive. Got {reference_size!r}."
             )
         order = radii.argsort()
-        summary = Landscape(
-            FunctionalSet(chosen, signed, space, nonnegative=True),
-            n_layers=int(n_layers),
-            resolution=len(radii),
-            grid=radii[order],
-            reference_size=reference_size or self._tree.complex.period_size,
-        )
-        layers = summary.row(summary.measure(self._tree))
-        return layers.reshape(n_layers, len(radii))[:, order.argsort()]
+        functionals = FunctionalSet(chosen, signed, space, nonnegative=True)
+        size = self._tree.complex.period_size
+        profiles = measure_profiles(self._tree, functionals, size=size)
+        layers = Layers(profiles, n_layers, reference_size or size).at(radii[order])
+        return layers[0][:, order.argsort()]
 
     def to_frame(
         self,
@@ -199,21 +202,32 @@ class PersistenceForest(Stored):
             "parent": pd.arrays.IntegerArray(parents, parents < 0),
         }
         if functional is not None:
-            gauge = FunctionalSet(resolve_functionals(functional, space), signed, space)
+            chosen = FunctionalSet(
+                resolve_functionals(functional, space), signed, space
+            )
             if at == "birth":
                 firsts = bars.steps[bars.offsets[:-1]]
-                values = gauge.measure(self._barcode._geometry, firsts)
+                values = chosen.measure(self._barcode._geometry, firsts)
             else:
-                values = measure_profiles(tree, gauge).averages(1)[:, 0].T
-            labels = unique_labels(gauge.functionals, list(table))
+                values = measure_profiles(tree, chosen).averages(1)[:, 0].T
+            labels = unique_labels(chosen.functionals, list(table))
             table |= zip(labels, values, strict=True)
         return pd.DataFrame(
             table, index=pd.RangeIndex(len(parents), name="bar"), copy=True
         )
 
+    def backdrop(self) -> Backdrop:
+        """Return the sample as plots draw it behind the cycles.
+
+        The result is a named tuple. A cloud has ``points``, and their ``rows`` in the
+        sample. A crystal also has its ``lattice`` vectors. An image has its ``image``,
+        and a ``box`` of its first and last corner. The other fields are None.
+        """
+        return deepcopy(self._tree.complex.backdrop())
+
     @cached_property
     def _barcode(self) -> Barcode:
-        return Barcode(self._tree.in_public_order())
+        return Barcode(self._tree)
 
     def _alive(self, r: float) -> Longs:
         _check_radius(r)
@@ -226,7 +240,8 @@ class PersistenceForest(Stored):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         record, version = read_state(state, self)
-        self._tree = grow(stored_complex(record, version))
+        record = upgrade_forest(record, version)
+        self._tree = grow(stored_complex(record))
         self._filtration = record["filtration"]
 
     def __repr__(self) -> str:

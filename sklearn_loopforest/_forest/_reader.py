@@ -1,19 +1,16 @@
-"""Check each item of X, on its own and against the others."""
+"""Check the items of X against a filtration and against each other."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from copy import deepcopy
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._forest import PersistenceForest
-from .._samples import Items, blame
-from .._utils import warn
+from .._samples import Items, Sample, SampleWarnings, blame
 from ..complexes import Complex, Space
-from ..exceptions import DataWarning
 from ..filtrations import (
+    Alpha,
     Checked,
     Filtration,
     FiltrationLike,
@@ -22,26 +19,21 @@ from ..filtrations import (
     build_checked,
     resolve_filtration,
 )
+from ._forest import PersistenceForest
 
-_FLAT = (
+FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
     "of a cloud in a plane need two columns: drop the constant one, or project the "
     "cloud onto its plane."
 )
-_TRANSPOSED = (
-    "looks transposed: it has {} rows and {} columns. A cloud has one row per point "
-    "and one column per coordinate, so pass cloud.T. If it is an image, use "
-    'filtration="cubical".'
-)
+_LOOK_AHEAD = 32  # So many doubtful samples of a generator wait for a clear one.
 
 
-class Sample(NamedTuple):
-    """A checked sample, which any worker can turn into a forest."""
+class Source(NamedTuple):
+    """A checked sample, from which any worker can build the forest."""
 
-    name: str
     data: Any
     filtration: Filtration
-    size: int
 
     def forest(self) -> PersistenceForest:
         if isinstance(self.data, PersistenceForest):
@@ -50,146 +42,135 @@ class Sample(NamedTuple):
         return PersistenceForest(complex_, self.filtration)
 
 
-class SampleWarnings:
-    """Gathers what is doubtful about samples, to warn of each kind once."""
+class ForestReader:
+    """Checks samples for one filtration, and learns the space that they share.
 
-    def __init__(self) -> None:
-        self._found: dict[str, list[tuple[str, str]]] = defaultdict(list)
-
-    def add(self, name: str, doubt: str) -> None:
-        self._found[doubt[-20:]].append((name, doubt))  # a kind has one remedy
-
-    def add_flat(self, name: str) -> None:
-        self.add(name, _FLAT)
-
-    def messages(self) -> list[str]:
-        return [
-            f"In {name}{f' (and {len(others)} more)' * bool(others)}, {doubt}"
-            for (name, doubt), *others in self._found.values()
-        ]
-
-    def warn(self) -> None:
-        for message in self.messages():
-            warn(message, DataWarning)
-
-
-class Reader:
-    """Checks samples one by one, and against each other."""
+    A filtration of None is that of the ready forests, or else alpha.
+    """
 
     def __init__(self, filtration: FiltrationLike, space: Space | None = None) -> None:
-        self._explicit = filtration is not None
-        self._filtration = resolve_filtration(filtration)
-        self._built_in = as_built_in(self._filtration)
-        self.space, self.doubts = space, SampleWarnings()
-        self._witness = "the training data"  # where the space came from
-        self._wide: list[tuple[str, Checked]] = []
-        self.quantity = self._filtration._lf_quantity  # or that of the ready forests
-
-    def read(self, items: Items) -> Iterable[Sample]:
-        """Check a sized X at once, before any work, and a generator as it goes."""
-        samples = self._read(items.named(self._built_in is None), items.lasting)
-        return samples if items.length is None else list(samples)
-
-    def read_past_first_space(self, items: Items) -> Iterable[Sample]:
-        """Do that, and go far enough to know `space`, if any sample has one."""
-        samples, head = iter(self.read(items)), []
-        while self.space is None and (sample := next(samples, None)) is not None:
-            if self._built_in is None:  # only building tells, so keep the result
-                with blame(sample.name):
-                    sample = sample._replace(data=sample.forest())
-                self._compare(sample.name, _ready(sample.data))
-            head.append(sample)
-        return chain(head, samples)
+        self.filtration = None if filtration is None else resolve_filtration(filtration)
+        self.space = space
+        self.warnings = SampleWarnings()
+        self._witness = "the training data"  # This is where the space came from.
 
     def forest_of(self, item: Any) -> PersistenceForest:
         """Check and build a single sample."""
-        (sample,) = self._read([("the sample", item)], lasting=True)
-        with blame(sample.name):
-            forest = sample.forest()
-        self._compare(sample.name, _ready(forest))
-        if forest._tree.complex.flat:
-            self.doubts.add_flat(sample.name)
+        name = "the sample"
+        source = self.accept(name, self.check(name, item))
+        with blame(name):
+            forest = source.forest()
+        self.accept(name, _ready(forest))
+        self.warnings.add(name, "flat", FLAT if forest._tree.complex.flat else None)
+        self.warnings.warn()
         return forest
 
-    def _read(
-        self, named: Iterable[tuple[str, Any]], lasting: bool
-    ) -> Iterator[Sample]:
-        for name, item in named:
+    def check(self, name: str, item: Any) -> Checked:
+        """Check an item on its own. The first one that is clear sets the space."""
+        with blame(name):
+            checked = self._check(item)
+        self.warnings.add(name, "input", checked.warning)
+        if self.space is None and not checked.refusal:
+            self.space, self._witness = checked.space, name
+        return checked
+
+    def accept(self, name: str, checked: Checked) -> Source:
+        """Check an item against the others."""
+        if isinstance(checked.data, Complex):
+            filtration: Filtration = Given()
+        else:
+            filtration = self.filtration or Given()
+        if self.space and checked.space != self.space:
+            ready = isinstance(checked.data, PersistenceForest)
+            if not ready and (built_in := as_built_in(filtration)):
+                checked = built_in._lf_in_space(checked, self.space)
+        if checked.space not in (None, self.space):
             with blame(name):
-                checked = self._check(item)
-            data = checked.data
-            self._compare(name, checked)
-            if checked.doubt:
-                self.doubts.add(name, checked.doubt)
-            if checked.space is None and self.space and data is not item:
-                data = np.empty((0, data.shape[1] - 2 + self.space.dimension))
-            if not (lasting or isinstance(data, PersistenceForest | Complex)):
-                data = deepcopy(data)
-            given = type(data) is not np.ndarray and isinstance(data, Complex)
-            yield Sample(
-                name, data, Given() if given else self._filtration, checked.size
-            )
-        self._refuse_transposed()
+                if checked.refusal:
+                    raise ValueError(checked.refusal)
+                check_space(checked.space, self.space, self._witness)
+        return Source(checked.data, filtration)
 
     def _check(self, item: Any) -> Checked:
-        if type(item) is not np.ndarray:
-            if isinstance(item, Complex):
-                return Checked(item, item.space, 1000)
-            if isinstance(item, PersistenceForest):
-                theirs = item._filtration
-                if self._explicit and not self._filtration._lf_agrees_with(theirs):
-                    raise ValueError(
-                        f"the ready forest was built with {theirs!r}, but filtration "
-                        f"is {self._filtration!r}. Leave filtration at None, or "
-                        "rebuild it."
-                    )
-                self.quantity = theirs._lf_quantity
-                return _ready(item)
-        return (
-            self._built_in._lf_check(item)
-            if self._built_in
-            else Checked(item, None, 1000)
-        )
-
-    def _compare(self, name: str, checked: Checked) -> None:
-        if checked.space is None or checked.space == self.space:
-            return
-        if checked.wide:
-            self._wide.append((name, checked))
-        elif self.space is None:
-            self.space, self._witness = checked.space, name
-        else:
-            with blame(name):
-                raise mismatch(checked.space, self.space, self._witness)
-        if self.space:
-            self._refuse_transposed()
-
-    def _refuse_transposed(self) -> None:
-        """Take a few points in many dimensions only where other samples have those."""
-        for name, checked in self._wide:
-            if checked.space != self.space:
-                shape = checked.data.shape
-                raise ValueError(f"In {name}, the cloud {_TRANSPOSED.format(*shape)}")
+        if isinstance(item, PersistenceForest):
+            self.filtration = ours = self.filtration or item.filtration
+            if not (ours is item.filtration or ours._lf_agrees_with(item.filtration)):
+                raise ValueError(
+                    f"the ready forest was built with {item.filtration!r}, but the "
+                    f"filtration of this model is {ours!r}. Build all forests with one "
+                    "filtration, and fit the model on those."
+                )
+            return _ready(item)
+        if type(item) is not np.ndarray and isinstance(item, Complex):
+            return Checked(item, item.space, 1000)
+        self.filtration = self.filtration or Alpha()
+        if built_in := as_built_in(self.filtration):
+            return built_in._lf_check(item)
+        if self.space is None:  # With a user's filtration, only building tells.
+            return _ready(Source(item, self.filtration).forest())
+        return Checked(item, None, 1000)
 
 
-def mismatch(found: Space, expected: Space, witness: str) -> ValueError:
+def read_samples(readers: list[ForestReader], items: Items) -> Iterable[Sample]:
+    """Read X once, and give each sample a `Source` for each reader.
+
+    Items in memory are all checked at once, before any work. Others are checked as
+    they are needed, but far enough for the readers to know their spaces on return.
+    """
+    if items.in_memory:
+        forests = (x for x in items.values if isinstance(x, PersistenceForest))
+        if first := next(forests, None):
+            for reader in readers:
+                reader.filtration = reader.filtration or first.filtration
+
+    def check(name: str, item: Any) -> tuple[str, list[Checked]]:
+        found = [reader.check(name, item) for reader in readers]
+        return name, found if items.in_memory else list(map(_detached, found))
+
+    def accept(name: str, found: list[Checked]) -> Sample:
+        sources = [r.accept(name, c) for r, c in zip(readers, found, strict=True)]
+        return Sample(name, sources, sum(checked.size for checked in found))
+
+    any_kind = any(r.filtration and not as_built_in(r.filtration) for r in readers)
+    rest = starmap(check, items.named(any_kind))
+    head, n_doubtful = list(rest) if items.in_memory else [], 0
+    while not all(reader.space for reader in readers) and n_doubtful < _LOOK_AHEAD:
+        if (entry := next(rest, None)) is None:
+            break
+        head.append(entry)
+        n_doubtful += any(checked.refusal for checked in entry[1])
+    samples = list(starmap(accept, head))
+    return samples if items.in_memory else chain(samples, starmap(accept, rest))
+
+
+def check_space(found: Space | None, expected: Space | None, witness: str) -> None:
+    """Refuse a sample of another dimension or periodicity than the others have."""
+    if found is None or expected is None:
+        return
     if found.dimension != expected.dimension:
-        return ValueError(
+        raise ValueError(
             f"the dimension is {found.dimension}, but in {witness} it is "
             f"{expected.dimension}. Give all samples the same dimension."
         )
-    kinds = "not periodic", "periodic"
-    return ValueError(
-        f"the space is {kinds[found.periodic]}, but in {witness} it is "
-        f"{kinds[expected.periodic]}. Give one model samples of one kind."
-    )
+    if found.periodic != expected.periodic:
+        kinds = "not periodic", "periodic"
+        raise ValueError(
+            f"the space is {kinds[found.periodic]}, but in {witness} it is "
+            f"{kinds[expected.periodic]}. Give one model samples of one kind."
+        )
 
 
 def _ready(forest: PersistenceForest) -> Checked:
     complex_, _, bars = forest._tree
-    return Checked(
-        forest, None if complex_.blank else complex_.space, len(bars.steps) // 20
-    )
+    space = None if complex_.blank else complex_.space
+    return Checked(forest, space, len(bars.steps) // 20)
+
+
+def _detached(checked: Checked) -> Checked:
+    """Copy a sample's data, because a loader may write the next one into its array."""
+    if isinstance(checked.data, PersistenceForest | Complex):
+        return checked
+    return checked._replace(data=deepcopy(checked.data))
 
 
 def persistence_forest(
@@ -223,7 +204,4 @@ def persistence_forest(
     >>> forest.landscape("area", [4.25, 4.5], n_layers=1)
     array([[12., 24.]])
     """
-    reader = Reader(filtration)
-    forest = reader.forest_of(points)
-    reader.doubts.warn()
-    return forest
+    return ForestReader(filtration).forest_of(points)

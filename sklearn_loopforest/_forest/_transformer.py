@@ -1,11 +1,22 @@
 """The transformer from samples to forests."""
 
-from .._samples import Samples, split
+from typing import Any
+
+from sklearn.utils import Tags
+
+from .._samples import (
+    Samples,
+    SampleTransformer,
+    check_column_name,
+    check_workers,
+    column_of,
+    items_of,
+    map_samples,
+)
 from .._types import Objects
-from ..filtrations import FiltrationLike, resolve_filtration
-from ._parallel import check_workers, map_samples
-from ._samples import Reader, Sample
-from ._stateless import SampleTransformer, column_of
+from ..filtrations import FiltrationLike, allows_nan, resolve_filtration
+from ._forest import PersistenceForest
+from ._reader import FLAT, ForestReader, Source, read_samples
 
 
 class ForestTransformer(SampleTransformer):
@@ -61,19 +72,22 @@ class ForestTransformer(SampleTransformer):
         ndarray of shape (n_samples, 1) and dtype object
         """
         self._check_params()
-        items = split(X)
-        reader = Reader(self.filtration)
-        forests = list(
-            map_samples(
-                Sample.forest,
-                reader.read(items),
-                items.length,
-                n_jobs=self.n_jobs,
-                verbose=self.verbose,
-            )
-        )
+        check_column_name(self, X, reset=False)
+        items, reader = items_of(X), ForestReader(self.filtration)
+        samples = read_samples([reader], items)
+        options: Any = {"n_jobs": self.n_jobs, "verbose": self.verbose}
+        forests = list(map_samples(_build, samples, items.length, **options))
         for position, forest in enumerate(forests):
             if forest._tree.complex.flat:
-                reader.doubts.add_flat(items.name(position))
-        reader.doubts.warn()
+                reader.warnings.add(items.name(position), "flat", FLAT)
+        reader.warnings.warn()
         return column_of(forests)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = allows_nan(self.filtration)
+        return tags
+
+
+def _build(sources: list[Source]) -> PersistenceForest:
+    return sources[0].forest()

@@ -1,8 +1,6 @@
-"""From the measures of a sample's cycles to its row of features."""
+"""What the functionals measure along each bar, and the arithmetic on that."""
 
-from ._base import Summary
-from ._curve import ChannelCurve, HoleCurve
-from ._landscape import Landscape
-from ._outline import Outline
-from ._profiles import measure_profiles
-from ._statistics import BAR_QUANTITIES, Statistics
+from ._layers import Layers
+from ._pooling import BAR_QUANTITIES, Pooling
+from ._profiles import Profiles, measure_profiles, sum_profiles
+from ._pruning import pruned

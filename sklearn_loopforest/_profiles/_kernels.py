@@ -85,10 +85,8 @@ def stays_below(
 ) -> bool:
     """Tell whether a kernel's peak, half its profile's area, is below some heaps."""
     starts, values = profiles.starts, profiles.values[row]
-    first, last = (
-        unsigned(profiles.offsets[bar]),
-        unsigned(profiles.offsets[bar + 1] - 1),
-    )
+    first = unsigned(profiles.offsets[bar])
+    last = unsigned(profiles.offsets[bar + 1] - 1)
     area = values[last] * (profiles.deaths[bar] - starts[last])
     for step in range(first, last):
         area += values[step] * (starts[step + 1] - starts[step])

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled
+from .._compile import compiled, count_up_to, in_parts
 from .._cycles import HoleGeometry
 from .._sweep import Tree
-from .._types import Indices, Values
+from .._types import Indices, Longs, Values
 from ..functionals import FunctionalSet
 
 
@@ -24,6 +24,10 @@ class Profiles(NamedTuple):
     def births(self) -> Values:
         return self.starts.take(self.offsets[:-1])
 
+    @property
+    def n_bytes(self) -> int:
+        return 2 * self.starts.nbytes + self.values.nbytes
+
     def averages(
         self, n_stages: int, start: int = 0, stop: int | None = None
     ) -> Values:
@@ -39,7 +43,7 @@ class Profiles(NamedTuple):
 
 def measure_profiles(
     tree: Tree,
-    gauge: FunctionalSet,
+    functionals: FunctionalSet,
     min_persistence: float = 0.0,
     size: float | None = None,
 ) -> Profiles:
@@ -51,7 +55,7 @@ def measure_profiles(
         offsets, deaths = offsets[: n + 1], deaths[:n]
         steps, starts = steps[: offsets[n]], starts[: offsets[n]]
     # A geometry of its own, so that forests do not grow with every search.
-    values = gauge.measure(HoleGeometry(complex_, holes), steps)
+    values = functionals.measure(HoleGeometry(complex_, holes), steps)
     return Profiles(offsets, starts, deaths, values, size or 0.0)
 
 
@@ -75,3 +79,28 @@ def _average(profiles: Profiles, start: int, table: Values) -> None:
             share = (2 * stage + 1) / (n_stages * n_stages)
             for f in range(len(values)):
                 table[row, n_stages, f] += share * table[row, stage, f]
+
+
+def sum_profiles(profiles: Profiles, grid: Values, bars: Longs | None = None) -> Values:
+    """Add up the profiles of some bars, or of all, as (n_functionals, len(grid))."""
+    bars = np.arange(len(profiles.deaths)) if bars is None else bars
+    sums = np.zeros((len(grid), len(profiles.values)))
+    for start, stop in in_parts(len(bars), 1 << 18):
+        _add_profiles(profiles, bars[start:stop], grid, sums)
+    return sums.T / (profiles.size or 1.0)
+
+
+@compiled
+def _add_profiles(profiles: Profiles, bars: Longs, grid: Values, sums: Values) -> None:
+    offsets, starts, deaths, values, _ = profiles
+    for bar in bars:
+        step, last = offsets[bar], offsets[bar + 1] - 1
+        j = count_up_to(grid, starts[step])
+        while j and grid[j - 1] == starts[step]:
+            j -= 1
+        while j < len(grid) and grid[j] < deaths[bar]:
+            while step < last and starts[step + 1] <= grid[j]:
+                step += 1
+            for row in range(len(values)):
+                sums[j, row] += values[row, step]
+            j += 1

@@ -1,16 +1,17 @@
 """From X to checked samples, and the parallel map over them."""
 
-from ._blame import blame
+from ._blame import SampleWarnings, blame
+from ._clouds import as_cloud, coarseness
 from ._crystals import read_crystal, structure_parts
-from ._items import Items, Samples, split
-from ._numbers import (
-    as_cloud,
+from ._images import (
     as_image,
-    as_numbers,
     as_spacing,
-    coarseness,
+    check_pixel_values,
     colour_warning,
-    image_of,
-    without_missing,
+    missing_pixels,
 )
+from ._items import Items, Samples, check_column_name, items_of
+from ._numbers import as_numbers
+from ._parallel import Sample, check_workers, map_samples
 from ._precision import noise_of, precision_of, with_precision
+from ._transformer import SampleTransformer, column_of, sample_tags

@@ -1,8 +1,10 @@
-"""Name the sample behind an error."""
+"""Name the sample behind an error or a warning."""
 
-from types import TracebackType
+from collections import defaultdict
+from typing import Any
 
-from .._utils import InvalidParameterError
+from .._utils import InvalidParameterError, warn
+from ..exceptions import DataWarning
 
 
 class blame:
@@ -14,18 +16,32 @@ class blame:
     def __enter__(self) -> None:
         pass
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        if error is None:
+            return
         if isinstance(error, MemoryError):
-            reason = str(error) or "out of memory. Subsample it."
+            # NumPy raises a subclass and Python gives no text. Neither has a remedy.
+            ours = kind is MemoryError and error.args
+            reason = error if ours else "the memory ran out. Subsample it, or crop it."
             raise MemoryError(f"In {self.name}, {reason}") from error
-        if type(error) in (ValueError, InvalidParameterError):
-            raise ValueError(f"In {self.name}, {error}").with_traceback(
-                traceback
-            ) from None
-        if isinstance(error, Exception):  # from a user's code: keep its type
+        if kind in (ValueError, InvalidParameterError):
+            named = ValueError(f"In {self.name}, {error}")
+            raise named.with_traceback(traceback) from None
+        if isinstance(error, Exception):  # An error in a user's code keeps its type.
             error.add_note(f"This happened in {self.name}.")
+
+
+class SampleWarnings:
+    """Gathers the warnings about single samples, to give each kind only once."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, list[tuple[str, str]]] = defaultdict(list)
+
+    def add(self, name: str, kind: str, message: str | None) -> None:
+        if message:
+            self._found[kind].append((name, message))
+
+    def warn(self) -> None:
+        for (name, message), *others in self._found.values():
+            more = f" (and {len(others)} more)" if others else ""
+            warn(f"In {name}{more}, {message}", DataWarning)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._types import Numbers
-from ._numbers import as_cloud, as_numbers
+from ._clouds import as_cloud
+from ._numbers import as_numbers
 
 
 def read_crystal(sample: Any, weighted: bool) -> tuple[Numbers, Numbers]:
@@ -26,10 +27,8 @@ def read_crystal(sample: Any, weighted: bool) -> tuple[Numbers, Numbers]:
             "with periodic=True a sample is a pair (points, cell), an ase.Atoms or a "
             f"pymatgen Structure, but this {type(sample).__name__} has no cell."
         )
-    points, cell = (
-        as_cloud(sample[0], radii=weighted),
-        as_numbers(sample[1], "the cell"),
-    )
+    points = as_cloud(sample[0], radii=weighted)
+    cell = as_numbers(sample[1], "the cell")
     if not len(points):
         raise ValueError("the periodic cell holds no points. Give it at least one.")
     dimension = points.shape[1] - weighted

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from sklearn.utils.validation import validate_data
 
-from ._numbers import is_crystal
+from ._clouds import is_crystal
 
 # One item per sample: a list, generator, array, Series or one-column table.
 Samples: TypeAlias = Iterable[Any]
@@ -17,17 +18,16 @@ _WHAT_X_HOLDS = (
 
 
 class Items(NamedTuple):
-    """The items of X, unchecked."""
+    """The items of X, before they are checked."""
 
     values: Iterable[Any]
-    length: int | None  # None for a generator
-    labels: Sequence[Any] | None = None  # a pandas index
-    lasting: bool = True  # or else the container may refill an item that it gave
+    length: int | None  # A generator has none.
+    labels: Sequence[Any] | None = None  # This is the index, if X came from pandas.
+    # Items that are not in memory are loaded one by one, perhaps into one buffer.
+    in_memory: bool = True
 
     def name(self, position: int) -> str:
-        if self.labels is None:
-            return f"sample {position}"
-        label = self.labels[position]
+        label = position if self.labels is None else self.labels[position]
         if isinstance(label, np.generic):
             label = label.item()
         if isinstance(label, int) and label == position:
@@ -35,7 +35,7 @@ class Items(NamedTuple):
         return f"sample {position} (index {label!r})"
 
     def named(self, any_kind: bool = False) -> Iterator[tuple[str, Any]]:
-        """Yield each item with its name, and refuse what no built-in could take."""
+        """Yield each item with its name. Scalars and single rows need `any_kind`."""
         position = -1
         for position, item in enumerate(self.values):
             if not (any_kind or getattr(item, "ndim", 0) > 1) and (
@@ -43,13 +43,19 @@ class Items(NamedTuple):
             ):
                 raise ValueError(_not_a_sample(self.name(position), item, position))
             yield self.name(position), item
+        if position < 0 and isinstance(self.values, Iterator):
+            raise ValueError(
+                "X is a generator that is empty or used up. It can be read only once, "
+                "so pass a list, use fit_transform, or join summaries with "
+                f"ForestUnion. {_WHAT_X_HOLDS}"
+            )
         if position < 0:
             raise ValueError(f"X has 0 samples. {_WHAT_X_HOLDS}")
 
 
-def split(X: Any) -> Items:
+def items_of(X: Any) -> Items:
     """Find the samples in any of the containers that X may be."""
-    labels = X.index if hasattr(X, "iloc") else None
+    labels = X.index if hasattr(X, "iloc") and hasattr(X, "to_numpy") else None
     if not isinstance(X, list | tuple | np.ndarray):
         X = _column(X)
     if hasattr(X, "__array__") and not hasattr(X, "__iter__"):
@@ -60,20 +66,30 @@ def split(X: Any) -> Items:
         raise ValueError(f"X is one forest. {_WHAT_X_HOLDS} Wrap it as [X].")
     if not isinstance(X, list | tuple) and is_crystal(X):
         raise ValueError(f"X is one crystal. {_WHAT_X_HOLDS} Wrap it as [X].")
-    if (
-        isinstance(X, str | bytes | Mapping | Set)
-        or not isinstance(X, Iterable)
-        or getattr(X, "ndim", 1) == 0
-        or hasattr(X, "toarray")
-    ):
-        sparse = "sparse " * hasattr(X, "toarray")
-        raise ValueError(
-            f"X is of the {sparse}type {type(X).__name__}. {_WHAT_X_HOLDS}"
-        )
-    length = len(X) if isinstance(X, Sized) else None
-    return Items(
-        X, length, labels, type(X) in (list, tuple) or isinstance(X, np.ndarray)
-    )
+    if hasattr(X, "toarray"):
+        raise ValueError(f"X is a sparse matrix. {_WHAT_X_HOLDS}")
+    iterable = np.iterable(X) and getattr(X, "ndim", 1) > 0
+    if isinstance(X, str | bytes | Mapping | Set) or not iterable:
+        raise ValueError(f"X is of the type {type(X).__name__}. {_WHAT_X_HOLDS}")
+    in_memory = type(X) in (list, tuple) or isinstance(X, np.ndarray)
+    if in_memory and len(X):
+        in_memory = not _loads_on_demand(X[0])
+    return Items(X, len(X) if isinstance(X, Sized) else None, labels, in_memory)
+
+
+def check_column_name(estimator: Any, X: Any, reset: bool) -> None:
+    """Record the name of a table's one column, or compare it with the recorded one."""
+    if reset and len(getattr(estimator, "feature_names_in_", ())) == 1:
+        del estimator.feature_names_in_, estimator.n_features_in_
+    is_table = hasattr(type(X), "columns") and getattr(X, "shape", (0, 0))[1] == 1
+    if is_table and (reset or hasattr(estimator, "feature_names_in_")):
+        validate_data(estimator, X, reset=reset, skip_check_array=True)
+
+
+def _loads_on_demand(item: Any) -> bool:
+    """Recognize the arrays of h5py, dask and zarr, and Pillow's images."""
+    array_like = hasattr(item, "__array__") or hasattr(item, "getbands")
+    return array_like and not (isinstance(item, np.ndarray) or hasattr(item, "columns"))
 
 
 def _column(X: Any) -> Any:

@@ -4,27 +4,35 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-# Not scikit-learn's Parallel: it resets the warning filters in each task, which threads
-# share, and so can leave the whole process without any.
+# scikit-learn's Parallel would reset the warning filters in each task. Threads share
+# those, so it can leave the whole process without any.
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+from joblib.parallel import get_active_backend
 
-from .._samples import blame
 from .._utils import check_integer, refuse
-from ._samples import Sample
+from ._blame import blame
 
 _Result = TypeVar("_Result")
 
-# A batch is some tens of milliseconds of work: enough to hide its dispatch, and
+# A batch is some tens of milliseconds of work. That is enough to hide its dispatch, and
 # little enough for the progress bar and for Ctrl-C.
 _BATCH_POINTS = 20_000
-_SAMPLE_OVERHEAD = 100  # in points
-_PYTHON_SLOWDOWN = 20  # of a functional that is called for each cycle
+_SAMPLE_OVERHEAD = 100  # Any sample costs as much as this many points.
+_PYTHON_SLOWDOWN = 20  # Work that runs Python for each cycle is this much slower.
+
+
+class Sample(NamedTuple):
+    """A checked sample, ready to be sent to a worker."""
+
+    name: str
+    data: Any
+    size: int  # This is a rough measure of the work, in points.
 
 
 def check_workers(estimator: Any) -> None:
@@ -36,12 +44,8 @@ def check_workers(estimator: Any) -> None:
         check_integer(estimator, "verbose", 0)
 
 
-def is_serial(n_jobs: int | None) -> bool:
-    return n_jobs in (None, 1) and effective_n_jobs(n_jobs) == 1
-
-
 def map_samples(
-    job: Callable[[Sample], _Result],
+    job: Callable[[Any], _Result],
     samples: Iterable[Sample],
     count: int | None,
     *,
@@ -49,13 +53,13 @@ def map_samples(
     verbose: int,
     holds_gil: bool = False,
 ) -> Generator[_Result, None, None]:
-    """Yield `job(sample)` for each sample. Close the iterator to stop the workers."""
+    """Yield the job's result for each sample's data. Close this to stop the workers."""
     results = _results(job, samples, count, n_jobs, holds_gil)
     with closing(results):
         if not verbose:
             yield from results
             return
-        with warnings.catch_warnings():  # without widgets, a notebook gets a text bar
+        with warnings.catch_warnings():  # Without widgets, a notebook gets a text bar.
             warnings.filterwarnings("ignore", "IProgress not found")
             from tqdm.auto import tqdm
 
@@ -66,41 +70,42 @@ def map_samples(
 
 
 def _results(
-    job: Callable[[Sample], Any],
+    job: Callable[[Any], Any],
     samples: Iterable[Sample],
     count: int | None,
     n_jobs: int | None,
     holds_gil: bool,
 ) -> Generator[Any, None, None]:
-    if is_serial(n_jobs):
+    workers = effective_n_jobs(n_jobs)
+    if workers == 1 and n_jobs in (None, 1):
         for sample in samples:
-            with blame(sample.name):
-                result = job(sample)
-            yield result
+            yield from _run(job, [sample])
         return
 
-    workers = effective_n_jobs(n_jobs)
-    points = _BATCH_POINTS // (_PYTHON_SLOWDOWN if holds_gil else 1)
-    most = _BATCH_POINTS if count is None else max(1, count // (4 * workers))
+    points = _BATCH_POINTS // _PYTHON_SLOWDOWN if holds_gil else _BATCH_POINTS
+    most = points if count is None else max(1, count // (4 * workers))
     # The wrapper pickles by value. That carries lambdas, and it bypasses joblib's own
     # handling of memory maps, which misreads views with negative strides.
     tasks = (
         delayed(wrap_non_picklable_objects(partial(_run, job, batch), False))()
         for batch in _batches(samples, points, most)
     )
-    # Asked for threads, joblib would forget the n_jobs of a `parallel_config`.
-    n_jobs = workers if n_jobs is None and workers > 1 else n_jobs
-    options = {"n_jobs": n_jobs, "prefer": "processes" if holds_gil else "threads"}
-    try:
-        parallel = Parallel(return_as="generator", batch_size=1, **options)
-    except ValueError:  # this backend cannot stream, so feed it in waves
-        with Parallel(batch_size=1, **options) as parallel:
-            while wave := list(islice(tasks, 8 * workers)):
-                for batch in parallel(wave):
-                    yield from batch
-    else:
-        for batch in parallel(tasks):
-            yield from batch
+    # joblib would pull tasks from its own threads, but a database cursor, for one, must
+    # stay in the caller's. So samples that load on demand are read here, in waves.
+    wave_size = None if isinstance(samples, list) else 2 * workers
+    wave = list(islice(tasks, wave_size))
+    prefer = None if holds_gil else "threads"
+    streams = get_active_backend(prefer=prefer)[0].supports_return_generator
+    with Parallel(
+        n_jobs=n_jobs if workers == 1 else min(workers, max(len(wave), 2)),
+        prefer=prefer,
+        batch_size=1,
+        return_as="generator" if streams else "list",
+    ) as parallel:
+        while wave:
+            yield from chain.from_iterable(parallel(wave))
+            wave.clear()
+            wave += islice(tasks, wave_size)
 
 
 def _batches(
@@ -117,9 +122,9 @@ def _batches(
         yield batch
 
 
-def _run(job: Callable[[Sample], _Result], batch: list[Sample]) -> list[_Result]:
+def _run(job: Callable[[Any], _Result], batch: list[Sample]) -> list[_Result]:
     results = []
     for sample in batch:
         with blame(sample.name):
-            results.append(job(sample))
+            results.append(job(sample.data))
     return results

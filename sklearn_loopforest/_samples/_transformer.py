@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
-from .._samples import Samples
 from .._types import Objects
 from .._utils import Stored
+from ._items import Samples, check_column_name
 
 
 def sample_tags(tags: Tags) -> Tags:
@@ -34,8 +34,9 @@ class SampleTransformer(Stored, TransformerMixin, BaseEstimator):
         """Raise a ValueError for a bad parameter."""
 
     def fit(self, X: Samples, y: object = None) -> Self:
-        """Check the parameters and return the transformer. X is not read."""
+        """Check the parameters and return the transformer. No sample is read."""
         self._check_params()
+        check_column_name(self, X, reset=True)
         return self
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Objects:

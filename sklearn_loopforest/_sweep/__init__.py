@@ -1,4 +1,4 @@
 """From a filtered complex to its holes and their bars."""
 
-from ._bars import Bars
+from ._bars import Bars, reordered
 from ._tree import Tree, grow

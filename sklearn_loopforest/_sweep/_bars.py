@@ -48,19 +48,13 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
     return bars
 
 
-def reordered(bars: Bars, order: Longs) -> Bars:
+def reordered(bars: Bars, order: Longs) -> tuple[Bars, Longs]:
+    """Return some bars in a new order, and the old number of each of their steps."""
     counts = np.diff(bars.offsets)[order]
     offsets = np.append(0, counts.cumsum()).astype(np.int32)
-    steps = np.arange(len(bars.steps)) + (bars.offsets[order] - offsets[:-1]).repeat(
-        counts
-    )
-    return Bars(
-        bars.births[order],
-        bars.deaths[order],
-        offsets,
-        bars.steps[steps],
-        bars.starts[steps],
-    )
+    old = np.arange(offsets[-1]) + (bars.offsets[order] - offsets[:-1]).repeat(counts)
+    births, deaths = bars.births[order], bars.deaths[order]
+    return Bars(births, deaths, offsets, bars.steps[old], bars.starts[old]), old
 
 
 @compiled
@@ -110,7 +104,7 @@ def _follow(
     places: Indices,
     bars: Bars,
 ) -> None:
-    """Write each bar's steps. Going by holes, no step waits for the one before."""
+    """Write each bar's steps. Looping over holes avoids dependent memory loads."""
     places[OUTSIDE] = 0
     for hole in range(len(holes.parents)):  # first count the steps from each hole on
         _prefetch_heir(places, heirs, hole + 32)

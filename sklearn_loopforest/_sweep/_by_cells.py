@@ -13,7 +13,7 @@ from .._compile import ALONE, compiled, find, helper, in_parts, prefetch, unsign
 from .._types import OUTSIDE, Indices, Values
 from ..complexes import CellGraph, Holes
 
-# Two drafts are no holes: that of the cells that are not yet empty, and a scratch one.
+# Drafts 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
 _NO_FACETS = np.empty(0, np.int32)
 
@@ -139,10 +139,8 @@ def _prefetch(
         prefetch(of_cell, far - graph.steps[k])
         prefetch(of_cell, far + graph.steps[k])
     if n_drafts > max(200_000, rank // 4):  # many, and so far apart
-        near, next_ = (
-            graph.order[min(rank + 16, last)],
-            graph.order[min(rank + 6, last)],
-        )
+        near = graph.order[min(rank + 16, last)]
+        next_ = graph.order[min(rank + 6, last)]
         for k in range(2 * len(graph.steps)):
             prefetch(drafts.up, of_cell[_beside(graph, near, k)])
             draft = of_cell[_beside(graph, next_, k)]

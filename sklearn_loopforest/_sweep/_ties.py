@@ -37,11 +37,8 @@ def _challenge(
 @helper
 def _is_elder(tally: Tally, a: int, b: int, magnitude: float, noise: float) -> bool:
     """Go through the rules until one tells a from b by more than rounding."""
-    sums, first_a, first_b = (
-        tally.sums,
-        tally.first_vertices[a],
-        tally.first_vertices[b],
-    )
+    sums = tally.sums
+    first_a, first_b = tally.first_vertices[a], tally.first_vertices[b]
     # Moving the cycle by the noise changes the interior by this fraction.
     relative = RELATIVE + noise * sums[a, 1] / sums[a, 0]
     for rule in range(3):  # the larger interior, cycle, and sum of size × value

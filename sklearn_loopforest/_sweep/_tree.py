@@ -1,12 +1,12 @@
 """One sample's holes and bars."""
 
-from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
-from ..complexes import CellGraph, Complex, FacetGraph, Holes
-from ._bars import Bars, find_bars, reordered
+from .._types import Longs
+from ..complexes import Complex, FacetGraph, Holes
+from ._bars import Bars, find_bars
 from ._by_cells import sweep_cells
 from ._by_facets import sweep_facets
 
@@ -16,26 +16,20 @@ class Tree(NamedTuple):
     holes: Holes
     bars: Bars
 
-    def in_public_order(self) -> "Tree":
-        """Order bars of equal length as users see them. No feature needs that."""
+    def public_order(self) -> Longs:
+        """List the bars in the order in which users see them.
+
+        It differs from that of `bars` only among bars of equal length. No feature
+        depends on it, so it is found only on request.
+        """
         keys, bars = self.complex.tie_order_keys(self.holes), self.bars
-        if not keys:
-            return self
         firsts = bars.steps[bars.offsets[:-1]]
-        order = np.lexsort([*(key[firsts] for key in keys), bars.births - bars.deaths])
-        return self._replace(bars=reordered(bars, order))
+        return np.lexsort([*(key[firsts] for key in keys), bars.births - bars.deaths])
 
 
 def grow(complex_: Complex) -> Tree:
-    holes = find_holes(complex_.graph())
-    return Tree(complex_, holes, find_bars(complex_, holes))
-
-
-@singledispatch
-def find_holes(graph: FacetGraph | CellGraph) -> Holes:
     """Run time backwards on the dual graph, so that holes only ever merge."""
-    raise NotImplementedError(type(graph))
-
-
-find_holes.register(FacetGraph, sweep_facets)
-find_holes.register(CellGraph, sweep_cells)
+    graph = complex_.graph()
+    holes = sweep_facets(graph) if isinstance(graph, FacetGraph) else sweep_cells(graph)
+    del graph
+    return Tree(complex_, holes, find_bars(complex_, holes))

@@ -1,6 +1,6 @@
 """Parameters, pickling, memory limits, optional imports and warnings."""
 
-from ._memory import SMALL, available_memory, check_output_size, gigabytes
+from ._memory import SMALL, available_memory, check_memory, check_output_size
 from ._optional import require
 from ._parameters import (
     InvalidParameterError,

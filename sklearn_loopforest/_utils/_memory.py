@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-SMALL = 50_000_000  # bytes: less is not worth the time that asking takes
+SMALL = 50_000_000  # So few bytes are not worth the time that a check takes.
 
-# For each version of control groups: the files of the limit and of the usage, and
-# the line of memory.stat that counts what the system could take back.
+# For each version of control groups: the file of the limit, the file of the usage, and
+# the prefix of the lines in memory.stat that count cached files.
 _CONTROL_GROUPS = {
-    "": ("memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    "": ("memory.max", "memory.current", ""),
+    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
 
 
@@ -51,14 +51,16 @@ def _containers(root: Path) -> Iterator[int]:
     for _, controller, name in (line.split(":", 2) for line in lines):
         if controller not in _CONTROL_GROUPS:
             continue
-        limit, usage, spare = _CONTROL_GROUPS[controller]
+        limit, usage, prefix = _CONTROL_GROUPS[controller]
         group = Path(name.lstrip("/"))
         for level in (group, *group.parents):
             folder = root / "sys/fs/cgroup" / controller / level
             with suppress(OSError, ValueError):  # "max" is no limit
                 left = int((folder / limit).read_text())
                 left -= int((folder / usage).read_text())
-                yield left + _field(folder / "memory.stat", spare)
+                for files in "active_file", "inactive_file":  # These can be evicted.
+                    left += _field(folder / "memory.stat", prefix + files)
+                yield left
 
 
 def _process(root: Path) -> Iterator[int]:
@@ -74,12 +76,20 @@ def _process(root: Path) -> Iterator[int]:
             yield limit
 
 
-def check_output_size(*shape: int) -> None:
-    """Refuse at once a float64 array that the memory could not hold."""
+def check_memory(need: float, task: str, remedy: str) -> None:
+    """Refuse at once a task on one sample that needs more bytes than are left."""
+    if need > SMALL and need > (left := available_memory()):
+        raise MemoryError(
+            f"{task} needs about {gigabytes(need)} of memory, but {gigabytes(left)} is "
+            f"available. {remedy}"
+        )
+
+
+def check_output_size(*shape: int, lower: str) -> None:
+    """Refuse at once a float64 array that is too large, and say what to `lower`."""
     size = 8 * math.prod(int(n) for n in shape)
     if size > SMALL and size > available_memory():
         raise ValueError(
             f"The output of {' × '.join(f'{n:,}' for n in shape)} values needs "
-            f"{gigabytes(size)}, too large for the memory. Lower resolution or "
-            "n_layers, use fewer functionals, or transform the samples in parts."
+            f"{gigabytes(size)}, too large for the memory. Lower {lower}."
         )

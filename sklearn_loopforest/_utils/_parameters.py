@@ -4,30 +4,45 @@ Users subclass these objects, and may give their helpers any private name. So th
 hooks that we call on them all begin with `_lf_`.
 """
 
+import inspect
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
+from sklearn.base import BaseEstimator
 
-from ._pickling import Stored, defaults_of
+from ._pickling import Stored
 
 
 class InvalidParameterError(ValueError, TypeError):
     """Like scikit-learn's, it is caught as either."""
 
 
+@cache
+def defaults_of(constructor: Callable[..., None]) -> dict[str, Any]:
+    """Return a constructor's parameters, with `Parameter.empty` for no default."""
+    parameters = list(inspect.signature(constructor).parameters.values())[1:]
+    return {
+        p.name: p.default
+        for p in parameters
+        if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    }
+
+
 def same(a: Any, b: Any) -> bool:
-    """Compare two parameter values, either of which may be an array."""
-    if a is b:
-        return True
-    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        return np.array_equal(a, b)
-    return bool(a == b)
+    """Compare two parameter values, either of which may be an array or a Series."""
+    if hasattr(a, "__array__") or hasattr(b, "__array__"):
+        return a is b or np.array_equal(a, b)
+    return a is b or bool(a == b)
 
 
-def refuse(owner: object, name: str, wanted: str) -> InvalidParameterError:
+def refuse(
+    owner: object, name: str, wanted: str, optional: bool = False
+) -> InvalidParameterError:
+    wanted = f"None or {wanted}" if optional else wanted
     return InvalidParameterError(
         f"The {name!r} parameter of {type(owner).__name__} must be {wanted}. "
         f"Got {getattr(owner, name)!r} instead."
@@ -54,7 +69,7 @@ def check_integer(
     if not (isinstance(value, Integral) and low <= int(value) <= high):
         span = f"[{low}, {high}]" if high < math.inf else f"[{low}, inf)"
         kind = "a positive integer, so an int" if low == 1 else "an int"
-        raise refuse(owner, name, "None or " * optional + f"{kind} in the range {span}")
+        raise refuse(owner, name, f"{kind} in the range {span}", optional)
 
 
 def check_real(
@@ -65,7 +80,7 @@ def check_real(
         return
     if not (isinstance(value, Real) and math.isfinite(value) and float(value) >= low):
         bound = f" of {low:g} or more" if low > -math.inf else ""
-        raise refuse(owner, name, "None or " * optional + f"a finite number{bound}")
+        raise refuse(owner, name, f"a finite number{bound}", optional)
 
 
 def list_of_numbers(owner: object, name: str) -> list[float]:
@@ -89,37 +104,14 @@ def positive_integer(value: Any, name: str) -> int:
 class Parameters(Stored):
     """An object that its constructor's arguments describe completely."""
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Return the constructor's arguments, with nested ones if `deep`."""
-        params = {}
-        for name in defaults_of(type(self).__init__):
-            if not hasattr(self, name):
-                raise AttributeError(
-                    f"{type(self).__name__}.__init__ must store its argument "
-                    f"{name!r} as self.{name}, so that it can be cloned."
-                )
-            value = params[name] = getattr(self, name)
-            if deep and isinstance(value, Parameters):
-                params |= {f"{name}__{k}": v for k, v in value.get_params().items()}
-        return params
+    # We borrow these methods and do not inherit them, because scikit-learn would then
+    # print these objects in its own way, which hides their formulas.
+    get_params = BaseEstimator.get_params
+    set_params = BaseEstimator.set_params
 
-    def set_params(self, **params: Any) -> Self:
-        """Set the constructor's arguments, and return the object."""
-        valid = defaults_of(type(self).__init__)
-        for key in sorted(params, key=lambda key: "__" in key):
-            name, _, rest = key.partition("__")
-            if name not in valid or (
-                rest and not isinstance(getattr(self, name), Parameters)
-            ):
-                raise ValueError(
-                    f"Invalid parameter {key!r} for {self!r}. "
-                    f"Valid parameters are: {sorted(valid)}."
-                )
-            if rest:
-                getattr(self, name).set_params(**{rest: params[key]})
-            else:
-                setattr(self, name, params[key])
-        return self
+    @classmethod
+    def _get_param_names(cls) -> list[str]:
+        return list(defaults_of(cls.__init__))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Parameters) or type(other) is not type(self):

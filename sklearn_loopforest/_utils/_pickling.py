@@ -1,12 +1,12 @@
 """Pickles that name only public modules, and that carry their format's version."""
 
-import inspect
 import sys
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
-FORMAT = 2
+from .._migrations import upgrade_object
+
+FORMAT = 3
 
 # For each public name: its object, and the function of its module that restores it.
 _PUBLISHED: dict[str, tuple[Any, Callable[..., Any]]] = {}
@@ -41,21 +41,9 @@ def read_state(state: dict[str, Any], owner: object) -> tuple[dict[str, Any], in
     if version not in range(1, FORMAT + 1):
         raise ValueError(
             f"This {type(owner).__name__} was stored in format {version}, but this "
-            f"release reads formats up to {FORMAT}. Upgrade sklearn-loopforest to load "
-            "it."
+            f"release reads formats up to {FORMAT}. Upgrade sklearn-loopforest."
         )
     return record, version
-
-
-@cache
-def defaults_of(constructor: Callable[..., None]) -> dict[str, Any]:
-    """Return a constructor's parameters, with `Parameter.empty` for no default."""
-    parameters = list(inspect.signature(constructor).parameters.values())[1:]
-    return {
-        p.name: p.default
-        for p in parameters
-        if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-    }
 
 
 class Stored:
@@ -68,19 +56,13 @@ class Stored:
         return *reduce_by_name(name), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_format": FORMAT}
+        state: Any = object.__getstate__(self)  # This is a pair if there are slots.
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        return {**(attributes or {}), **slots, "_format": FORMAT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         record, version = read_state(state, self)
-        vars(self).update(record)
-        # A parameter that was added since takes its default, which must therefore
-        # give the behaviour of the releases before it.
-        for cls in type(self).__mro__[:-1]:
-            for name, default in defaults_of(cls.__init__).items():  # type: ignore[misc]
-                if default is not inspect.Parameter.empty and not hasattr(self, name):
-                    vars(self)[name] = default
+        for name, value in record.items():
+            object.__setattr__(self, name, value)
         if version < FORMAT:
-            self._lf_migrate(version)
-
-    def _lf_migrate(self, version: int) -> None:
-        """Bring the attributes of an earlier format up to date."""
+            upgrade_object(self, version)

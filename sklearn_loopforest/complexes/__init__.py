@@ -2,26 +2,16 @@
 
 from ._base import Complex
 from ._builders import (
-    Pixels,
     check_indices,
     check_mesh,
     check_pixels,
     from_image,
     from_simplices,
     grid_of,
+    stored_complex,
 )
-from ._grid import Grid
 from ._periodic import Periodic
-from ._records import (
-    Backdrop,
-    CellGraph,
-    FacetGraph,
-    Holes,
-    Record,
-    Sides,
-    Space,
-    Tally,
-)
+from ._records import Backdrop, CellGraph, FacetGraph, Holes, Sides, Space, Tally
 from ._simplicial import Simplicial
 
 __all__ = ["Complex", "from_image", "from_simplices"]

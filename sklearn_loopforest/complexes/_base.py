@@ -81,9 +81,12 @@ class Complex(ABC):
     @abstractmethod
     def coordinates(self, vertices: Indices) -> Values: ...
 
+    def points_at(self, rows: Longs) -> Values:
+        return self.points.take(rows, axis=0)
+
     def locate(self, vertices: Indices) -> Values:
-        """Return ``points[rows(vertices)]``."""
-        return self.points.take(self.rows(vertices), axis=0)
+        """Return the caller's coordinates of some vertices."""
+        return self.points_at(self.rows(vertices))
 
     @abstractmethod
     def cell_corners(self, cells: Longs) -> Indices: ...

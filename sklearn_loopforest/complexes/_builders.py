@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,19 +14,20 @@ from .._samples import (
     as_image,
     as_numbers,
     as_spacing,
-    image_of,
-    without_missing,
+    check_pixel_values,
+    missing_pixels,
 )
-from .._types import MAX_INDEX, Flags, Numbers, owned
-from .._utils import SMALL, available_memory, gigabytes
+from .._types import MAX_INDEX, Numbers, owned
+from .._utils import SMALL, check_memory
 from ._base import Complex
 from ._grid import Grid
+from ._periodic import Periodic
 from ._pixel_order import framed_shape
+from ._records import Record
 from ._simplicial import Simplicial, first_cell_values
 
-# Peak bytes per pixel on the way to features: of a smooth image of 8 or 16 bits, which
-# few undercut, and of one that has to be sorted as floats.
-_BYTES_PER_PIXEL = {True: 24, False: 48}
+# Few images of 8 or 16 bits need less than this on the way to their features.
+_BYTES_PER_PIXEL = 24
 
 
 def from_simplices(
@@ -117,63 +118,41 @@ def from_image(
     """
     if missing not in ("error", "outside"):
         raise ValueError(f"missing must be 'error' or 'outside'. Got {missing!r}.")
-    return grid_of(check_pixels(image, spacing, missing), bool(superlevel))
+    return grid_of(check_pixels(image, spacing, missing), spacing, superlevel)
 
 
-class Pixels(NamedTuple):
-    """A checked image, which may still be the caller's own array."""
-
-    image: Numbers
-    spacing: tuple[float, ...]
-    missing: Flags | None
-
-
-def check_pixels(data: Any, spacing: Any, missing: str) -> Pixels:
-    mask: Any = False
-    if isinstance(data, np.ma.MaskedArray):
-        data, mask = np.asarray(data.data), data.mask
-    image, absent = image_of(data), None
+def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
+    """Return a checked image, which may still be the caller's own array."""
+    image = as_image(data)
     if image.size > SMALL // 100:
         _check_room(image)
-    if missing == "outside":
-        image, absent = without_missing(image, mask)
-    try:
-        if absent is None and mask is not False and mask.any():
-            raise ValueError("the image has masked values. Fill them.")
-        as_image(image)
-    except ValueError as error:
-        if "NaN" not in str(error) and "masked" not in str(error):
-            raise
-        raise ValueError(
-            f'{error} Or let them be the outside, with Cubical(missing="outside").'
-        ) from None
-    if spacing is None:
-        return Pixels(image, (1.0,) * image.ndim, absent)
-    return Pixels(image, tuple(as_spacing(spacing, image.ndim).tolist()), absent)
+    as_spacing(spacing, image.ndim)
+    check_pixel_values(image, missing)
+    return image
 
 
-def grid_of(pixels: Pixels, superlevel: bool) -> Grid:
-    image, spacing, missing = pixels
-    return Grid(owned(image, image.dtype.char), spacing, superlevel, missing)
+def grid_of(image: Numbers, spacing: Any, superlevel: bool) -> Grid:
+    pixels, missing = owned(image, image.dtype.char), missing_pixels(image)
+    if missing is not None:
+        pixels[missing], missing = 0, owned(missing, bool)
+    sides = tuple(as_spacing(spacing, image.ndim).tolist())
+    return Grid(pixels, sides, bool(superlevel), missing)
 
 
 def _check_room(image: Numbers) -> None:
     name = f"the image of {' × '.join(f'{n:,}' for n in image.shape)} pixels"
     remedy = "Crop it, bin it, or cut it into tiles."
-    count, counted = math.prod(framed_shape(image.shape)), image.dtype.char in "?bBhH"
-    need = count * _BYTES_PER_PIXEL[counted]
+    count = math.prod(framed_shape(image.shape))
     if count >= MAX_INDEX:
         raise MemoryError(
-            f"{name} needs {gigabytes(need)} and {count:,} cells, but our 32-bit "
-            f"indices end at {MAX_INDEX:,}. {remedy}"
+            f"{name} has {count:,} cells, but our 32-bit indices end at "
+            f"{MAX_INDEX:,}. {remedy}"
         )
-    if need > (left := available_memory()):
-        raise MemoryError(
-            f"{name} needs about {gigabytes(need)} of memory or more, but "
-            f"{gigabytes(left)} is available. {remedy}"
-            + " As 8- or 16-bit integers it needs half as much."
-            * (not counted)
-        )
+    if image.dtype.char in "?bBhH":
+        check_memory(count * _BYTES_PER_PIXEL, name, remedy)
+    else:
+        remedy += " As 8- or 16-bit integers it needs half as much."
+        check_memory(2 * count * _BYTES_PER_PIXEL, name, remedy)
 
 
 def check_mesh(points: Any, cells: Any) -> tuple[Numbers, Numbers]:
@@ -232,3 +211,9 @@ def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
             f"the facet {wanted[counts.argmax()].tolist()} is given twice."
         )
     return found
+
+
+def stored_complex(record: Record) -> Complex:
+    """Rebuild the complex of a stored forest. docs/storage.md describes the record."""
+    kinds: Any = {"simplicial": Simplicial, "grid": Grid, "periodic": Periodic}
+    return kinds[record["kind"]].from_record(record)

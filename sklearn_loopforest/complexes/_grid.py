@@ -107,6 +107,9 @@ class Grid(Complex):
     def coordinates(self, vertices: Indices) -> Values:
         return self.locate(vertices) / self.unit
 
+    def points_at(self, rows: Longs) -> Values:
+        return self.locate(rows.astype(np.int32))
+
     def locate(self, vertices: Indices) -> Values:
         places = np.empty((*vertices.shape, self.space.dimension))
         flat = places.reshape(-1, self.space.dimension)
@@ -136,8 +139,7 @@ class Grid(Complex):
         return self._sides(holes.of_cell, cells, region)
 
     def _sides(self, of_cell: Indices, cells: Longs, region: int) -> Sides:
-        room = 2 * self.space.dimension * len(cells) + 1
-        found = Sides.with_room(room)
+        found = Sides.with_room(2 * self.space.dimension * len(cells) + 1)
         n = sums.list_sides(self._raster, of_cell, cells, region, found)
         return found.first(n)
 
@@ -224,10 +226,8 @@ class Grid(Complex):
 
     @classmethod
     def from_record(cls, record: Record) -> Self:
-        image, missing = (
-            owned(record["image"], record["image"].dtype),
-            record["missing"],
-        )
+        image = owned(record["image"], record["image"].dtype)
+        missing = record["missing"]
         if missing is not None:
             missing = np.unpackbits(missing, count=image.size).reshape(image.shape) > 0
         return cls(image, tuple(record["spacing"].tolist()), record["negated"], missing)

@@ -124,10 +124,8 @@ class Simplicial(Complex):
         return self.facet_sizes.take(sides >> 1)
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
-        table, leaves_at = (
-            np.zeros((len(holes.parents) + 1, 2)),
-            holes.leaves_at(signed),
-        )
+        table = np.zeros((len(holes.parents) + 1, 2))
+        leaves_at = holes.leaves_at(signed)
         _add_facets(self.mesh.sides, self.facet_sizes, holes.of_cell, leaves_at, table)
         return table
 

@@ -11,10 +11,11 @@ class Checked(NamedTuple):
     """One sample that passed the quick checks."""
 
     data: Any
-    space: Space | None  # None where it is not known yet, or an empty list fits any
-    size: int  # a rough measure of the work, in points
-    wide: bool = False  # a cloud that may be transposed
-    doubt: str | None = None  # what to warn of
+    space: Space | None  # This is None if it is not known yet, or if any space fits.
+    size: int  # This is a rough measure of the work, in points.
+    # A sample that looks like a mistake gets this error, unless others have its space.
+    refusal: str | None = None
+    warning: str | None = None
 
 
 class Filtration(Parameters, ABC):
@@ -23,6 +24,11 @@ class Filtration(Parameters, ABC):
     A subclass with parameters stores each under its own name, as scikit-learn
     estimators do. Filtrations clone, compare, print and pickle, and a search reaches
     their parameters as ``filtration__<name>``.
+
+    Attributes
+    ----------
+    quantity : str
+        What the filtration's values are, such as "radius". Plots label axes with it.
 
     Examples
     --------
@@ -38,7 +44,7 @@ class Filtration(Parameters, ABC):
     array([[0., 4.]])
     """
 
-    _lf_quantity = "value"  # what its values are, for the axes of plots
+    quantity = "value"
 
     @abstractmethod
     def build(self, sample: Any) -> Complex:
@@ -63,6 +69,10 @@ class BuiltIn(Filtration):
     @abstractmethod
     def _lf_check(self, sample: Any) -> Checked: ...
 
+    def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
+        """Adapt a sample that fits several spaces to that of the other samples."""
+        return checked
+
     @abstractmethod
     def _lf_build(self, data: Any) -> Complex:
         """Build the complex of a checked sample's data."""
@@ -75,9 +85,8 @@ class BuiltIn(Filtration):
 
 def as_built_in(filtration: Filtration) -> BuiltIn | None:
     """Return the filtration, unless its `build` is a user's."""
-    return (
-        cast(BuiltIn, filtration) if type(filtration).build is BuiltIn.build else None
-    )
+    is_ours = type(filtration).build is BuiltIn.build
+    return cast(BuiltIn, filtration) if is_ours else None
 
 
 def build_checked(filtration: Filtration, data: Any) -> Complex:
@@ -95,5 +104,10 @@ def build_checked(filtration: Filtration, data: Any) -> Complex:
 class Given(Filtration):
     """Stands for whatever made a complex that came as a sample."""
 
-    def build(self, sample: Complex) -> Complex:
+    def build(self, sample: Any) -> Complex:
+        if not isinstance(sample, Complex):
+            raise ValueError(
+                "the other samples came as ready complexes, so there is no filtration "
+                "for this one. Make a complex of it in the same way."
+            )
         return sample

@@ -6,8 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 from .._samples import as_spacing, colour_warning
+from .._types import Numbers
 from .._utils import check_choice, check_flag
-from ..complexes import Complex, Pixels, Space, check_pixels, grid_of
+from ..complexes import Complex, Space, check_pixels, grid_of
 from ._base import BuiltIn, Checked, Filtration, as_built_in
 
 
@@ -43,7 +44,7 @@ class Cubical(BuiltIn):
     (array([0., 5.]), array([6.]))
     """
 
-    _lf_quantity = "pixel value"
+    quantity = "pixel value"
 
     def __init__(
         self,
@@ -74,11 +75,11 @@ class Cubical(BuiltIn):
         )
 
     def _lf_check(self, sample: Any) -> Checked:
-        pixels = check_pixels(sample, self.spacing, self.missing)
-        image, doubt = pixels.image, None
-        if image.ndim == 3 and np.size(self.spacing) != 3:  # type: ignore[arg-type]
-            doubt = colour_warning(image)
-        return Checked(pixels, Space(image.ndim), image.size // 12, doubt=doubt)
+        image = check_pixels(sample, self.spacing, self.missing)
+        warning = None
+        if image.ndim == 3 and as_spacing(self.spacing).size != 3:
+            warning = colour_warning(image)
+        return Checked(image, Space(image.ndim), image.size // 12, warning=warning)
 
-    def _lf_build(self, data: Pixels) -> Complex:
-        return grid_of(data, bool(self.superlevel))
+    def _lf_build(self, data: Numbers) -> Complex:
+        return grid_of(data, self.spacing, self.superlevel)

@@ -20,7 +20,7 @@ _MAX_POINTS_BEYOND = 24
 
 
 class _Delaunay(BuiltIn):
-    _lf_quantity = "radius"
+    quantity = "radius"
 
     weighted: bool = False
     periodic: bool = False
@@ -65,10 +65,21 @@ class _Delaunay(BuiltIn):
                 f"{type(self).__name__}(max_points={n}). If it is an image, use "
                 'filtration="cubical".'
             )
-        wide = 1 < n <= dimension and dimension > 3
+        refusal = None
+        if 1 < n <= dimension and dimension > 3:
+            refusal = (
+                f"the cloud looks transposed: it has {n} rows and {cloud.shape[1]} "
+                "columns. A cloud has one row per point and one column per coordinate, "
+                'so pass cloud.T. If it is an image, use filtration="cubical".'
+            )
         work = n * 5 ** min(dimension - 2, 6) * (1 + 3 * periodic)
-        doubt = coarseness(cloud, dimension)
-        return Checked(data, Space(dimension, periodic), work, wide, doubt)
+        warning = coarseness(cloud, dimension)
+        return Checked(data, Space(dimension, periodic), work, refusal, warning)
+
+    def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
+        if checked.space is not None:
+            return checked
+        return Checked(np.empty((0, space.dimension + self.weighted)), space, 0)
 
     def _lf_build(self, data: Any) -> Complex:
         weighted = bool(self.weighted)

@@ -30,3 +30,7 @@ def resolve_filtration(filtration: FiltrationLike) -> Filtration:
         )
     filtration._lf_check_params()
     return deepcopy(filtration)
+
+
+def allows_nan(filtration: FiltrationLike) -> bool:
+    return isinstance(filtration, Cubical) and filtration.missing == "outside"

@@ -19,7 +19,6 @@ from ..complexes import Space
 ROUNDING = 1e-12
 
 _WORD_STARTS = r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
-_CAPITALS = r"(?=[A-Z])"  # format 1 took each capital for the start of a word
 
 
 class Functional(Parameters, ABC):
@@ -33,7 +32,8 @@ class Functional(Parameters, ABC):
     Parameters
     ----------
     signed : bool, default=None
-        Receive signed or unsigned cycles, whatever the estimator says.
+        Whether a facet with the hole on both sides, as in a bridge or a tendril, counts
+        twice or not at all. None follows the estimator.
     name : str, default=None
         The start of the feature names. None derives it from the class.
 
@@ -53,8 +53,6 @@ class Functional(Parameters, ABC):
     # Defaults for subclasses whose constructors do not take these.
     signed: bool | None = None
     name: str | None = None
-
-    _lf_named_in: int | None = None  # the format whose label a stored one keeps
 
     __array_ufunc__ = None  # NumPy scalars defer to the reflected operators
 
@@ -109,11 +107,7 @@ class Functional(Parameters, ABC):
         return self._lf_stem() + kinds[self.signed]
 
     def _lf_stem(self) -> str:
-        starts = _CAPITALS if self._lf_named_in == 1 else _WORD_STARTS
-        return re.sub(starts, "_", type(self).__name__).lower().lstrip("_")
-
-    def _lf_migrate(self, version: int) -> None:
-        self._lf_named_in = version
+        return re.sub(_WORD_STARTS, "_", type(self).__name__).lower().lstrip("_")
 
     def __add__(self, other: Any) -> "Functional":
         return _combine("+", self, other)

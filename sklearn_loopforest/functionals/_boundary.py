@@ -29,7 +29,7 @@ class _Tensor(Tabulated):
         return _tensor_pass if space.dimension == 2 else None
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        table = _one_moment(geometry, signed, self._lf_moment())
+        table = boundary_moments(geometry, signed, (self._lf_moment(),))
         values = table.take(geometry.layout().places.take(regions))
         return without_rounding(values, geometry, regions)
 
@@ -50,10 +50,8 @@ class BoundaryMoment(_Tensor):
         conjugates the moment.
     part : {"abs", "real", "imag"}, default="abs"
         Only "abs" ignores rotations and reflections. The others may be negative.
-    signed : bool, default=None
-        Whether bridges and tendrils belong to the cycle. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     References
     ----------
@@ -112,10 +110,8 @@ class NormalMoment(_Tensor):
     ----------
     order : int
         From 1 to 32. Order 1 gives 0 on every closed cycle.
-    signed : bool, default=None
-        Whether bridges and sheets belong to the cycle. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     References
     ----------
@@ -170,10 +166,8 @@ class Offset(_Tensor):
     ----------
     part : {"abs", "real", "imag"}, default="abs"
         Its length or, in 2D, its first or second coordinate.
-    signed : bool, default=None
-        Whether bridges and tendrils belong to the cycle. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------
@@ -217,11 +211,6 @@ class Offset(_Tensor):
             return super()._lf_table(geometry, regions, signed)
         values = _offset_lengths(geometry, signed).take(regions)
         return without_rounding(values, geometry, regions)
-
-
-@shared
-def _one_moment(geometry: Geometry, signed: bool, moment: Powers) -> Values:
-    return boundary_moments(geometry, signed, (moment,))
 
 
 def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:

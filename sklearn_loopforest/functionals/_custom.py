@@ -1,6 +1,6 @@
 """Functionals made of a user's function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -63,7 +63,7 @@ class FromFunction(Functional):
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
         signed = self._lf_is_signed(cycle.signed)
-        return self.function(Cycle(cycle._geometry, cycle._region, signed))
+        return self.function(Cycle(cycle._geometry, cycle._region, signed, cycle._bar))
 
     def _lf_check(self, space: Space | None) -> None:
         _check_function(self)
@@ -108,8 +108,20 @@ def _total(add: Callable[[Values], Values], terms: Values) -> Values:
     return sums
 
 
-def _add_all(terms: Values) -> Values:
-    return terms.sum(keepdims=True)
+def _are_few(geometry: Geometry, regions: Indices) -> bool:
+    """Tell whether a pass over the whole sample would be wasted, as for a short bar."""
+    if len(regions) == 1:
+        return True
+    if 50 * len(regions) > len(geometry.parents):
+        return False
+    return bool(geometry.cell_counts()[regions].sum() < len(geometry.of_cell))
+
+
+def _one_by_one(
+    functional: _Sum, geometry: Geometry, parts: Iterable[Indices]
+) -> Values:
+    add = partial(np.sum, keepdims=True)
+    return np.hstack([_total(add, _terms(functional, geometry, p)) for p in parts])
 
 
 class FacetSum(_Sum):
@@ -149,9 +161,9 @@ class FacetSum(_Sum):
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         corners = geometry.complex.side_corners
-        if len(regions) == 1:
-            sides = geometry.cycle(int(regions[0]), signed)
-            return _total(_add_all, _terms(self, geometry, corners(sides)))
+        if _are_few(geometry, regions):
+            cycles = (geometry.cycle(region, signed) for region in regions.tolist())
+            return _one_by_one(self, geometry, map(corners, cycles))
         terms = _terms(self, geometry, corners(geometry.sides(signed).numbers))
         return _total(partial(geometry.sum_sides, signed), terms).take(regions)
 
@@ -187,9 +199,9 @@ class CellSum(_Sum):
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         corners = geometry.complex.cell_corners
-        if len(regions) == 1:
-            cells = geometry.interior(int(regions[0]))
-            return _total(_add_all, _terms(self, geometry, corners(cells)))
+        if _are_few(geometry, regions):
+            interiors = map(geometry.interior, regions.tolist())
+            return _one_by_one(self, geometry, map(corners, interiors))
         cells = geometry.cells()
         terms = _terms(self, geometry, corners(cells))
         return _total(partial(geometry.sum_cells, cells), terms).take(regions)

@@ -19,10 +19,8 @@ class ExcessComponents(Tabulated):
 
     Parameters
     ----------
-    signed : bool, default=None
-        Whether bridges belong to the cycle. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------
@@ -48,10 +46,8 @@ class ExcessCurvature(Tabulated):
 
     Parameters
     ----------
-    signed : bool, default=None
-        Whether bridges and tendrils belong to the cycle. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------

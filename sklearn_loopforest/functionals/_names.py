@@ -1,7 +1,7 @@
 """Turn the `functional` argument into objects, and those into names."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias, cast
 
 from .._cycles import Cycle
 from ..complexes import Space
@@ -50,7 +50,8 @@ def resolve_functionals(
 
     With `sums`, take only what can measure channels.
     """
-    items = spec if isinstance(spec, list | tuple) else [spec]
+    listed = isinstance(spec, list | tuple) or getattr(spec, "ndim", 0) == 1
+    items = list(cast(Iterable[Any], spec)) if listed else [spec]
     if not items:
         raise ValueError(
             'functional is an empty list. Name at least one, or use "auto".'

@@ -8,6 +8,7 @@ import numpy as np
 from .._compile import extremes
 from .._cycles import Geometry
 from .._types import Indices, Values
+from .._utils import check_memory
 from ..complexes import Space
 from ._base import Functional, Tabulated, Together
 
@@ -20,7 +21,6 @@ class FunctionalSet:
         functionals: Sequence[Functional],
         signed: bool,
         space: Space,
-        *,
         nonnegative: bool = False,
     ) -> None:
         self.functionals, self.signed = list(functionals), bool(signed)
@@ -53,6 +53,8 @@ class FunctionalSet:
 
     @np.errstate(all="ignore")  # `check` reports what is not finite
     def measure_unchecked(self, geometry: Geometry, regions: Indices) -> Values:
+        need = 16 * len(self.functionals) * len(regions)
+        check_memory(need, "measuring its cycles", "Make it smaller, or measure less.")
         values = np.empty((len(self.functionals), len(regions)))
         if not len(regions):
             return values

@@ -61,10 +61,8 @@ class BoundarySize(Tabulated):
 
     Parameters
     ----------
-    signed : bool, default=None
-        Count bridges and tendrils twice, or not at all. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------
@@ -114,10 +112,8 @@ class IsoperimetricDeficit(Tabulated):
 
     Parameters
     ----------
-    signed : bool, default=None
-        Count bridges and tendrils twice, or not at all. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------
@@ -138,10 +134,8 @@ class Circularity(Tabulated):
 
     Parameters
     ----------
-    signed : bool, default=None
-        Count bridges and tendrils twice, or not at all. None follows the estimator.
-    name : str, default=None
-        The start of the feature names.
+    signed, name
+        As for :class:`Functional`.
 
     Examples
     --------

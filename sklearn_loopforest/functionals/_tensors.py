@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import compiled, helper, in_parts, prefetch, unsigned
-from .._cycles import Geometry
+from .._cycles import Geometry, shared
 from .._types import OUTSIDE, Complexes, Indices, Longs, Values
 
 PARTS = "abs", "real", "imag"
@@ -60,6 +60,7 @@ class _Work(NamedTuple):
     scales: Values
 
 
+@shared
 def boundary_moments(
     geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
 ) -> Values:

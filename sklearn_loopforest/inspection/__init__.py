@@ -1,5 +1,6 @@
 """Which holes a model listens to, and whether groups of samples differ."""
 
+from ._explainer import Response
 from ._groups import (
     GroupComparison,
     as_generator,
@@ -7,7 +8,8 @@ from ._groups import (
     compare_groups,
     confidence_bands,
 )
-from ._importance import Response, hole_importance
-from ._models import Site, as_one_row, find_sites
+from ._importance import hole_importance
+from ._models import Tap, TappedModel
+from ._rows import asking_for_one_sample, tap_one_sample
 
 __all__ = ["GroupComparison", "compare_groups", "hole_importance"]

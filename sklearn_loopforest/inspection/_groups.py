@@ -167,20 +167,19 @@ def confidence_bands(
         raise ValueError(f"confidence_level must lie between 0 and 1. Got {level!r}.")
     n_classes, ranges = int(labels.max()) + 1, np.ptp(table, axis=0)
     means, widths = np.zeros((2, n_classes, table.shape[1]))
+    unit_means, varies = [], ranges > 0
     for k in range(n_classes):
-        rows = table[labels == k]
-        means[k] = rows.mean(axis=0)
-        if ranges.any():
-            residuals = (rows - means[k])[:, ranges > 0] / ranges[ranges > 0]
-            sums, counts = _by_unit(residuals, units[labels == k])
-            widths[k, ranges > 0] = _half_widths(
-                sums, counts, (1 - level) / n_classes, rng
-            )
-    widths = widths * ranges + _room_for_unseen(table, labels, units, 1 - level)
+        means[k] = table[labels == k].mean(axis=0)
+        sums, counts = _by_unit(table[labels == k] - means[k], units[labels == k])
+        unit_means.append(means[k] + sums / counts[:, None])
+        if varies.any():
+            sums, risk = sums[:, varies] / ranges[varies], (1 - level) / n_classes
+            widths[k, varies] = _half_widths(sums, counts, risk, rng)
+    widths = widths * ranges + _room_for_unseen(table, unit_means, 1 - level)
     return means, means - widths, means + widths
 
 
-def _room_for_unseen(table: Values, labels: Longs, units: Longs, risk: float) -> Values:
+def _room_for_unseen(table: Values, unit_means: list[Values], risk: float) -> Values:
     """Widen the bands of features that mostly sit at one end of their range.
 
     No resampling can tell what a class's units did not show. An event that n units all
@@ -188,14 +187,9 @@ def _room_for_unseen(table: Values, labels: Longs, units: Longs, risk: float) ->
     """
     at_ends = (table == end for end in (table.min(axis=0), table.max(axis=0)))
     tied = (np.maximum(*(at.sum(axis=0) for at in at_ends)) - 1) / len(table)
-    parts = [
-        _by_unit(table[labels == k], units[labels == k]) for k in np.unique(labels)
-    ]
-    spread = np.ptp(
-        np.vstack([sums / counts[:, None] for sums, counts in parts]), axis=0
-    )
-    n_units = np.array([[len(counts)] for _, counts in parts])
-    return tied * spread * math.log(len(parts) / risk) / n_units
+    spread = np.ptp(np.vstack(unit_means), axis=0)
+    n_units = np.array([[len(means)] for means in unit_means])
+    return tied * spread * math.log(len(unit_means) / risk) / n_units
 
 
 def _half_widths(

@@ -1,46 +1,19 @@
 """How much each hole of one sample moves a model's output."""
 
-from collections.abc import Callable, Iterator
-from copy import copy
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sklearn.base import is_classifier
 
-from .._estimators import balance
 from .._forest import PersistenceForest
-from .._samples import blame
-from .._types import Longs, Values
+from .._types import Values
 from .._utils import positive_integer
-from ..filtrations import resolve_filtration
-from ._models import Site, as_one_row, final_step, repeated, rewired
+from ._explainer import Explainer, Response, Site
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Response = Literal["auto", "decision_function", "predict_proba"]
-
-
-class _Tap:
-    """One of our transformers, with the rows that it is to give next."""
-
-    def __init__(self, site: Site, forest: PersistenceForest) -> None:
-        self.name, self.forest, step = site.name, forest, site.transformer
-        self.summary, self._scales = step._summary(), step.scales_
-        _, measured, self.whole = step._trace(forest)
-        self.omissions = self.summary.omissions(measured)
-        self.training_means = getattr(step, "_training_means", None)
-        self.rows: Values | None = None
-        self.stand_in = step._replaying(self._give)
-
-    def leave_out(self, bars: Longs) -> None:
-        assert self.omissions is not None
-        self.rows = balance(self.omissions.rows(bars), self.summary, self._scales)
-
-    def _give(self, count: int) -> Values:
-        rows, self.rows = self.rows, None
-        return np.tile(self.whole, (count, 1)) if rows is None else rows
+_BATCH_VALUES = 4_000_000
 
 
 def hole_importance(
@@ -61,8 +34,8 @@ def hole_importance(
     Parameters
     ----------
     model : estimator
-        A fitted model that holds this package's transformers, in any nesting of
-        Pipelines, FeatureUnions, ColumnTransformers and searches.
+        A fitted model that holds this package's summaries, at any depth: in Pipelines,
+        unions, searches, ensembles or any other wrapper.
     sample : object
         One raw item of the model's X. If the model begins with a ColumnTransformer, it
         is one row: a one-row DataFrame, a Series or a dict.
@@ -72,7 +45,7 @@ def hole_importance(
     response_method : {"auto", "decision_function", "predict_proba"}, default="auto"
         A classifier's output. "auto" is the decision function if there is one.
     batch_size : int, default=512
-        How many variants of the sample the model gets at once.
+        How many variants of the sample the model gets at once, at most.
 
     Returns
     -------
@@ -103,165 +76,61 @@ def hole_importance(
     import pandas as pd
 
     batch_size = positive_integer(batch_size, "batch_size")
-    X, taps, forests = as_one_row(model, sample), list[_Tap](), _Forests()
+    explainer = Explainer(model, sample, target, response_method)
+    width = sum(len(site.features) for site in explainer.sites)
+    batch_size = max(1, min(batch_size, _BATCH_VALUES // width))
 
-    def tapped(site: Site) -> Any:
-        taps.append(_Tap(site, forests.of(site)))
-        return taps[-1].stand_in
+    # Each bar is left out of all the summaries that see its forest at once.
+    of_bars: dict[PersistenceForest, list[Site]] = defaultdict(list)
+    of_others: dict[str, list[Site]] = defaultdict(list)
+    for site in explainer.sites:
+        first_bar = np.arange(len(site.forest.bars))[:1]
+        if site.summary.rows_without(site.measured, first_bar) is None:
+            of_others[site.tap.name].append(site)
+        else:
+            of_bars[site.forest].append(site)
+    parts = [_of_bars(explainer, sites, batch_size) for sites in of_bars.values()]
+    parts += [_of_summary(explainer, sites) for sites in of_others.values()]
 
-    twin = rewired(model, X, tapped)
-    respond, target = _responder(twin, repeated(X, 1), target, response_method)
-    (output,) = respond(repeated(X, 1))
-
-    def effects(count: int) -> Values:
-        return output - respond(repeated(X, count))
-
-    table = pd.concat(map(pd.DataFrame, _parts(taps, effects, batch_size)))
+    table = pd.concat(map(pd.DataFrame, parts))
     table = table.sort_values(
         "importance", ascending=False, kind="stable", ignore_index=True
     )
-    table.attrs = {"target": target, "output": float(output)}
+    table.attrs = {"target": explainer.target, "output": explainer.output}
     return table
 
 
-def _parts(
-    taps: list[_Tap], effects: Callable[[int], Values], batch_size: int
-) -> Iterator[dict[str, Any]]:
-    """Yield the table's columns: for each forest's bars, then for other parts."""
-    on_bars = [tap for tap in taps if tap.omissions]
-    for forest in dict.fromkeys(tap.forest for tap in on_bars):
-        sharing = [tap for tap in on_bars if tap.forest is forest]
-        bars = np.unique(
-            np.concatenate([t.omissions.bars for t in sharing if t.omissions])
-        )
-        importances = np.zeros(len(forest.bars))
-        for start in range(0, len(bars), batch_size):
-            batch = bars[start : start + batch_size]
-            for tap in sharing:
-                tap.leave_out(batch)
-            importances[batch] = effects(len(batch))
-        yield _columns(importances, forest.bars[:], forest.diagram, sharing)
-    for tap in taps:
-        if not tap.omissions:
-            tap.rows = np.array([tap.training_means])
-            yield _columns(effects(1), [None], np.full((1, 2), np.nan), [tap])
+def _of_bars(explainer: Explainer, sites: list[Site], size: int) -> dict[str, Any]:
+    forest = sites[0].forest
+    counts = np.zeros(len(forest.bars), bool)
+    for site in sites:
+        listed: Any = site.summary.bars_that_count(site.measured)
+        counts[slice(None) if listed is None else listed] = True
+    bars, importances = np.flatnonzero(counts), np.zeros(len(counts))
+    for start in range(0, len(bars), size):
+        batch, variants = bars[start : start + size], {}
+        for tap, summary, _, measured, _ in sites:
+            rows = np.asarray(summary.rows_without(measured, batch))
+            variants[tap] = summary.scale(rows.reshape(len(batch), -1))
+        importances[batch] = explainer.effects(variants)
+    return _columns(importances, forest.bars[:], forest.diagram, sites, "hole")
+
+
+def _of_summary(explainer: Explainer, sites: list[Site]) -> dict[str, Any]:
+    effect = explainer.effects({s.tap: s.training_means()[None] for s in sites})
+    no_bar = np.full((1, 2), np.nan)
+    return _columns(effect, [None], no_bar, sites, sites[0].summary.part)
 
 
 def _columns(
-    importances: Values, bars: Any, diagram: Values, taps: list[_Tap]
+    importances: Values, bars: Any, diagram: Values, sites: list[Site], part: str
 ) -> dict[str, Any]:
     return {
         "importance": importances,
         "bar": np.fromiter(bars, dtype=object),
         "birth": diagram[:, 0],
         "death": diagram[:, 1],
-        "forest": np.fromiter([taps[0].forest] * len(bars), dtype=object),
-        "part": taps[0].summary.part,
-        "transformer": ", ".join(tap.name for tap in taps),
+        "forest": np.fromiter([sites[0].forest] * len(bars), dtype=object),
+        "part": part,
+        "transformer": ", ".join(dict.fromkeys(site.tap.name for site in sites)),
     }
-
-
-class _Forests:
-    """Builds one forest for all the transformers that would build the same."""
-
-    def __init__(self) -> None:
-        self._known: list[tuple[Any, PersistenceForest]] = []
-
-    def of(self, site: Site) -> PersistenceForest:
-        reader, sample = site.transformer._reader(), site.sample()
-        filtration = resolve_filtration(site.transformer._fitted.filtration)
-        for other, forest in self._known:
-            ready = isinstance(sample, PersistenceForest)
-            if (ready or filtration._lf_agrees_with(forest._filtration)) and _same(
-                sample, other
-            ):
-                return forest
-        forest = reader.forest_of(sample)
-        for other, twin in self._known:  # each branch may have a ForestTransformer
-            if (
-                other is twin
-                and sample is forest
-                and _same(*map(_stored, (twin, forest)))
-            ):
-                return twin
-        reader.doubts.warn()
-        self._known.append((sample, forest))
-        return forest
-
-
-def _stored(forest: PersistenceForest) -> tuple[Any, ...]:
-    return tuple(forest.__getstate__().values())
-
-
-def _same(a: Any, b: Any) -> bool:
-    if a is b or type(a) is not type(b):
-        return a is b
-    if isinstance(a, tuple):
-        return len(a) == len(b) and all(map(_same, a, b))
-    if isinstance(a, np.ndarray):
-        masks = np.ma.getmask(a), np.ma.getmask(b)
-        return np.array_equal(*masks) and np.array_equal(a, b, a.dtype.kind == "f")
-    return (a == b) is True
-
-
-def _responder(
-    model: Any, X: Any, target: Any, method: str
-) -> tuple[Callable[[Any], Values], Any]:
-    """Return the function from an X to the output that is explained, and the target."""
-    if method not in ("auto", "decision_function", "predict_proba"):
-        raise ValueError(
-            "response_method must be 'auto', 'decision_function' or 'predict_proba'. "
-            f"Got {method!r} instead."
-        )
-    last, options = final_step(model), ["decision_function", "predict_proba"]
-    if method == "auto":
-        options += [] if is_classifier(last) else ["predict"]
-    else:
-        options = [method]
-    name = next((option for option in options if hasattr(model, option)), None)
-    if name is None:
-        raise ValueError(
-            f"The model ends in {type(last).__name__}, which has no "
-            f"{' or '.join(options)}."
-        )
-    call, column = getattr(model, name), target
-    if is_classifier(last):
-        classes = np.asarray(model.classes_).tolist()
-        if target is None:
-            (target,) = np.asarray(model.predict(X)).tolist()
-        if target not in classes:
-            raise ValueError(
-                f"target must be one of the classes {classes}. Got {target!r}."
-            )
-        column = classes.index(target)
-        if (
-            name == "decision_function"
-            and getattr(last, "decision_function_shape", "") == "ovo"
-        ):
-            call = _one_against_rest(model, last)
-
-    def respond(X: Any) -> Values:
-        with blame("the sample"):
-            outputs = np.asarray(call(X), dtype=np.float64)
-        outputs = outputs.reshape(len(outputs), -1)
-        if (
-            is_classifier(last) and outputs.shape[1] == 1
-        ):  # it speaks for the second class
-            return outputs[:, 0] * (1 if column else -1)
-        index = 0 if column is None and outputs.shape[1] == 1 else column
-        if not (isinstance(index, Integral) and 0 <= int(index) < outputs.shape[1]):
-            raise ValueError(
-                f"target must be the index of one of the model's {outputs.shape[1]} "
-                f"outputs. Got {target!r}."
-            )
-        return outputs[:, int(index)]
-
-    return respond, target
-
-
-def _one_against_rest(model: Any, last: Any) -> Callable[[Any], Values]:
-    """Return a decision function with a column per class, not per pair of classes."""
-    if model is last or not hasattr(model, "steps"):
-        return copy(last).set_params(decision_function_shape="ovr").decision_function
-    rest = _one_against_rest(model.steps[-1][1], last)
-    return lambda X: rest(model[:-1].transform(X) if len(model) > 1 else X)

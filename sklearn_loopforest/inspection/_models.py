@@ -1,182 +1,220 @@
-"""Find our transformers inside a fitted model, and stand in for them."""
+"""Find the summaries inside any fitted model, and stand in for them.
 
-from collections.abc import Callable, Mapping
-from copy import copy
-from functools import cache, partial
-from typing import Any, NamedTuple, Self
+The model is a black box. We copy the objects that lead to a summary, put a `Tap` in the
+summary's place, and let the copy predict as the model would.
+"""
+
+import inspect
+import operator
+from collections.abc import Iterator, Mapping
+from functools import partial
+from types import FunctionType, MethodType, ModuleType
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
-from sklearn.compose import ColumnTransformer
-from sklearn.pipeline import FeatureUnion, Pipeline
+from joblib import parallel_config
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.pipeline import FeatureUnion
 
-from .._estimators import SummaryTransformer
-from .._samples import split
-
-Input = Callable[[], Any]  # an X, computed when it is first needed
-
-
-class Site(NamedTuple):
-    """One of our transformers in a model."""
-
-    name: str  # its path, as in the model's parameters
-    transformer: Any
-    input: Input
-
-    def sample(self) -> Any:
-        (arrived,) = split(self.input()).values
-        return arrived
+from .._samples import check_column_name, items_of
+from .._types import Values
+from ..summaries import ForestUnion, Summary
 
 
-def find_sites(model: Any, X: Any) -> list[Site]:
-    sites: list[Site] = []
-    rewired(model, X, sites.append)
-    return sites
+class _StandIn(BaseEstimator):
+    """Takes the place of a fitted transformer, whose other attributes it shows."""
 
-
-def rewired(model: Any, X: Any, replace: Callable[[Site], Any]) -> Any:
-    """Return a twin of the model that has `replace(site)` for each of our transformers.
-
-    The twin takes `repeated(X, n)`. Whatever does not depend on our transformers runs
-    only once, on X. The model itself is not changed.
-    """
-    if not _holds_ours(model):
-        raise ValueError(
-            "The model must be one of this package's transformers, or hold one in "
-            "Pipelines, FeatureUnions, ColumnTransformers or fitted searches. Got "
-            f"{type(model).__name__}."
-        )
-    return _rewire(model, lambda: X, "", replace)
-
-
-def as_one_row(model: Any, sample: Any) -> Any:
-    """Return the X that has just this sample."""
-    if not _takes_table(model):
-        return [sample]
-    import pandas as pd
-
-    if isinstance(sample, Mapping | pd.Series):
-        return pd.DataFrame(
-            {name: pd.Series([value]) for name, value in sample.items()}
-        )
-    if isinstance(sample, np.ndarray) and sample.dtype == object and sample.ndim == 1:
-        return sample[None]
-    if getattr(sample, "shape", (0,))[0] != 1:
-        raise ValueError(
-            "This model begins with a ColumnTransformer, so its sample is one row of a "
-            "table: a one-row DataFrame, a Series or a dict."
-        )
-    return sample
-
-
-def repeated(X: Any, count: int) -> Any:
-    """Return so many copies of a one-row X, in the same kind of container."""
-    if isinstance(X, list):
-        return X * count
-    rows = np.zeros(count, dtype=int)
-    if hasattr(X, "iloc"):
-        return X.iloc[rows].reset_index(drop=True)
-    return X.tocsr()[rows] if hasattr(X, "tocsr") else X[rows]
-
-
-class _Replay(BaseEstimator):
-    """Gives a transformer's output for one sample, for as many rows as it is asked."""
-
-    def __init__(self, original: Any, output: Input) -> None:
+    def __init__(self, original: Any) -> None:
         self.original = original
-        self.output = output
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "original"), name)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         return self
-
-    def transform(self, X: Any) -> Any:
-        return repeated(self.output(), X.shape[0] if hasattr(X, "shape") else len(X))
-
-    def get_feature_names_out(self, input_features: Any = None) -> Any:
-        return self.original.get_feature_names_out(input_features)
 
     def __sklearn_is_fitted__(self) -> bool:
         return True
 
 
-def _rewire(model: Any, X: Input, path: str, replace: Callable[[Site], Any]) -> Any:
-    model = _unwrapped(model)
-    if isinstance(model, SummaryTransformer):
-        return replace(Site(path.removesuffix("__"), model, X))
-    if isinstance(model, str):  # "drop" or "passthrough"
-        return model
-    if not _holds_ours(model):
-        return _Replay(model, cache(lambda: model.transform(X())))
+class Tap(TransformerMixin, _StandIn):
+    """Stands in for a summary. It records its first input, and then gives `rows`."""
 
-    twin = copy(model)
-    if isinstance(model, Pipeline):
-        k = next(k for k, (_, step) in enumerate(model.steps) if _holds_ours(step))
-        before = [
-            ("before", _Replay(model[:k], cache(lambda: model[:k].transform(X()))))
-        ]
-        name, step = model.steps[k]
-        step = _rewire(
-            step, before[0][1].output if k else X, f"{path}{name}__", replace
-        )
-        twin.steps = [*before * (k > 0), (name, step), *model.steps[k + 1 :]]
-        return twin
-    twin.n_jobs = None
-    if isinstance(model, FeatureUnion):
-        twin.transformer_list = [
-            (name, _rewire(part, X, f"{path}{name}__", replace))
-            for name, part in model.transformer_list
-        ]
-    else:
-        twin.transformers_ = [
-            (
-                name,
-                _rewire(part, partial(_select, X, key), f"{path}{name}__", replace),
-                key,
+    def __init__(self, original: Summary, name: str) -> None:
+        self.original = original
+        self.name = name  # This is its path, as in the model's parameters.
+        self.X: Any = None
+        self.rows: Values | None = None
+
+    def transform(self, X: Any) -> Values:
+        if self.rows is not None:
+            return self.rows.copy()
+        check_column_name(self.original, X, reset=False)
+        self.X = list(X) if isinstance(X, Iterator) else X
+        fitted = self.original.__sklearn_is_fitted__()
+        width = len(self.original.get_feature_names_out()) if fitted else 1
+        return np.zeros((items_of(self.X).length or 0, width))
+
+    def sample(self) -> Any:
+        """Return the one sample that arrived here."""
+        (arrived,) = items_of(self.X).values
+        return arrived
+
+
+class _Replay(_StandIn):
+    """Runs a step that depends on no summary once, and then repeats its output."""
+
+    _output: Any = None
+
+    def transform(self, X: Any) -> Any:
+        if self._output is None:
+            output = self.original.transform(X)
+            self._output = list(output) if isinstance(output, Iterator) else output
+        if isinstance(self._output, Mapping):  # We cannot know how to repeat that.
+            return self.original.transform(X)
+        return repeated(self._output, n_rows(X))
+
+
+class TappedModel:
+    """A copy of a model, with a `Tap` for each summary that X reaches."""
+
+    def __init__(self, model: Any, X: Any) -> None:
+        self.taps: list[Tap] = []
+        self._plain: dict[int, Any] = {}  # These objects hold no summary.
+        self.twin = self._rewired(model, (), as_ovr=True)
+        if not self.taps:
+            raise ValueError(
+                "The model must be one of this package's summaries, or hold one. Got "
+                f"{type(model).__name__}."
             )
-            for name, part, key in model.transformers_
-        ]
-    return twin
+        methods = "predict", "transform", "decision_function", "score_samples"
+        try:
+            self.call(next(name for name in methods if hasattr(self.twin, name)), X)
+        except Exception:  # The taps' zeros need not suit the steps after them.
+            if any(tap.X is None for tap in self.taps):
+                raise
+        self.taps = [tap for tap in self.taps if tap.X is not None]
+        if not self.taps:
+            raise ValueError("The model's summaries get no samples when it predicts.")
+
+    def call(self, method: str, X: Any) -> Any:
+        with parallel_config(backend="sequential"):  # Taps must stay in this process.
+            return getattr(self.twin, method)(X)
+
+    def _rewired(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
+        """Return a copy of `part` with taps, or `part` itself if it needs no change."""
+        if isinstance(part, Summary):
+            self.taps.append(Tap(part, "__".join(path)))
+            return self.taps[-1]
+        if id(part) in self._plain or isinstance(part, type | ModuleType):
+            return part
+        self._plain[id(part)] = part  # This also ends any cycle of references.
+        twin = self._rebuilt(part, path, as_ovr)
+        if twin is not part:
+            del self._plain[id(part)]
+        return twin
+
+    def _rebuilt(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
+        if isinstance(part, MethodType):
+            owner = self._rewired(part.__self__, path, as_ovr)
+            return part if owner is part.__self__ else getattr(owner, part.__name__)
+        if isinstance(part, FunctionType | partial):
+            return self._refuse_hidden(part)
+        if type(part) in (list, tuple):
+            if len(part) in (2, 3) and isinstance(part[0], str):
+                path = (*path, part[0])
+            new = [self._rewired(item, path, as_ovr) for item in part]
+            return part if all(map(operator.is_, new, part)) else type(part)(new)
+        if type(part) is dict:
+            values = list(part.values())
+            new = self._rewired(values, path, as_ovr)
+            return part if new is values else dict(zip(part, new, strict=True))
+        return self._rebuilt_object(part, path, as_ovr)
+
+    def _rebuilt_object(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
+        state = getattr(part, "__dict__", {})
+        changes: dict[str, Any] = {}
+        for key, value in state.items():
+            if f"{key}_" in state or (
+                key == "estimator" and "best_estimator_" in state
+            ):
+                continue  # This is the template of a fitted copy.
+            if key == "estimators_" and "named_estimators_" in state:
+                names = {id(e): name for name, e in part.named_estimators_.items()}
+                pairs = [(names.get(id(each), ""), each) for each in value]
+                if (new := self._rewired(pairs, path, as_ovr=False)) is not pairs:
+                    changes[key] = [each for _, each in new]
+                continue
+            # The members of an ensemble must go on giving the columns that it expects.
+            in_ensemble = key in ("estimators_", "calibrated_classifiers_")
+            new = self._rewired(value, path, as_ovr and not in_ensemble)
+            if new is not value:
+                changes[key] = new
+        if as_ovr and state.get("decision_function_shape") == "ovo":
+            changes["decision_function_shape"] = "ovr"  # That has a column per class.
+        if not changes:
+            return part
+        twin = object.__new__(FeatureUnion if type(part) is ForestUnion else type(part))
+        vars(twin).update(state | changes)
+        for key in {"steps", "transformer_list", "transformers_"} & set(changes):
+            setattr(twin, key, _with_replays(state[key], changes[key], key == "steps"))
+            vars(twin)["verbose"] = False
+        return twin
+
+    def _refuse_hidden(self, function: Any) -> Any:
+        """Refuse a function that uses a summary, since we could not stand in for it."""
+        if isinstance(function, partial):
+            used = [function.func, *function.args, *function.keywords.values()]
+        else:
+            scope = inspect.getclosurevars(function)
+            used = [*scope.nonlocals.values(), *scope.globals.values()]
+            used = [each for each in used if isinstance(each, BaseEstimator)]
+        n_taps = len(self.taps)
+        self._rewired(used, (), as_ovr=False)
+        if len(self.taps) > n_taps:
+            raise ValueError(
+                f"The model uses a summary inside the function {function!r}, where it "
+                "cannot be explained. Make it a step, in a FrozenEstimator if need be."
+            )
+        return function
 
 
-def _select(X: Input, key: Any) -> Any:
-    table = X()
-    if not hasattr(table, "iloc"):
-        return table[:, key]
-    first = (key.start or key.stop) if isinstance(key, slice) else np.ravel(key)[0]
-    return table.loc[:, key] if isinstance(first, str) else table.iloc[:, key]
+def _with_replays(old: list[Any], new: list[Any], in_series: bool) -> list[Any]:
+    """Replay the unchanged branches of a union, or the steps before a changed one."""
+    entries = list(new)
+    for k, (name, step, *rest) in enumerate(new):
+        if step is not old[k][1] and in_series:
+            break
+        if step is old[k][1] and hasattr(step, "transform"):
+            entries[k] = name, _Replay(step), *rest
+    return entries
 
 
-def _unwrapped(model: Any) -> Any:
-    return (
-        _unwrapped(model.best_estimator_)
-        if hasattr(model, "best_estimator_")
-        else model
+def holds(model: Any, kind: type) -> bool:
+    """Tell whether a model is an estimator of some kind, or has one as a parameter."""
+    parts = [model, *getattr(model, "get_params", dict)().values()]
+    inner = [vars(part).get("estimator") for part in parts if hasattr(part, "__dict__")]
+    return any(isinstance(part, kind) for part in parts) or any(
+        holds(part, kind) for part in inner if part is not None
     )
 
 
-def final_step(model: Any) -> Any:
-    model = _unwrapped(model)
-    return final_step(model.steps[-1][1]) if isinstance(model, Pipeline) else model
+def n_rows(X: Any) -> int:
+    return X.shape[0] if hasattr(X, "shape") else len(X)
 
 
-def _parts(model: Any) -> list[Any]:
-    for kind, name in (
-        (Pipeline, "steps"),
-        (FeatureUnion, "transformer_list"),
-        (ColumnTransformer, "transformers_"),
-    ):
-        if isinstance(model, kind):
-            return [_unwrapped(entry[1]) for entry in getattr(model, name, [])]
-    return []
+def repeated(X: Any, count: int) -> Any:
+    """Return `count` rows, in the container of an X that has so many or only one."""
+    import narwhals.stable.v2 as nw
 
-
-def _holds_ours(model: Any) -> bool:
-    model = _unwrapped(model)
-    return isinstance(model, SummaryTransformer) or any(map(_holds_ours, _parts(model)))
-
-
-def _takes_table(model: Any) -> bool:
-    model = _unwrapped(model)
-    if isinstance(model, Pipeline):
-        return _takes_table(next(filter(_holds_ours, _parts(model)), None))
-    return isinstance(model, ColumnTransformer) or any(map(_takes_table, _parts(model)))
+    rows = np.arange(count) % n_rows(X)
+    if isinstance(X, list | tuple):
+        return [X[row] for row in rows]
+    if type(X) is np.ndarray and X.ndim > 2:  # Copies of an image would be large.
+        return np.broadcast_to(X, (count, *X.shape[1:]))
+    if hasattr(X, "iloc"):
+        return X.iloc[rows].reset_index(drop=True)
+    if hasattr(X, "tocsr"):
+        return X.tocsr()[rows]
+    table = nw.from_native(X, pass_through=True, allow_series=True)
+    return nw.to_native(table[rows], pass_through=True)

@@ -9,8 +9,7 @@ from .._forest import PersistenceForest
 from ._bars import BarcodeDisplay
 from ._canvas import colors_of, pyplot
 from ._frames import frames_of
-from ._scene import draw_cycles, draw_sample
-from ._sources import quantity_of
+from ._scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -62,8 +61,8 @@ def animate(
     from matplotlib.animation import FuncAnimation
 
     figure = plt.figure(figsize=(9, 4.2), layout="constrained")
-    scene = figure.add_subplot(121, projection="3d" if forest.dimension == 3 else None)
-    draw_sample(forest, scene, sample_style)
+    ax = figure.add_subplot(121, projection="3d" if forest.dimension == 3 else None)
+    scene = Scene(forest, ax, sample_style)
     barcode = BarcodeDisplay.from_forest(
         forest, max_bars=max_bars, ax=figure.add_subplot(122)
     )
@@ -73,14 +72,12 @@ def animate(
     def show(cycles: Mapping[int, Any]) -> None:
         for artist in filter(None, drawn):
             artist.remove()
-        drawn[:] = [
-            draw_cycles(scene, [*cycles.values()], colors_of(cycles), 0.25, style)
-        ]
+        drawn[:] = [scene.draw([*cycles.values()], colors_of(cycles), 0.25, style)]
 
     def draw(frame: int) -> list[Any]:
         show(frames.cycles[frame])
         marker.set_xdata([frames.radii[frame]] * 2)
-        scene.set_title(f"{quantity_of(forest)} {frames.radii[frame]:.4g}")
+        ax.set_title(f"{forest.filtration.quantity} {frames.radii[frame]:.4g}")
         return []
 
     # Every bar at its largest, so that the axes need not move later.

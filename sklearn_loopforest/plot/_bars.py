@@ -8,15 +8,15 @@ import numpy as np
 
 from .._forest import PersistenceForest
 from .._types import Longs, Values
-from ..functionals import FunctionalLike, resolve_functional
+from ..functionals import FunctionalLike, resolve_functional, unique_labels
 from ._canvas import as_text, bar_color, colors_of, one_axes, styled
-from ._sources import as_seen, at_most, check_forest, quantity_of
+from ._sources import ForestDisplay, at_most, check_forest
 
 _LABELLED = 25  # more names than this would run into each other
 _TICKS = 5  # and so would more radii, which are long in dense clouds
 
 
-class BarcodeDisplay:
+class BarcodeDisplay(ForestDisplay):
     """The longest bars, one below the other.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -65,28 +65,10 @@ class BarcodeDisplay:
         """Draw the `max_bars` longest bars, or all for None."""
         diagram = _longest(forest, max_bars)
         return cls(
-            diagram=diagram, n_bars=len(forest.bars), quantity=quantity_of(forest)
+            diagram=diagram,
+            n_bars=len(forest.bars),
+            quantity=forest.filtration.quantity,
         ).plot(ax, **style)
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        sample: Any,
-        *,
-        max_bars: int | None = 25,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Draw one sample as a model sees it, after its earlier steps.
-
-        `estimator` and `transformer` are those of
-        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
-        is as for :meth:`from_forest`.
-        """
-        forest = as_seen(estimator, sample, transformer).forest
-        return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
 
     def plot(self, ax: Any = None, **style: Any) -> Self:
         """Draw on `ax`, or on a new figure, with `style` for the lines."""
@@ -99,7 +81,7 @@ class BarcodeDisplay:
         return self
 
 
-class TreeDisplay:
+class TreeDisplay(ForestDisplay):
     """The forest as a tree: each bar hangs from the bar that it split from.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -149,33 +131,13 @@ class TreeDisplay:
     ) -> Self:
         """Draw the `max_bars` longest bars, or all for None."""
         diagram = _longest(forest, max_bars)  # parents are longer, so none is missing
-        parents = forest._barcode._parents[: len(diagram)].copy()
+        parents = forest.to_frame()["parent"].to_numpy(int, na_value=-1)[: len(diagram)]
         return cls(
             diagram=diagram,
             parents=parents,
             n_bars=len(forest.bars),
-            quantity=quantity_of(forest),
+            quantity=forest.filtration.quantity,
         ).plot(ax, **style)
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        sample: Any,
-        *,
-        max_bars: int | None = 25,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Draw one sample as a model sees it, after its earlier steps.
-
-        `estimator` and `transformer` are those of
-        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
-        is as for :meth:`from_forest`.
-        """
-        forest = as_seen(estimator, sample, transformer).forest
-        return cls.from_forest(forest, max_bars=max_bars, ax=ax, **style)
 
     def plot(self, ax: Any = None, **style: Any) -> Self:
         """Draw on `ax`, or on a new figure, with `style` for the lines."""
@@ -196,7 +158,7 @@ class TreeDisplay:
         return self
 
 
-class ProfileDisplay:
+class ProfileDisplay(ForestDisplay):
     """What a functional measures on the longest bars, at every radius.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -252,35 +214,11 @@ class ProfileDisplay:
         `functional` and `signed` are as for :meth:`Bar.profile`.
         """
         bars = range(len(_longest(forest, max_bars)))
-        functional = resolve_functional(functional, forest._tree.complex.space)
+        (name,) = unique_labels([resolve_functional(functional, None)])
         profiles = {k: forest.bars[k].profile(functional, signed) for k in bars}
         return cls(
-            profiles=profiles, name=functional._lf_label(), quantity=quantity_of(forest)
+            profiles=profiles, name=name, quantity=forest.filtration.quantity
         ).plot(ax, **style)
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        sample: Any,
-        functional: FunctionalLike = "boundary_size",
-        *,
-        signed: bool | None = None,
-        max_bars: int | None = 5,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Draw one sample as a model sees it, after its earlier steps.
-
-        `estimator` and `transformer` are those of
-        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
-        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
-        """
-        forest, signed = as_seen(estimator, sample, transformer, signed)
-        return cls.from_forest(
-            forest, functional, max_bars=max_bars, signed=signed, ax=ax, **style
-        )
 
     def plot(self, ax: Any = None, **style: Any) -> Self:
         """Draw on `ax`, or on a new figure, with `style` for the lines."""

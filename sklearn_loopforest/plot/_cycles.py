@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from .._cycles import Cycle
-from .._estimators import Explanation, GeneralizedLandscape
 from .._forest import Bar, PersistenceForest
+from ..summaries import Explanation, GeneralizedLandscape
 from ._canvas import as_text, bar_color, colors_of, styled
-from ._scene import draw_cycles, draw_sample
-from ._sources import as_seen, at_most, check_forest, quantity_of, site_for
+from ._scene import Scene
+from ._sources import ForestDisplay, as_seen, at_most, check_forest
 
 
-class CycleDisplay:
+class CycleDisplay(ForestDisplay):
     """The cycles at one radius, over a 2D cloud or an image, or as surfaces in 3D.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -65,34 +65,10 @@ class CycleDisplay:
         In 3D, a given `ax` needs ``projection="3d"``.
         """
         check_forest(forest)
-        alive = forest._alive(r).tolist()
+        alive = forest.cycles_at(r, signed)
         shown = alive[: at_most(len(alive), max_bars, "max_bars")]
-        cycles = {k: forest.bars[k].cycle(r, signed) for k in shown}
+        cycles: Any = {cycle.bar_index: cycle for cycle in shown}
         return cls(forest=forest, radius=r, cycles=cycles).plot(ax, **style)
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        sample: Any,
-        r: float,
-        *,
-        signed: bool | None = None,
-        max_bars: int | None = 100,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Draw one sample as a model sees it, after its earlier steps.
-
-        `estimator` and `transformer` are those of
-        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
-        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
-        """
-        forest, signed = as_seen(estimator, sample, transformer, signed)
-        return cls.from_forest(
-            forest, r, max_bars=max_bars, signed=signed, ax=ax, **style
-        )
 
     def plot(
         self,
@@ -105,21 +81,22 @@ class CycleDisplay:
 
         `style` goes to the cycles, and `sample_style` to the points or the image.
         """
-        self.ax_, self.sample_ = draw_sample(self.forest, ax, sample_style)
-        self.figure_ = self.ax_.figure
-        cycles, alive = list(self.cycles.values()), len(self.forest._alive(self.radius))
-        self.cycles_ = draw_cycles(
-            self.ax_, cycles, colors_of(self.cycles), 0.25, style
+        scene = Scene(self.forest, ax, sample_style)
+        self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
+        cycles, alive = (
+            list(self.cycles.values()),
+            len(self.forest.cycles_at(self.radius)),
         )
+        self.cycles_ = scene.draw(cycles, colors_of(self.cycles), 0.25, style)
         count = f"{len(cycles):,}" + (f" of {alive:,}" if alive > len(cycles) else "")
         noun = "cycle" if alive == 1 else "cycles"
         self.ax_.set_title(
-            f"{count} {noun} at {quantity_of(self.forest)} {self.radius:.4g}"
+            f"{count} {noun} at {self.forest.filtration.quantity} {self.radius:.4g}"
         )
         return self
 
 
-class ProgressionDisplay:
+class ProgressionDisplay(ForestDisplay):
     """One bar's cycle as it tightens, from pale at its birth to dark at its death.
 
     Use :meth:`from_forest` or :meth:`from_estimator`.
@@ -175,39 +152,15 @@ class ProgressionDisplay:
         check_forest(forest)
         if not isinstance(bar, Bar):
             bar = forest.bars[bar]
-        elif bar._barcode._geometry.complex is not forest._tree.complex:
+        elif [bar] != forest.bars[bar.index : bar.index + 1]:
             raise ValueError("The bar belongs to another forest. Pass its index.")
-        starts = bar._path()[1][bar._changes(signed)]
+        starts = np.array([step.start for step in bar.steps(signed)])
         count = at_most(len(starts), max_steps, "max_steps")
         if count < len(starts):
             radii = np.linspace(starts[0], starts[-1], count)
             starts = starts[np.unique(starts.searchsorted(radii, side="right") - 1)]
         cycles = {r: bar.cycle(r, signed) for r in starts.tolist()}
         return cls(forest=forest, bar=bar, cycles=cycles).plot(ax, **style)
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        sample: Any,
-        bar: Bar | int = 0,
-        *,
-        signed: bool | None = None,
-        max_steps: int | None = 10,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Draw one sample as a model sees it, after its earlier steps.
-
-        `estimator` and `transformer` are those of
-        :meth:`LandscapeDisplay.from_estimator`, with any of our transformers. The rest
-        is as for :meth:`from_forest`. A `signed` of None is the transformer's.
-        """
-        forest, signed = as_seen(estimator, sample, transformer, signed)
-        return cls.from_forest(
-            forest, bar, max_steps=max_steps, signed=signed, ax=ax, **style
-        )
 
     def plot(
         self,
@@ -220,8 +173,8 @@ class ProgressionDisplay:
 
         `style` goes to the cycles, and `sample_style` to the points or the image.
         """
-        self.ax_, self.sample_ = draw_sample(self.forest, ax, sample_style)
-        self.figure_ = self.ax_.figure
+        scene = Scene(self.forest, ax, sample_style)
+        self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import LinearSegmentedColormap, Normalize
 
@@ -235,15 +188,18 @@ class ProgressionDisplay:
         colors = shades.to_rgba(np.array(list(self.cycles)))[:, :3]
         cycles = list(self.cycles.values())
         fill = min(0.12, (0.6 if self.forest.dimension == 2 else 0.25) / len(cycles))
-        self.cycles_ = draw_cycles(
-            self.ax_,
+        self.cycles_ = scene.draw(
             cycles,
             colors,
             fill,
             styled({"linewidth": 1.2} if self.forest.dimension == 2 else {}, style),
         )
         self.colorbar_ = self.figure_.colorbar(
-            shades, ax=self.ax_, label=quantity_of(self.forest), shrink=0.8, pad=0.06
+            shades,
+            ax=self.ax_,
+            label=self.forest.filtration.quantity,
+            shrink=0.8,
+            pad=0.06,
         )
         self.ax_.set_title(f"bar {self.bar.index}, from birth to death")
         return self
@@ -304,8 +260,8 @@ class ExplanationDisplay:
         **style
             As for :meth:`plot`.
         """
-        site = site_for(estimator, sample, GeneralizedLandscape, transformer)
-        return cls(site.transformer.explain(site.sample(), feature)).plot(ax, **style)
+        summary, forest = as_seen(estimator, sample, transformer, GeneralizedLandscape)
+        return cls(summary.explain(forest, feature)).plot(ax, **style)
 
     def plot(
         self,
@@ -318,9 +274,9 @@ class ExplanationDisplay:
 
         `style` goes to the cycles, and `sample_style` to the points or the image.
         """
-        why, quantity = self.explanation, quantity_of(self.explanation.forest)
-        self.ax_, self.sample_ = draw_sample(why.forest, ax, sample_style)
-        self.figure_ = self.ax_.figure
+        why, quantity = self.explanation, self.explanation.forest.filtration.quantity
+        scene = Scene(why.forest, ax, sample_style)
+        self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
         self.cycle_ = self.window_ = None
         detail = f"no bar at {quantity} {why.radius:.3g}"
         if why.bar is not None and why.cycle is not None and why.window is not None:
@@ -328,10 +284,10 @@ class ExplanationDisplay:
             if why.forest.dimension == 2:
                 radii = low, max(low, np.nextafter(high, -np.inf))
                 ends = [why.bar.cycle(r, why.cycle.signed) for r in radii]
-                self.window_ = draw_cycles(
-                    self.ax_, ends, color, 0, {"linewidth": 0.9, "linestyle": "--"}
+                self.window_ = scene.draw(
+                    ends, color, 0, {"linewidth": 0.9, "linestyle": "--"}
                 )
-            self.cycle_ = draw_cycles(self.ax_, [why.cycle], color, 0.25, style)
+            self.cycle_ = scene.draw([why.cycle], color, 0.25, style)
             detail = (
                 f"bar {why.bar.index} at {quantity} {why.radius:.3g}, "
                 f"window {low:.3g} to {high:.3g}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..inspection import Response, hole_importance
 from ._canvas import as_text, pyplot
-from ._scene import draw_cycles, draw_sample
+from ._scene import Scene
 from ._sources import at_most
 
 if TYPE_CHECKING:
@@ -99,8 +99,8 @@ class ImportanceDisplay:
         sizes = holes["importance"].abs()
         holes = holes[sizes > _FAINT * sizes.max()]
         holes = holes.head(at_most(len(holes), self.max_bars, "max_bars"))
-        self.ax_, self.sample_ = draw_sample(forest, ax, sample_style)
-        self.figure_ = self.ax_.figure
+        scene = Scene(forest, ax, sample_style)
+        self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
 
         # Parents first, so that no hole hides those inside it.
         holes = holes.iloc[np.argsort([bar.index for bar in holes["bar"]])]
@@ -110,7 +110,7 @@ class ImportanceDisplay:
         cycles = [bar.cycle(bar.birth + bar.persistence / 4) for bar in holes["bar"]]
         colors = shades.to_rgba(values)[:, :3]
         fill = 0.6 if forest.dimension == 2 else 0.2
-        self.cycles_ = draw_cycles(self.ax_, cycles, colors, fill, style)
+        self.cycles_ = scene.draw(cycles, colors, fill, style)
         self.colorbar_ = self.figure_.colorbar(
             shades, ax=self.ax_, label="importance", shrink=0.8, pad=0.06
         )

@@ -15,7 +15,6 @@ from ..complexes import Backdrop
 from ._canvas import bar_color
 from ._frames import frames_of
 from ._scene import backdrop_of, cell_edges, faces_of, joined, loops_of
-from ._sources import quantity_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -70,7 +69,7 @@ def interactive_figure(
     frames = frames_of(forest, radii, max_bars, signed)
     go = require("plotly.graph_objects", "Interactive figures need", "interactive")
     backdrop, spatial = backdrop_of(forest), forest.dimension == 3
-    diagram, quantity = frames.diagram, quantity_of(forest)
+    diagram, quantity = frames.diagram, forest.filtration.quantity
     names = [f"bar {k}: {b:.4g} to {d:.4g}" for k, (b, d) in enumerate(diagram)]
 
     still = [
@@ -79,7 +78,7 @@ def interactive_figure(
     ]
     states = [
         [
-            *(_surfaces if spatial else _loops)(cycles, names),
+            *(_surfaces(cycles, names) if spatial else _loops(cycles, names, backdrop)),
             *_marks(diagram, r, cycles),
         ]
         for r, cycles in zip(frames.radii, frames.cycles, strict=True)
@@ -94,14 +93,8 @@ def interactive_figure(
         }
         for k, (r, state) in enumerate(zip(frames.radii, states, strict=True))
     ]
-    first = int(
-        np.argmax(
-            [
-                diagram[list(c), 1].sum() - diagram[list(c), 0].sum()
-                for c in frames.cycles
-            ]
-        )
-    )
+    lengths = diagram[:, 1] - diagram[:, 0]
+    first = int(np.argmax([lengths[list(cycles)].sum() for cycles in frames.cycles]))
     layout = {
         "template": "simple_white",
         "title": {"text": _text(title or "")},
@@ -156,7 +149,7 @@ def _point_names(
         return []
     if labels is None:
         return [f"row {row}" for row in backdrop.rows.tolist()]
-    labels, rows = list(labels), forest._tree.complex.backdrop().rows
+    labels, rows = list(labels), forest.backdrop().rows
     assert rows is not None
     count = rows.max(initial=-1) + 1  # a crystal's last rows may have been repeats
     if len(labels) < count or (len(labels) > count and backdrop.lattice is None):
@@ -167,10 +160,8 @@ def _point_names(
 def _sample(backdrop: Backdrop, names: list[str]) -> list[Trace]:
     traces: list[Trace] = []
     if (points := backdrop.points) is not None:
-        spatial, size = (
-            points.shape[1] == 3,
-            np.clip(120 / (1 + len(points)) ** 0.5, 2, 6),
-        )
+        spatial = points.shape[1] == 3
+        size = np.clip(120 / (1 + len(points)) ** 0.5, 2, 6)
         kind = (
             "scatter3d" if spatial else "scattergl" if len(points) > 2000 else "scatter"
         )
@@ -230,7 +221,9 @@ def _pixels(image: np.ndarray, box: Values) -> Trace:
     }
 
 
-def _loops(cycles: Mapping[int, Cycle], names: list[str]) -> list[Trace]:
+def _loops(
+    cycles: Mapping[int, Cycle], names: list[str], backdrop: Backdrop
+) -> list[Trace]:
     return [
         {
             "type": "scatter",
@@ -242,7 +235,7 @@ def _loops(cycles: Mapping[int, Cycle], names: list[str]) -> list[Trace]:
             "text": name,
             "hoverinfo": "text",
         }
-        | _xyz(joined(loops_of(cycles[k]) if k in cycles else [], 2))
+        | _xyz(joined(loops_of(cycles[k], backdrop) if k in cycles else [], 2))
         for k, name in enumerate(names)
     ]
 

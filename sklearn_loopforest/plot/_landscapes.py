@@ -5,11 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._estimators import GeneralizedLandscape
 from .._types import Longs, Values
 from ..functionals import FunctionalsLike
+from ..summaries import GeneralizedLandscape
 from ._canvas import colors_of, labelled_panels, styled
-from ._sources import chosen_blocks, quantity_of, site_for
+from ._sources import as_seen, chosen_blocks
 
 
 class LandscapeDisplay:
@@ -91,18 +91,15 @@ class LandscapeDisplay:
         **style
             As for :meth:`plot`.
         """
-        site = site_for(estimator, sample, GeneralizedLandscape, transformer)
-        step = site.transformer
-        rows, names = chosen_blocks(step, functional)
-        forest, profiles, features = step._trace(site.sample())
-        summary, grid = step._summary(), step.grid_.copy()
-        owners = [[summary.owners_at(profiles, row, r) for r in grid] for row in rows]
+        summary, forest = as_seen(estimator, sample, transformer, GeneralizedLandscape)
+        rows, names = chosen_blocks(summary, functional)
+        landscapes, bars = summary.landscapes_of(forest)
         return cls(
-            grid=grid,
-            landscapes=features.reshape(-1, summary.n_layers, len(grid))[rows],
-            bars=np.swapaxes(owners, 1, 2),
+            grid=summary.grid_.copy(),
+            landscapes=landscapes[rows],
+            bars=bars[rows],
             names=names,
-            quantity=quantity_of(forest),
+            quantity=forest.filtration.quantity,
         ).plot(ax, **style)
 
     def plot(

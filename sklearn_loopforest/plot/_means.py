@@ -1,59 +1,33 @@
 """Displays of class means, with a panel for each functional."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._estimators import (
+from .._samples import Samples, items_of
+from .._types import Values
+from ..functionals import FunctionalsLike
+from ..inspection import TappedModel, as_generator, checked_design, confidence_bands
+from ..summaries import (
     GeneralizedCurve,
     GeneralizedLandscape,
     HoleStatistics,
     OutlineProfile,
 )
-from .._samples import Samples
-from .._types import Values
-from ..functionals import FunctionalsLike
-from ..inspection import as_generator, checked_design, confidence_bands
 from ._canvas import as_text, labelled_panels, styled
-from ._sources import chosen_blocks, quantity_of, site_in
+from ._sources import chosen_blocks, find_tap
 
 Band: TypeAlias = Literal["std", "confidence"] | None
 _MOST_KEYS = 12  # in a legend
-
-_PARTS = """
-    Parameters
-    ----------
-    grid : ndarray of shape (n_points,)
-    means, deviations : ndarray of shape (n_classes, n_functionals, n_points)
-    classes : ndarray of shape (n_classes,)
-    names : list of str
-        The panels' titles.
-    bounds : (lower, upper), default=None
-        Bands to draw instead of the deviations, each of the shape of `means`.
-    quantity : str, default="radius"
-        The label of the horizontal axis.
-
-    Attributes
-    ----------
-    lines_ : list of lists of matplotlib.lines.Line2D
-        For each functional, one per class.
-    bands_ : list of lists of matplotlib.collections.PolyCollection
-    axes_ : ndarray of matplotlib.axes.Axes
-    figure_ : matplotlib.figure.Figure
-"""
 
 
 class _MeanDisplay:
     _kind: ClassVar[type]
     _floor: ClassVar[float] = -np.inf  # no band goes below it
     _line: ClassVar[dict[str, Any]] = {}
-
-    def __init_subclass__(cls) -> None:
-        head, gap, examples = (cls.__doc__ or "").partition("    Examples\n")
-        cls.__doc__ = head.rstrip() + "\n" + _PARTS + "\n" + gap + examples
 
     def __init__(
         self,
@@ -75,32 +49,65 @@ class _MeanDisplay:
         self.quantity = quantity
 
     @classmethod
-    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
-        """Return the grid, its name, its columns in a block, and a title's ending."""
-        return step.grid_.copy(), quantity_of(step), np.arange(len(step.grid_)), ""
+    def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
+        """Return the grid, its label's format, its columns, and a title's ending."""
+        return step.grid_.copy(), "{}", np.arange(len(step.grid_)), ""
 
     @classmethod
-    def _of(
+    def from_estimator(
         cls,
         estimator: Any,
         X: Samples,
-        y: ArrayLike | None,
-        choice: Any,
-        functional: FunctionalsLike | None,
-        band: Band,
-        groups: ArrayLike | None,
-        transformer: str | None,
+        y: ArrayLike | None = None,
+        *,
+        functional: FunctionalsLike | None = None,
+        band: Band = "std",
+        groups: ArrayLike | None = None,
+        transformer: str | None = None,
+        ax: Any = None,
+        **style: Any,
     ) -> Self:
+        """Transform the samples, and draw the means of their classes before centring.
+
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted transformer, or a Pipeline, union, ColumnTransformer or search with
+            one. The steps before it are applied to `X`.
+        X : sequence of samples
+            For a single sample, pass ``[sample]``.
+        y : array-like of shape (n_samples,), default=None
+            The classes. None takes all samples as one.
+        functional : str, Functional, callable or a list of these, default=None
+            Which of the estimator's functionals to draw. None draws all.
+        band : {"std", "confidence", None}, default="std"
+            One standard deviation of the samples, or the 95% confidence bands of
+            :func:`~sklearn_loopforest.inspection.compare_groups`, which hold at once
+            for all that is drawn.
+        groups : array-like of shape (n_samples,), default=None
+            The patient or other unit of each sample, for confidence bands.
+        transformer : str, default=None
+            The name of the step to draw, if the model has several. None is the first.
+        ax : matplotlib.axes.Axes or a sequence of them, default=None
+            One for each functional, or one to divide. None makes a new figure.
+        **style
+            As for :meth:`plot`. ``MeanLandscapeDisplay`` also takes a `layer`, which
+            counts from 1. ``StageDisplay`` takes a `power`, one of the summary's.
+            Both default to the first.
+        """
         if band not in ("std", "confidence", None):
             raise ValueError(f"band must be 'std', 'confidence' or None. Got {band!r}.")
-        site = site_in(estimator, X, cls._kind, transformer)
-        step = site.transformer
+        X = list(X) if isinstance(X, Iterator) else X
+        tap = find_tap(TappedModel(estimator, X), cls._kind, transformer)
+        step: Any = tap.original.as_fitted()
         rows, names = chosen_blocks(step, functional)
-        grid, quantity, columns, ending = cls._axis(step, choice)
-        features = step._uncentred(site.input())
-        features = features[
-            :, np.add.outer(np.multiply(rows, step._summary().blocks[0]), columns)
-        ]
+        grid, quantity, columns, ending = cls._axis(step, style)
+        first = step.forest_of(next(iter(items_of(tap.X).values)))
+        features = np.asarray(step.transform(tap.X))
+        if step.means_ is not None:
+            features = features + step.means_
+        width = len(step.blocks()[names[0]])
+        features = features[:, np.add.outer(np.multiply(rows, width), columns)]
         labels = np.full(len(features), "all") if y is None else y
         table, classes, owners, units = checked_design(
             features.reshape(len(features), -1), labels, groups
@@ -120,8 +127,8 @@ class _MeanDisplay:
             classes=classes,
             names=[name + ending for name in names],
             bounds=bounds,
-            quantity=quantity,
-        )
+            quantity=quantity.format(first.filtration.quantity),
+        ).plot(ax, **style)
 
     def plot(
         self,
@@ -162,6 +169,26 @@ class MeanLandscapeDisplay(_MeanDisplay):
 
     Use :meth:`from_estimator`.
 
+    Parameters
+    ----------
+    grid : ndarray of shape (n_points,)
+    means, deviations : ndarray of shape (n_classes, n_functionals, n_points)
+    classes : ndarray of shape (n_classes,)
+    names : list of str
+        The panels' titles.
+    bounds : (lower, upper), default=None
+        Bands to draw instead of the deviations, each of the shape of `means`.
+    quantity : str, default="radius"
+        The label of the horizontal axis.
+
+    Attributes
+    ----------
+    lines_ : list of lists of matplotlib.lines.Line2D
+        For each functional, one per class.
+    bands_ : list of lists of matplotlib.collections.PolyCollection
+    axes_ : ndarray of matplotlib.axes.Axes
+    figure_ : matplotlib.figure.Figure
+
     Examples
     --------
     >>> from sklearn_loopforest import GeneralizedLandscape
@@ -176,92 +203,20 @@ class MeanLandscapeDisplay(_MeanDisplay):
     _kind, _floor = GeneralizedLandscape, 0.0
 
     @classmethod
-    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
-        n_layers = step._summary().n_layers
+    def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
+        n_layers, choice = step.n_layers, options.pop("layer", 1)
         if not (isinstance(choice, Integral) and 1 <= int(choice) <= n_layers):
             raise ValueError(f"layer must be from 1 to {n_layers}. Got {choice!r}.")
-        grid, quantity, columns, _ = super()._axis(step, choice)
-        return (
-            grid,
-            quantity,
-            columns + (int(choice) - 1) * len(grid),
-            f", layer {choice}",
-        )
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        X: Samples,
-        y: ArrayLike | None = None,
-        *,
-        layer: int = 1,
-        functional: FunctionalsLike | None = None,
-        band: Band = "std",
-        groups: ArrayLike | None = None,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Transform the samples, and draw the means of their classes before centring.
-
-        Parameters
-        ----------
-        estimator : estimator
-            A fitted transformer, or a Pipeline, union, ColumnTransformer or search with
-            one. The steps before it are applied to `X`.
-        X : sequence of samples
-        y : array-like of shape (n_samples,), default=None
-            The classes. None takes all samples as one.
-        layer : int, default=1
-            It counts from 1.
-        functional : str, Functional, callable or a list of these, default=None
-            Which of the estimator's functionals to draw. None draws all.
-        band : {"std", "confidence", None}, default="std"
-            One standard deviation of the samples, or the 95% confidence bands of
-            :func:`~sklearn_loopforest.inspection.compare_groups`, which hold at once
-            for all that is drawn.
-        groups : array-like of shape (n_samples,), default=None
-            The patient or other unit of each sample, for confidence bands.
-        transformer : str, default=None
-            The name of the step to draw, if the model has several. None is the first.
-        ax : matplotlib.axes.Axes or a sequence of them, default=None
-            One for each functional, or one to divide. None makes a new figure.
-        **style
-            As for :meth:`plot`.
-        """
-        display = cls._of(estimator, X, y, layer, functional, band, groups, transformer)
-        return display.plot(ax, **style)
+        grid, quantity, columns, _ = super()._axis(step, options)
+        columns += (int(choice) - 1) * len(grid)
+        return grid, quantity, columns, f", layer {choice}"
 
 
-class _PlainMeanDisplay(_MeanDisplay):
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        X: Samples,
-        y: ArrayLike | None = None,
-        *,
-        functional: FunctionalsLike | None = None,
-        band: Band = "std",
-        groups: ArrayLike | None = None,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Transform the samples, and draw the means of their classes before centring.
-
-        The parameters are those of :meth:`MeanLandscapeDisplay.from_estimator`. For a
-        single sample, pass ``[sample]``.
-        """
-        display = cls._of(estimator, X, y, None, functional, band, groups, transformer)
-        return display.plot(ax, **style)
-
-
-class CurveDisplay(_PlainMeanDisplay):
+class CurveDisplay(_MeanDisplay):
     """The curves of a ``GeneralizedCurve``: one sample's, or each class's mean.
 
-    Use :meth:`from_estimator`.
+    Use :meth:`from_estimator`. The parameters and the attributes are those of
+    :class:`MeanLandscapeDisplay`.
 
     Examples
     --------
@@ -277,10 +232,11 @@ class CurveDisplay(_PlainMeanDisplay):
     _kind = GeneralizedCurve
 
 
-class OutlineDisplay(_PlainMeanDisplay):
+class OutlineDisplay(_MeanDisplay):
     """The profiles of an ``OutlineProfile``: one sample's, or each class's mean.
 
-    Use :meth:`from_estimator`.
+    Use :meth:`from_estimator`. The parameters and the attributes are those of
+    :class:`MeanLandscapeDisplay`.
 
     Examples
     --------
@@ -296,16 +252,17 @@ class OutlineDisplay(_PlainMeanDisplay):
     _kind, _line = OutlineProfile, {"marker": "."}
 
     @classmethod
-    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
+    def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
         order = step.radii_.argsort()
-        quantity = quantity_of(step) + " / RMS radius" * bool(step._fitted.relative)
+        quantity = "{} / RMS radius" if step.relative else "{}"
         return step.radii_[order], quantity, order, ""
 
 
 class StageDisplay(_MeanDisplay):
     """How holes change over the stages of their lives, from a ``HoleStatistics``.
 
-    Use :meth:`from_estimator`.
+    Use :meth:`from_estimator`. The parameters and the attributes are those of
+    :class:`MeanLandscapeDisplay`.
 
     Examples
     --------
@@ -321,35 +278,13 @@ class StageDisplay(_MeanDisplay):
     _kind, _line = HoleStatistics, {"marker": "."}
 
     @classmethod
-    def _axis(cls, step: Any, choice: Any) -> tuple[Values, str, np.ndarray, str]:
-        powers, n = step._summary().powers, step._summary().n_stages
-        power = powers[0] if choice is None else choice
+    def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
+        powers, n = list(step.powers), step.n_stages
+        power = options.pop("power", None)
+        power = powers[0] if power is None else power
         if power not in powers:
             raise ValueError(f"power must be one of {list(powers)}. Got {power!r}.")
         edges = np.linspace(0, 1, n + 1) ** 2
         columns = powers.index(power) * (n + 1) + np.arange(n)
         middles = (edges[:-1] + edges[1:]) / 2
         return middles, "share of a hole's life", columns, f", power {power:g}"
-
-    @classmethod
-    def from_estimator(
-        cls,
-        estimator: Any,
-        X: Samples,
-        y: ArrayLike | None = None,
-        *,
-        power: float | None = None,
-        functional: FunctionalsLike | None = None,
-        band: Band = "std",
-        groups: ArrayLike | None = None,
-        transformer: str | None = None,
-        ax: Any = None,
-        **style: Any,
-    ) -> Self:
-        """Transform the samples, and draw the means of their classes before centring.
-
-        `power` is one of the transformer's `powers`, by default the first. The other
-        parameters are those of :meth:`MeanLandscapeDisplay.from_estimator`.
-        """
-        display = cls._of(estimator, X, y, power, functional, band, groups, transformer)
-        return display.plot(ax, **style)

@@ -21,7 +21,7 @@ def backdrop_of(forest: PersistenceForest) -> Backdrop:
         raise ValueError(
             f"Cycles can be drawn in 2D and 3D, but not in {forest.dimension}D."
         )
-    backdrop = forest._tree.complex.backdrop()
+    backdrop = forest.backdrop()
     if backdrop.points is None or backdrop.rows is None:
         return backdrop
     step = max(1, -(-len(backdrop.points) // _MOST_POINTS[forest.dimension]))
@@ -42,83 +42,77 @@ def joined(paths: Sequence[Values] | Values, dimension: int) -> Values:
     return np.vstack([gap[:0], *(part for path in paths for part in (path, gap))])
 
 
-def loops_of(cycle: Cycle) -> list[Values]:
+def loops_of(cycle: Cycle, backdrop: Backdrop) -> list[Values]:
     """Return a planar cycle's closed loops as they lie on the page."""
-    geometry = cycle._geometry
-    step = -1 if geometry.complex.raster else 1
+    step = 1 if backdrop.image is None else -1
     return [
-        geometry.complex.locate(np.append(loop, loop[:1]))[:, ::step]
-        for loop in geometry.loops(cycle._region, cycle.signed)
+        cycle.locate(np.append(loop, loop[:1]))[:, ::step] for loop in cycle.loops()
     ]
 
 
 def faces_of(cycle: Cycle) -> Values:
-    return cycle._geometry.complex.locate(cycle._corners())
+    return cycle.locate(cycle.facets)
 
 
-def draw_sample(
-    forest: PersistenceForest, ax: Any, style: Mapping[str, Any] | None = None
-) -> tuple[Any, Any]:
-    """Return the axes and the sample's artist. A volume gets only its box."""
-    points, image, box, lattice, _ = backdrop_of(forest)
-    ax, artist = one_axes(ax, spatial=forest.dimension == 3), None
-    if points is not None:
-        size = np.clip(2000 / max(len(points), 1), 0.3, 12)
+class Scene:
+    """Axes that show a sample, over which cycles can be drawn. A volume is a box."""
+
+    def __init__(
+        self, forest: PersistenceForest, ax: Any, style: Mapping[str, Any] | None = None
+    ) -> None:
+        self.backdrop = backdrop_of(forest)
+        self.ax = ax = one_axes(ax, spatial=forest.dimension == 3)
+        self.sample = None
+        points, image, box, lattice, _ = self.backdrop
+        if points is not None:
+            size = np.clip(2000 / max(len(points), 1), 0.3, 12)
+            own = {"s": size, "linewidth": 0, "rasterized": len(points) > 5000}
+            if not (style and "c" in style):  # scatter refuses both c and color.
+                own["color"] = "0.35"
+            self.sample = ax.scatter(*points.T, **styled(own, style))
+        if lattice is not None:
+            edges = joined(cell_edges(lattice), len(lattice))
+            ax.plot(*edges.T, color="0.6", linewidth=0.8)
+        if image is not None and box is not None:
+            if image.ndim == 3:
+                ax.auto_scale_xyz(*box.T)
+            elif image.size:
+                (top, left), (bottom, right) = box
+                own = {"cmap": "gray", "extent": (left, right, bottom, top)}
+                self.sample = ax.imshow(image.astype(np.float64), **styled(own, style))
+        ax.set_aspect("equal")
+
+    def draw(
+        self,
+        cycles: Sequence[Cycle],
+        colors: Values,
+        fill: float,
+        style: Mapping[str, Any] | None = None,
+    ) -> Any:
+        """Draw the cycles as one artist, with interiors of the opacity `fill`."""
+        ax = self.ax
+        if ax.name == "3d":
+            return _surfaces(ax, cycles, colors, fill, style)
+        from matplotlib.collections import PathCollection
+        from matplotlib.path import Path
+
         own = {
-            "s": size,
-            "color": "0.35",
-            "linewidth": 0,
-            "rasterized": len(points) > 5000,
+            "facecolor": np.column_stack([colors, np.full(len(colors), fill)]),
+            "edgecolor": colors,
+            "joinstyle": "round",
+            "linewidth": 1.8 if len(cycles) <= 200 else 0.6,
         }
-        if style and "c" in style:  # scatter refuses both
-            del own["color"]
-        artist = ax.scatter(*points.T, **styled(own, style))
-    if lattice is not None:
-        ax.plot(
-            *joined(cell_edges(lattice), len(lattice)).T, color="0.6", linewidth=0.8
-        )
-    if image is not None and box is not None:
-        if image.ndim == 3:
-            ax.auto_scale_xyz(*box.T)
-        elif image.size:
-            (top, left), (bottom, right) = box
-            own = {"cmap": "gray", "extent": (left, right, bottom, top)}
-            artist = ax.imshow(image.astype(np.float64), **styled(own, style))
-    ax.set_aspect("equal")
-    return ax, artist
-
-
-def draw_cycles(
-    ax: Any,
-    cycles: Sequence[Cycle],
-    colors: Values,
-    fill: float,
-    style: Mapping[str, Any] | None = None,
-) -> Any:
-    """Draw the cycles as one artist, with interiors of the opacity `fill`."""
-    if ax.name == "3d":
-        return _surfaces(ax, cycles, colors, fill, style)
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-
-    own = {
-        "facecolor": np.column_stack([colors, np.full(len(colors), fill)]),
-        "edgecolor": colors,
-        "joinstyle": "round",
-        "linewidth": 1.8 if len(cycles) <= 200 else 0.6,
-    }
-    # Islands run clockwise, so a fill leaves them out.
-    paths = [
-        Path.make_compound_path(*(Path(loop, closed=True) for loop in loops_of(cycle)))
-        for cycle in cycles
-    ]
-    artist = ax.add_collection(
-        PathCollection(paths, **styled(own, style)), autolim=False
-    )
-    for path in paths:  # a crystal's cages may reach out of its cell
-        ax.update_datalim(path.vertices)
-    ax.autoscale_view()
-    return artist
+        # Islands run clockwise, so a fill leaves them out.
+        paths = [
+            Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
+            for loops in (loops_of(cycle, self.backdrop) for cycle in cycles)
+        ]
+        artist = PathCollection(paths, **styled(own, style))
+        ax.add_collection(artist, autolim=False)
+        for path in paths:  # a crystal's cages may reach out of its cell
+            ax.update_datalim(path.vertices)
+        ax.autoscale_view()
+        return artist
 
 
 def _surfaces(

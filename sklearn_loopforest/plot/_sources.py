@@ -1,83 +1,74 @@
 """Find what to draw, given a model or a forest."""
 
-from typing import Any, NamedTuple
+import inspect
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
 
-from .._estimators import SummaryTransformer, persistence_forest
 from .._forest import PersistenceForest
 from .._utils import positive_integer
-from ..filtrations import resolve_filtration
-from ..functionals import FunctionalsLike, resolve_functionals
-from ..inspection import Site, as_one_row, find_sites
+from ..functionals import FunctionalsLike
+from ..inspection import Tap, TappedModel, asking_for_one_sample, tap_one_sample
+from ..summaries import Summary
 
 
-def site_in(model: Any, X: Any, kind: type, name: str | None) -> Site:
-    """Return the model's first transformer of a kind, or the one that is so named."""
-    sites = find_sites(model, X)
-    for site in sites:
-        named = name is None or f"__{name}__" in f"__{site.name}__"
-        if named and isinstance(site.transformer, kind):
-            return site
-    found = ", ".join(f"{s.name!r} ({type(s.transformer).__name__})" for s in sites)
-    wanted = "transformer" if kind is SummaryTransformer else kind.__name__
-    raise ValueError(
-        f"The model has no {wanted}{f' named {name!r}' * (name is not None)}. "
-        f"It has {found}."
-    )
-
-
-def site_for(model: Any, sample: Any, kind: type, name: str | None) -> Site:
-    """Do the same for one sample."""
-    return site_in(model, as_one_row(model, sample), kind, name)
-
-
-class Seen(NamedTuple):
-    forest: PersistenceForest
-    signed: bool
+def find_tap(model: TappedModel, kind: type, name: str | None) -> Tap:
+    """Return the model's first summary of a kind, or the one that is so named."""
+    for tap in model.taps:
+        named = name is None or f"__{name}__" in f"__{tap.name}__"
+        if named and isinstance(tap.original, kind):
+            return tap
+    found = ", ".join(f"{t.name!r} ({type(t.original).__name__})" for t in model.taps)
+    wanted = "transformer" if kind is Summary else kind.__name__
+    if name is not None:
+        wanted += f" named {name!r}"
+    raise ValueError(f"The model has no {wanted}. It has {found}.")
 
 
 def as_seen(
-    model: Any, sample: Any, name: str | None, signed: bool | None = None
-) -> Seen:
-    """Return a sample's forest as a model builds it, and `signed` or the model's."""
-    site = site_for(model, sample, SummaryTransformer, name)
-    settings = settings_of(site.transformer)
-    forest = persistence_forest(site.sample(), settings.filtration)
-    return Seen(forest, settings.signed if signed is None else signed)
+    model: Any, sample: Any, name: str | None, kind: type = Summary
+) -> tuple[Any, PersistenceForest]:
+    """Return one of a model's summaries, and the forest that it builds of a sample."""
+    with asking_for_one_sample(model, sample):
+        tap = find_tap(tap_one_sample(model, sample)[0], kind, name)
+        summary = tap.original
+        forest = summary.forest_of(tap.sample())
+    return summary.as_fitted() if summary.__sklearn_is_fitted__() else summary, forest
 
 
-def settings_of(step: Any) -> Any:
-    return step._fitted if hasattr(step, "functionals_") else step
+class ForestDisplay:
+    """A display that is made from one forest."""
 
+    from_forest: ClassVar[Callable[..., Any]]
 
-def quantity_of(source: Any) -> str:
-    """Name what a forest's or a transformer's filtration grows by."""
-    if isinstance(source, PersistenceForest):
-        return source._filtration._lf_quantity
-    return getattr(source, "_quantity", None) or (
-        resolve_filtration(settings_of(source).filtration)._lf_quantity
-    )
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        sample: Any,
+        *args: Any,
+        transformer: str | None = None,
+        **options: Any,
+    ) -> Self:
+        """Draw one sample as a model sees it, after the model's earlier steps.
+
+        `estimator` and `transformer` are those of
+        :meth:`LandscapeDisplay.from_estimator`, but any summary will do. The other
+        arguments go to :meth:`from_forest`, and `signed` defaults to the summary's.
+        """
+        summary, forest = as_seen(estimator, sample, transformer)
+        takes_signed = "signed" in inspect.signature(cls.from_forest).parameters
+        if takes_signed and options.get("signed") is None:
+            options["signed"] = getattr(summary, "signed", False)
+        return cls.from_forest(forest, *args, **options)
 
 
 def chosen_blocks(
-    step: SummaryTransformer, functional: FunctionalsLike | None
+    summary: Any, functional: FunctionalsLike | None
 ) -> tuple[list[int], list[str]]:
     """Return the functionals to draw, by number, and their names."""
-    step._reader()  # refuses one that is not fitted
-    labels = step._labels()
-    if functional is None:
-        return list(range(len(labels))), labels
-    rows = []
-    for item in functional if isinstance(functional, list | tuple) else [functional]:
-        if isinstance(item, str) and item in labels:
-            rows.append(labels.index(item))
-            continue
-        for each in resolve_functionals(item, step._space):
-            if each not in step.functionals_:
-                raise ValueError(f"The estimator has no {each!r}. It has {labels}.")
-            rows.append(step.functionals_.index(each))
-    if not rows:
-        raise ValueError(f"functional is an empty list. Choose from {labels}.")
-    return rows, [labels[row] for row in rows]
+    labels = list(summary.as_fitted().blocks())[: len(summary.functionals_)]
+    names = labels if functional is None else summary.find_blocks(functional)
+    return [labels.index(name) for name in names], names
 
 
 def at_most(count: int, limit: int | None, name: str) -> int:

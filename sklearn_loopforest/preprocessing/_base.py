@@ -3,8 +3,15 @@
 from abc import abstractmethod
 from typing import Any
 
-from .._estimators import SampleTransformer, SampleWarnings, column_of
-from .._samples import Samples, blame, split
+from .._samples import (
+    Samples,
+    SampleTransformer,
+    SampleWarnings,
+    blame,
+    check_column_name,
+    column_of,
+    items_of,
+)
 from .._types import Objects
 
 
@@ -12,7 +19,7 @@ class Preprocessor(SampleTransformer):
     @abstractmethod
     def _process(self, sample: Any) -> Any: ...
 
-    def _doubt(self, sample: Any) -> str | None:
+    def _warning(self, sample: Any) -> str | None:
         """Return what to warn of, in a sample that was processed."""
         return None
 
@@ -30,11 +37,11 @@ class Preprocessor(SampleTransformer):
             One result per sample, in float64.
         """
         self._check_params()
-        results, doubts = [], SampleWarnings()
-        for name, sample in split(X).named():
+        check_column_name(self, X, reset=False)
+        results, warnings = [], SampleWarnings()
+        for name, sample in items_of(X).named():
             with blame(name):
                 results.append(self._process(sample))
-            if doubt := self._doubt(sample):
-                doubts.add(name, doubt)
-        doubts.warn()
+            warnings.add(name, "input", self._warning(sample))
+        warnings.warn()
         return column_of(results)

@@ -4,12 +4,12 @@ from copy import deepcopy
 from typing import Any, Literal
 
 import numpy as np
-from sklearn.utils import check_random_state
+from sklearn.utils import Tags, check_random_state
 
 from .._geometry.triangulation import distinct_rows, unit_for
 from .._samples import as_cloud, coarseness, noise_of, precision_of, with_precision
 from .._types import Longs, Values, owned
-from .._utils import check_choice, check_flag, check_integer
+from .._utils import check_choice, check_flag, check_integer, check_memory
 from ._base import Preprocessor
 from ._farthest import farthest_points
 
@@ -82,7 +82,12 @@ class CloudPreprocessor(Preprocessor):
         if not isinstance(self.random_state, np.random.RandomState):
             check_integer(self, "random_state", 0, 2**32 - 1, optional=True)
 
-    def _doubt(self, sample: Any) -> str | None:
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.non_deterministic = bool(self.subsample) and self.random_state is None
+        return tags
+
+    def _warning(self, sample: Any) -> str | None:
         # Other results keep their place and their precision, so the next step can tell.
         if not self.normalize:
             return None
@@ -103,6 +108,8 @@ class CloudPreprocessor(Preprocessor):
         unit = unit_for(float(np.abs(cloud).max()))  # so that no square overflows
         cloud /= unit
         if self.resample is not None:
+            need = 32 * (dimension + 1) * self.resample
+            check_memory(need, "resampling it", "Lower resample.")
             cloud = _resample(cloud, dimension, self.resample, bool(self.closed))
         if self.subsample is not None:
             cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators import column_of
-from .._samples import as_numbers, blame
+from .._samples import as_numbers, blame, column_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,15 +1,24 @@
 """Turn images into distance fields and into clouds."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
-from .._samples import as_image, as_spacing, colour_warning, image_of
-from .._types import Values, owned
-from .._utils import check_integer, check_real
+from .._samples import as_image, as_spacing, check_pixel_values, colour_warning
+from .._types import Numbers, Values, owned
+from .._utils import check_integer, check_memory, check_real
 from ._base import Preprocessor
+
+_DISTANCE_BYTES = 72  # SciPy's distance transform takes this much for each voxel.
+
+
+def _read(sample: Any) -> Numbers:
+    image = as_image(sample)
+    check_pixel_values(image)
+    return np.asarray(image)
 
 
 class _ImagePreprocessor(Preprocessor):
@@ -18,9 +27,9 @@ class _ImagePreprocessor(Preprocessor):
     def _check_params(self) -> None:
         as_spacing(self.spacing)
 
-    def _doubt(self, sample: Any) -> str | None:
+    def _warning(self, sample: Any) -> str | None:
         is_volume = as_spacing(self.spacing).size == 3
-        return None if is_volume else colour_warning(image_of(sample))
+        return None if is_volume else colour_warning(as_image(sample))
 
 
 class SignedDistance(_ImagePreprocessor):
@@ -58,7 +67,8 @@ class SignedDistance(_ImagePreprocessor):
         check_real(self, "threshold")
 
     def _process(self, sample: Any) -> Values:
-        mask = as_image(sample) > self.threshold
+        mask = _read(sample) > self.threshold
+        check_memory(_DISTANCE_BYTES * mask.size, "its distance transform", "Crop it.")
         spacing = as_spacing(self.spacing, mask.ndim)
         if mask.all() or not mask.any():
             return np.zeros(mask.shape)
@@ -123,12 +133,14 @@ class ImageContours(_ImagePreprocessor):
         check_real(self, "zoom", 1)
 
     def _process(self, sample: Any) -> Values:
-        image = owned(as_image(sample))
+        image = owned(_read(sample))
         spacing = as_spacing(self.spacing, image.ndim)
         if not image.size:
             return np.empty((0, image.ndim))
         level = (image.min() + image.max()) / 2 if self.level is None else self.level
         # Subtracting first keeps a blank image exactly blank through the zoom.
+        n_pixels = math.prod((n + 2 * self.pad) * self.zoom for n in image.shape)
+        check_memory(32 * n_pixels, "tracing it", "Lower zoom or pad, or crop it.")
         heights = image - level
         heights = np.pad(heights, self.pad, constant_values=heights.min())
         last = np.subtract(heights.shape, 1)

@@ -1,12 +1,9 @@
-"""The scikit-learn transformers."""
+"""The transformers that turn each sample into one row of features."""
 
-from ._base import SummaryTransformer
+from ._base import Summary
 from ._curves import GeneralizedCurve
 from ._explain import Explanation
-from ._forests import ForestTransformer
 from ._landscapes import GeneralizedLandscape
 from ._outlines import OutlineProfile
-from ._samples import SampleWarnings, persistence_forest
-from ._scaling import balance
-from ._stateless import SampleTransformer, column_of
 from ._statistics import HoleStatistics
+from ._union import ForestUnion

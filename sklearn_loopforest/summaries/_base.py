@@ -1,87 +1,154 @@
-"""What all summaries share: samples, parallel runs, scaling and names."""
+"""The base class of all summaries."""
 
-import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from contextlib import closing
-from copy import copy, deepcopy
-from types import SimpleNamespace
-from typing import Any, Literal, Self, TypeAlias
+from collections.abc import Mapping, Sequence
+from copy import copy
+from itertools import chain
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._forest import PersistenceForest
-from .._samples import Items, Samples, blame, split
-from .._summaries import BAR_QUANTITIES, Summary
-from .._types import Objects, Values
-from .._utils import Stored, check_choice, check_flag, check_output_size, warn
+from .._samples import Items, Samples, sample_tags
+from .._types import Longs, Objects, Values, owned
+from .._utils import Stored, check_choice
 from ..complexes import Space
-from ..exceptions import NoHolesWarning
-from ..filtrations import FiltrationLike
-from ..functionals import (
-    Functional,
-    FunctionalsLike,
-    resolve_functionals,
-    unique_labels,
-)
-from ._jobs import Collected, Job, allocate, collect
-from ._parallel import check_workers, is_serial, map_samples
-from ._samples import Reader, Sample, SampleWarnings
-from ._scaling import SCALINGS, balance, learn_scales
-from ._stateless import sample_tags
+from ..filtrations import Filtration, FiltrationLike, allows_nan
+from ._runner import fit_summaries, reader_for, transform_summaries
+from ._scaling import SCALINGS, Scaling, apply_scaling
 
-Scaling: TypeAlias = Literal["balanced", "centered"] | None
-_WAITING_BYTES = 20_000_000
+_MOST_NAMES = 10_000_000
 
 
-class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
-    """Turns each sample into one row. A subclass says with which `Summary`.
+class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
+    """The base class of transformers that turn each sample's forest into one row.
 
-    `fit` takes a snapshot of the parameters, `_settings`, and the fitted transformer
-    reads only that, but for `n_jobs` and `verbose`.
+    A subclass writes :meth:`measure` and :meth:`blocks`, and may write :meth:`learn`,
+    :meth:`row` and :meth:`rows_without`. It adds its own parameters as any
+    scikit-learn estimator does. This class reads the samples, builds their forests in
+    parallel, scales the rows and names the columns.
+
+    Parameters
+    ----------
+    scaling : {None, "balanced", "centered"}, default=None
+        "balanced" divides each block of columns by one number, so that the block has
+        the total variance 1 in training. "centered" then subtracts each column's
+        training mean.
+    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
+        How each sample grows. None is the filtration of the training samples if they
+        are ready forests, and otherwise alpha.
+    n_jobs : int, default=None
+        How many samples to work on at once, as in joblib. It changes no result.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    scales_ : ndarray of shape (n_blocks,) or None
+        The number by which the scaling divides each block.
+    means_ : ndarray of shape (n_features,) or None
+        What centring then subtracts.
+    training_means_ : ndarray of shape (n_features,) or None
+        The means of the training samples' features, with which explanations compare.
+    filtration_ : Filtration
+        The filtration that is used.
+    dimension_ : int
+        The dimension of the training samples.
+    part : str
+        What ``hole_importance`` calls the summary if it has no :meth:`rows_without`.
+
+    Examples
+    --------
+    >>> from sklearn_loopforest import Summary
+    >>> class Counts(Summary):
+    ...     def measure(self, forest):
+    ...         return [len(forest.bars)]
+    ...     def blocks(self):
+    ...         return {"bars": ["n_bars"]}
+    >>> Counts().fit_transform([[[0, 0], [6, 0], [6, 8], [0, 8]]])
+    array([[1.]])
     """
 
-    functional: FunctionalsLike
-    signed: bool
-    scaling: Scaling
-    filtration: FiltrationLike
-    n_jobs: int | None
-    verbose: int
+    # These serve subclasses whose constructors leave the parameters out.
+    scaling: Scaling = None
+    filtration: FiltrationLike = None
+    n_jobs: int | None = None
+    verbose: int = 0
 
-    # What a subclass adds
+    scales_: Values | None
+    means_: Values | None
+    training_means_: Values | None
+    filtration_: Filtration | None
+    dimension_: int
+    _lf_space: tuple[Any, ...]
+    _lf_fitted_params: dict[str, Any]
+    _lf_takes_roots: ClassVar[bool] = False  # Then scaling begins with square roots.
+    _lf_knows_widths: ClassVar[bool] = False  # Then it knows them before `learn`.
+    _lf_width_params: ClassVar[str] = "the number of columns"
 
-    _setting_names: tuple[str, ...] = ("signed", "scaling", "filtration")
+    def __init__(
+        self,
+        *,
+        scaling: Scaling = None,
+        filtration: FiltrationLike = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.scaling = scaling
+        self.filtration = filtration
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
-    def _check_params(self) -> None:
-        check_flag(self, "signed")
-        check_choice(self, "scaling", SCALINGS)
-        self._resolve(None)
-
-    def _resolve(self, space: Space | None) -> list[Functional]:
-        return resolve_functionals(self.functional, space)
+    # What a subclass writes
 
     @abstractmethod
-    def _summary(self) -> Summary:
-        """Return the recipe for `_settings`, and for as much as has been learned."""
+    def measure(self, forest: PersistenceForest) -> Any:
+        """Return what the row needs of one sample, as anything that pickles.
 
-    def _begin(self) -> Callable[[PersistenceForest], Any] | None:
-        """Set what the parameters fix. Return what to note of each training sample."""
+        It runs in the workers. During ``fit`` it runs before :meth:`learn`, so it must
+        not depend on what that learns.
+        """
+
+    @abstractmethod
+    def blocks(self) -> Mapping[str, Sequence[str]]:
+        """Return a dict from each block's name to its columns' full names, in order.
+
+        The columns of a block share a unit, and are scaled and explained together.
+        """
+
+    def learn(self, measured: list[Any], y: Any) -> None:
+        """Set fitted attributes from the training samples' measures, and y or None."""
+
+    def row(self, measured: Any) -> ArrayLike:
+        """Turn one sample's measure into its row. By default the measure is the row."""
+        return measured
+
+    def rows_without(self, measured: Any, bars: Longs) -> ArrayLike | None:
+        """Return for each of these indices into ``forest.bars`` the row without it.
+
+        The default is None, which says that the row is not made of single bars.
+        """
         return None
 
-    def _learn(self, seen: Collected, items: Items) -> None:
-        """Set the rest, from the training samples."""
+    def bars_that_count(self, measured: Any) -> ArrayLike | None:
+        """Return the bars without which the row may change. The default, None, is all.
 
-    def _review(self, seen: Collected) -> None:
-        """Warn if new samples do not fit what was learned."""
+        This only spares ``hole_importance`` the work of leaving out the others.
+        """
+        return None
 
-    # The public interface
+    @property
+    def part(self) -> str:
+        return "summary"
 
-    def fit(self, X: Samples, y: object = None) -> Self:
-        """Learn the scaling, and any grid.
+    # What every summary gets
+
+    def fit(self, X: Samples, y: Any = None) -> Self:
+        """Learn the scaling, and whatever else the summary needs, such as a grid.
 
         Parameters
         ----------
@@ -90,7 +157,8 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
             one-column table from pandas, polars or pyarrow. Each item is a cloud of
             shape (n_points, D), whatever else `filtration` takes, or a ready
             :class:`PersistenceForest`.
-        y : ignored
+        y : array-like, default=None
+            The targets, which are passed on to :meth:`learn`.
 
         Returns
         -------
@@ -98,12 +166,12 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
             Until the next ``fit`` it keeps to the parameters that it has now. Only
             `n_jobs` and `verbose` take effect as soon as they are set.
         """
-        self._fit(X, measures=self.scaling is not None)
+        fit_summaries([self], X, y, self.n_jobs, self.verbose, needs_rows=False)
         return self
 
-    def fit_transform(self, X: Samples, y: object = None) -> Values:
-        """Do ``fit(X).transform(X)``, but build each forest only once."""
-        return self._fit(X, measures=True)
+    def fit_transform(self, X: Samples, y: Any = None) -> Values:
+        """Do ``fit(X, y).transform(X)``, but build each forest only once."""
+        return fit_summaries([self], X, y, self.n_jobs, self.verbose)[0]
 
     def transform(self, X: Samples) -> Values:
         """Compute the features.
@@ -116,164 +184,72 @@ class SummaryTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         Returns
         -------
         ndarray of shape (n_samples, n_features)
-            Ordered by functional first. A sample with nothing to measure gives zeros
-            before scaling, and no row depends on the other samples.
+            The columns go block by block. No row depends on the other samples.
         """
-        return self._centre(self._uncentred(X))
+        return transform_summaries([self], X, self.n_jobs, self.verbose)[0]
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Objects:
-        """Return a name for each column. Most begin with that of their functional."""
-        check_is_fitted(self)
-        summary = self._summary()
-        suffixes = summary.suffixes()
-        names = [f"{label}_{suffix}" for label in self._labels() for suffix in suffixes]
-        return np.array([*names, *summary.other_names()], dtype=object)
-
-    # For the inspection and the plots
-
-    @property
-    def _fitted(self) -> Any:
-        return SimpleNamespace(**self._settings)
-
-    @property
-    def _space(self) -> Space:
-        return Space(self.dimension_, self._periodic)
-
-    def _labels(self) -> list[str]:
-        taken = BAR_QUANTITIES if self._summary().other_names() else ()
-        return unique_labels(self.functionals_, taken)
-
-    def _reader(self) -> Reader:
-        check_is_fitted(self)
-        return Reader(self._settings["filtration"], self._space)
-
-    def _uncentred(self, X: Samples) -> Values:
-        reader, items, summary = self._reader(), split(X), self._summary()
-        job = Job(summary, self._space, measures=True)
-        seen = self._run(job, items, reader.read(items), reader.doubts)
-        reader.doubts.warn()
-        self._review(seen)
-        return balance(seen.features, summary, self.scales_)
-
-    def _centre(self, features: Values) -> Values:
-        if self.means_ is not None:
-            features -= self.means_
-        return features
-
-    def _trace(self, sample: Any) -> tuple[PersistenceForest, Any, Values]:
-        """Return a forest, what its bars measure, and its row before centring."""
-        forest, summary = self._reader().forest_of(sample), self._summary()
-        with blame("the sample"):
-            measured = summary.measure(forest._barcode._tree)
-            return (
-                forest,
-                measured,
-                balance(summary.row(measured), summary, self.scales_),
+        """Return the names of the columns."""
+        fitted = self.as_fitted()
+        if (width := sum(fitted._lf_widths())) > _MOST_NAMES:
+            raise ValueError(
+                f"{width:,} names are too many. Lower {self._lf_width_params}."
             )
+        return np.fromiter(chain.from_iterable(fitted.blocks().values()), dtype=object)
 
-    def _replaying(self, rows: Callable[[int], Values]) -> Self:
-        """Return a twin that centres and gives these rows, whatever X holds."""
+    def as_fitted(self) -> Self:
+        """Return a copy with the parameters of the last fit, whatever was set since."""
+        check_is_fitted(self)
         twin = copy(self)
-        twin.__dict__["_uncentred"] = lambda X: rows(split(X).length or 0)
+        twin.__dict__.update(self._lf_fitted_params)
         return twin
 
-    # The work
+    def forest_of(self, sample: Any) -> PersistenceForest:
+        """Check one sample and build its forest, as :meth:`transform` does."""
+        return reader_for(self).forest_of(sample)
 
-    def _fit(self, X: Samples, measures: bool) -> Any:
-        """Fit, and if `measures` return the features. A failure changes nothing."""
-        self._check_params()
-        draft = copy(self)
-        features = draft._fit_in_place(X, measures)
-        self.__dict__.update(vars(draft))
-        return features
+    def scale(self, rows: ArrayLike, center: bool = True) -> Values:
+        """Turn results of :meth:`row` into features, or stop short of centring them."""
+        check_is_fitted(self)
+        return apply_scaling(self.as_fitted(), owned(rows), center)
 
-    def _fit_in_place(self, X: Samples, measures: bool) -> Values | None:
-        self._take_settings()
-        reader, items = Reader(self.filtration), split(X)
-        samples = reader.read_past_first_space(items)
-        self.dimension_, self._periodic = space = reader.space or Space(2)
-        self.functionals_: list[Functional] = clone(self._resolve(space))
-        survey = self._begin()
-        summary = self._summary()
-        measures |= summary.part != "hole"
-        check_output_size(items.length or 1 if measures else 1, sum(summary.blocks))
-        seen = self._run(
-            Job(summary, space, measures, survey), items, samples, reader.doubts
-        )
-        self._warn_of(seen, reader.doubts, summary)
-        self._learn(seen, items)
-        self._quantity = reader.quantity
+    # What our own summaries add. A user's subclass may use any other private name.
 
-        self.scales_: Values | None = None
-        self.means_: Values | None = None
-        if not measures:
-            return None
-        features, waited, summary = seen.features, not summary.ready, self._summary()
-        if waited:
-            features = _finish(features, summary, items)
-        if self.scaling is not None:
-            self.scales_ = learn_scales(features, summary)
-        balance(features, summary, self.scales_)
-        if summary.part != "hole":  # what `hole_importance` puts in their place
-            self._training_means = features.mean(axis=0)
-        if self.scaling == "centered":
-            self.means_ = features.mean(axis=0)
-        return self._centre(features)
+    def _lf_check_params(self) -> None:
+        check_choice(self, "scaling", SCALINGS)
 
-    def _take_settings(self) -> None:
-        self._settings = {
-            name: deepcopy(getattr(self, name)) for name in self._setting_names
-        }
+    def _lf_prepare(self, space: Space) -> None:
+        """Set the fitted attributes that follow from the samples' space."""
 
-    def _run(
-        self, job: Job, items: Items, samples: Iterable[Sample], doubts: SampleWarnings
-    ) -> Collected:
-        check_workers(self)
-        # Shrinking saves memory, and moves work from one thread to all.
-        if items.length == 1:
-            job = job._replace(allowance=sys.maxsize)
-        elif items.length and is_serial(self.n_jobs):
-            job = job._replace(allowance=_WAITING_BYTES // items.length)
-        outcomes = map_samples(
-            job.run,
-            samples,
-            items.length,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-            holds_gil=job.measures and job.summary.gauge.holds_gil,
-        )
-        with closing(outcomes):
-            seen = collect(outcomes, job, items.length)
-        for position in seen.flat:
-            doubts.add_flat(items.name(position))
-        return seen
+    def _lf_must_learn(self) -> bool:
+        """Tell whether the rows of the training samples have to wait for `learn`."""
+        return type(self).learn is not Summary.learn
 
-    @staticmethod
-    def _warn_of(seen: Collected, doubts: SampleWarnings, summary: Summary) -> None:
-        if not np.isnan(seen.spans).all():
-            doubts.warn()
-            return
-        # One warning, since the doubts are then the likely cause.
-        longer = " longer than min_persistence" * bool(summary.min_persistence)
-        message = (
-            f"No training sample has a hole{longer}, so all their features are zero."
-        )
-        grid = " A learned grid is then set to end at 1." * (not summary.ready)
-        warn(" ".join([*doubts.messages(), message + grid]), NoHolesWarning)
+    def _lf_holds_gil(self) -> bool:
+        return True
+
+    def _lf_widths(self) -> list[int]:
+        return [len(columns) for columns in self.blocks().values()]
+
+    def _lf_shrink(self, measured: Any, allowance: int) -> tuple[Any, int]:
+        """Prune a measure that exceeds `allowance` bytes. Also return its bytes."""
+        return measured, 0
+
+    def _lf_digest(self, measured: Any) -> Any:
+        """Return the small part of a measure that `learn` and `_lf_review` need."""
+
+    def _lf_review(self, digests: list[Any], items: Items, training: bool) -> None:
+        """Warn if the samples do not suit the summary."""
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(vars(self))
         return twin
 
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_lf_fitted_params")
+
     def __sklearn_tags__(self) -> Tags:
-        return sample_tags(super().__sklearn_tags__())
-
-
-def _finish(waiting: list[Any], summary: Summary, items: Items) -> Values:
-    out = allocate(len(waiting), summary)
-    while waiting:  # each is released as its row is written
-        position = len(waiting) - 1
-        with blame(items.name(position)):
-            out[position] = summary.row(waiting.pop())
-    return out
+        tags = sample_tags(super().__sklearn_tags__())
+        tags.input_tags.allow_nan = allows_nan(self.filtration)
+        return tags

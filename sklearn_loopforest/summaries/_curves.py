@@ -2,22 +2,23 @@
 
 from typing import Literal
 
-from .._summaries import ChannelCurve, HoleCurve
+import numpy as np
+
+from .._cycles import Channels
+from .._forest import PersistenceForest
+from .._profiles import Profiles, sum_profiles
+from .._types import Longs, Values, owned
 from .._utils import check_choice
 from ..complexes import Space
 from ..filtrations import FiltrationLike
-from ..functionals import (
-    Functional,
-    FunctionalSet,
-    FunctionalsLike,
-    resolve_functionals,
-)
-from ._base import Scaling
+from ..functionals import Functional, FunctionalsLike, resolve_functionals
+from ._functional import Measured, numbered
 from ._grid import Spacing
-from ._gridded import GriddedTransformer
+from ._gridded import GriddedSummary
+from ._scaling import Scaling
 
 
-class GeneralizedCurve(GriddedTransformer):
+class GeneralizedCurve(GriddedSummary):
     """Add up a functional over all the holes that are alive at each radius.
 
     For "constant" this is the Betti curve. For periodic samples the curves are per
@@ -39,20 +40,16 @@ class GeneralizedCurve(GriddedTransformer):
         Count a facet with the void on both sides twice, instead of not at all.
     scaling : {None, "balanced", "centered"}, default=None
         As for :class:`GeneralizedLandscape`. The square roots keep the sign.
-    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
-        How each sample grows. None is alpha for clouds, and takes any ready forest.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
-    n_jobs : int, default=None
-        How many samples to work on at once, as in joblib. It changes no result.
-    verbose : int, default=0
-        Show a progress bar if positive.
+    filtration, n_jobs, verbose
+        As for :class:`Summary`.
 
     Attributes
     ----------
     grid_ : ndarray of shape (resolution,)
         The radii, which names like ``boundary_size_grid07`` index.
-    functionals_, scales_, means_, dimension_
+    functionals_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     References
@@ -69,7 +66,7 @@ class GeneralizedCurve(GriddedTransformer):
     (array([[2., 1., 1., 3., 2., 2.]]), array([1., 3., 5.]))
     """
 
-    _setting_names = (*GriddedTransformer._setting_names, "region")
+    _lf_width_params = "resolution"
 
     def __init__(
         self,
@@ -98,11 +95,59 @@ class GeneralizedCurve(GriddedTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_params(self) -> None:
-        check_choice(self, "region", ("holes", "channels"))
-        super()._check_params()
+    @property
+    def part(self) -> str:
+        return "channels" if self.region == "channels" else "hole"
 
-    def _resolve(self, space: Space | None) -> list[Functional]:
+    def measure(self, forest: PersistenceForest) -> Measured:
+        if self.region == "holes":
+            return super().measure(forest)
+        # The channels are measured like one bar, which lasts until the last one closes.
+        channels = Channels(forest._tree)
+        regions = np.arange(len(channels.parents), dtype=np.int32)[::-1].copy()
+        # A ratio may be undefined at radii that the grid will never ask for.
+        values = self._lf_functionals.measure_unchecked(channels, regions)
+        offsets = np.array([0, len(regions)], np.int32)
+        low, high = channels.span
+        profiles = Profiles(
+            offsets, channels.radii[regions], owned([high]), values, 0.0
+        )
+        if low == high:  # In a simple lattice all close at once. Show their way there.
+            low = high - (abs(high) or 1.0)
+        if survey := self._lf_survey(forest):
+            meets_grid = self.grid_range is None or self.grid_range[0] < high
+            survey = survey._replace(meets_grid=meets_grid, ordinary=None)
+        return Measured(profiles, (low, high), survey)
+
+    def row(self, measured: Measured) -> Values:
+        grid = owned(self.grid_)
+        sums = owned(sum_profiles(measured.values, grid))
+        if self.region == "channels":
+            self._lf_functionals.check(sums, grid, np.arange(len(grid), dtype=np.int32))
+        return sums.reshape(-1)
+
+    def rows_without(self, measured: Measured, bars: Longs) -> Values | None:
+        if self.region == "channels":
+            return None
+        if measured.explained is None:
+            measured.explained = measured.in_public_order(), self.row(measured)
+        profiles, whole = measured.explained
+        rows, grid = np.tile(whole, (len(bars), 1)), owned(self.grid_)
+        for row, bar in zip(rows, bars, strict=True):
+            if bar < len(profiles.deaths):
+                row -= sum_profiles(profiles, grid, np.array([bar])).ravel()
+        return rows
+
+    def bars_that_count(self, measured: Measured) -> Longs:
+        profiles = measured.in_public_order()
+        first, stop = self.grid_.searchsorted([profiles.births, profiles.deaths])
+        return np.flatnonzero(first < stop)
+
+    def _lf_check_params(self) -> None:
+        check_choice(self, "region", ("holes", "channels"))
+        super()._lf_check_params()
+
+    def _lf_resolve(self, space: Space | None) -> list[Functional]:
         channels = self.region == "channels"
         if channels and space and not space.periodic:
             raise ValueError(
@@ -111,12 +156,9 @@ class GeneralizedCurve(GriddedTransformer):
             )
         return resolve_functionals(self.functional, space, sums=channels)
 
-    def _summary(self) -> HoleCurve | ChannelCurve:
-        fitted = self._fitted
-        kind = ChannelCurve if fitted.region == "channels" else HoleCurve
-        return kind(
-            FunctionalSet(self.functionals_, fitted.signed, self._space),
-            float(fitted.min_persistence),
-            resolution=self._resolution,
-            grid=self._grid,
-        )
+    def _lf_widths(self) -> list[int]:
+        return [int(self.resolution)] * len(self.functionals_)
+
+    def _lf_endings(self) -> list[str]:
+        word = "channels_grid" if self.region == "channels" else "grid"
+        return numbered(word, self.resolution)

@@ -93,6 +93,6 @@ def find_weights(weights: Any, names: Sequence[str]) -> Values:
 
 
 def window_of(bar: Bar, radius: float) -> tuple[float, float]:
-    return max(bar.birth, 2 * radius - bar.death), min(
-        bar.death, 2 * radius - bar.birth
-    )
+    """Return the widest window inside a bar that is centred on the radius."""
+    low, high = 2 * radius - bar.death, 2 * radius - bar.birth
+    return max(bar.birth, low), min(bar.death, high)

@@ -22,25 +22,24 @@ def is_range(grid_range: object) -> bool:
     )
 
 
-def learn_range(
-    spans: Values, name: Callable[[int], str]
-) -> tuple[tuple[float, float] | None, str | None]:
-    """Return the range of all but the most extreme spans, and perhaps a warning."""
-    holed = np.flatnonzero(~np.isnan(spans[:, 0]))
-    if not len(holed):
-        return None, None
-    lows, highs = spans[holed].T
-    trim = min(len(spans) // 100, (len(holed) - 1) // 2)
-    lowest, highest = lows.argsort()[trim], highs.argsort()[-1 - trim]
-    low, high = float(lows[lowest]), float(highs[highest])
-    typical = np.median(highs - lows)
-    if high - low <= _STRETCH * typical:
-        return (low, high), None
-    upwards = high - np.median(highs) >= np.median(lows) - low
-    return (low, high), (
-        f"The bars of {name(int(holed[highest if upwards else lowest]))} stretch the "
-        f"grid to ({low:.4g}, {high:.4g}), over {_STRETCH} times the median sample's "
-        f"span of {typical:.4g}, so most samples get few grid points. Check that "
+def learn_range(spans: Values) -> tuple[float, float] | None:
+    """Return the range of all but the most extreme spans, if any sample has one."""
+    lows, highs = spans[~np.isnan(spans[:, 0])].T
+    if not len(lows):
+        return None
+    trim = min(len(spans) // 100, (len(lows) - 1) // 2)
+    return float(np.sort(lows)[trim]), float(np.sort(highs)[-1 - trim])
+
+
+def stretch_warning(
+    spans: Values, low: float, high: float, name: Callable[[int], str]
+) -> str | None:
+    lengths = np.nan_to_num(spans[:, 1] - spans[:, 0])
+    if not lengths.any() or high - low <= _STRETCH * np.median(lengths[lengths > 0]):
+        return None
+    return (
+        f"The bars of {name(int(lengths.argmax()))} stretch the grid to ({low:.4g}, "
+        f"{high:.4g}), over {_STRETCH} times the median sample's span. Check that "
         "sample's units, normalize with CloudPreprocessor, or set grid_range."
     )
 

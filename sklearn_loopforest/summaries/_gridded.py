@@ -1,25 +1,17 @@
-"""What the summaries on a grid of radii share: learning it, and minding it."""
+"""What the summaries on a grid of radii share: they learn it, and they review it."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._forest import PersistenceForest
 from .._samples import Items
 from .._sweep import Bars
-from .._types import Values, owned
-from .._utils import (
-    check_choice,
-    check_integer,
-    check_output_size,
-    check_real,
-    refuse,
-    warn,
-)
+from .._types import Values
+from .._utils import check_choice, check_integer, check_output_size, refuse, warn
+from ..complexes import Space
 from ..exceptions import GridWarning
-from ._base import SummaryTransformer
+from ._functional import FunctionalSummary, Measured
 from ._grid import (
     SPACINGS,
     Spacing,
@@ -28,105 +20,104 @@ from ._grid import (
     learn_range,
     off_grid_warning,
     quantile_grid,
+    stretch_warning,
 )
-from ._jobs import Collected
 
 
 class Survey(NamedTuple):
-    """What one training sample says about the grid, besides its span."""
+    """What one sample says about the grid, besides its span."""
 
-    size: float | None  # of a periodic cell
-    diagram: Values | None  # only for quantiles
+    size: float  # This is that of a periodic cell, or 0.
+    diagram: Values | None  # Only a grid of quantiles needs it.
     meets_grid: bool
-    # The range of its ordinary bars, if a stray value makes a far longer one.
+    # If a stray value makes one bar far longer, this is the range of the other bars.
     ordinary: tuple[float, float] | None
 
 
-class GriddedTransformer(SummaryTransformer):
+class GriddedSummary(FunctionalSummary):
     resolution: int
     grid_range: tuple[float, float] | None
     grid_spacing: Spacing
-    min_persistence: float
+    grid_: Any
+    _lf_learned_range: tuple[float, float] | None
 
-    _setting_names = (
-        *SummaryTransformer._setting_names,
-        "resolution",
-        "min_persistence",
-    )
+    _lf_takes_roots = True
 
-    def _check_params(self) -> None:
-        super()._check_params()
+    def measure(self, forest: PersistenceForest) -> Measured:
+        measured = self._lf_measure_bars(forest, forest._tree.complex.period_size)
+        measured.survey = self._lf_survey(forest)
+        return measured
+
+    def learn(self, measured: list[Measured], y: Any) -> None:
+        log = self.grid_spacing == "log"
+        if self.grid_range is None:
+            found = learn_range(np.array([each.span for each in measured]))
+            low, high = self._lf_learned_range = found or (0.01 if log else 0.0, 1.0)
+            self.grid_ = even_grid(low, high, self.resolution, log, ends=False)
+        else:
+            low, high = map(float, self.grid_range)
+        if self.grid_spacing == "quantile":
+            diagrams = [each.survey.diagram for each in measured]
+            weights = np.array([1 / (each.survey.size or 1.0) for each in measured])
+            self.grid_ = quantile_grid(low, high, self.resolution, diagrams, weights)
+
+    def _lf_check_params(self) -> None:
+        super()._lf_check_params()
         check_integer(self, "resolution", 1)
-        check_output_size(self.resolution)
+        check_output_size(self.resolution, lower="resolution")
         check_choice(self, "grid_spacing", SPACINGS)
-        check_real(self, "min_persistence", 0)
         if self.grid_range is not None and not is_range(self.grid_range):
             wanted = "None or two finite numbers (low, high) with low < high"
             raise refuse(self, "grid_range", wanted)
 
-    @property
-    def _grid(self) -> Values | None:
-        return None if self.grid_ is None else owned(self.grid_)
-
-    @property
-    def _resolution(self) -> int:
-        return int(self._fitted.resolution) if self.grid_ is None else len(self.grid_)
-
-    def _begin(self) -> Callable[[PersistenceForest], Survey]:
-        self.grid_: Values = None  # type: ignore[assignment]
-        self._learned_range: tuple[float, float] | None = None
-        given = None
-        if self.grid_range is not None:
+    def _lf_prepare(self, space: Space) -> None:
+        super()._lf_prepare(space)
+        self.grid_ = None
+        self._lf_learned_range = None
+        if self.grid_range is not None and self.grid_spacing != "quantile":
             low, high = map(float, self.grid_range)
-            given = even_grid(
-                low, high, self.resolution, self.grid_spacing == "log", True
-            )
-            if self.grid_spacing != "quantile":
-                self.grid_ = given
-        keeps_diagram = self.grid_spacing == "quantile"
-        return partial(_survey, float(self.min_persistence), given, keeps_diagram)
+            log = self.grid_spacing == "log"
+            self.grid_ = even_grid(low, high, self.resolution, log, ends=True)
 
-    def _learn(self, seen: Collected, items: Items) -> None:
-        surveys: list[Survey] = seen.surveys
-        log = self.grid_spacing == "log"
-        if self.grid_range is None:
-            found, complaint = learn_range(seen.spans, items.name)
-            low, high = self._learned_range = found or (0.01 * log, 1.0)
-            self.grid_ = even_grid(low, high, self.resolution, log, ends=False)
-            if self._summary().part == "hole":
-                complaint = complaint or _stray_warning(surveys, self.grid_, low, high)
-        else:
-            low, high = map(float, self.grid_range)
-            met = any(s.meets_grid for s in surveys) or self._summary().part != "hole"
-            complaint = None if met else _missed_warning(seen.spans, low, high)
-        warn(complaint, GridWarning)
+    def _lf_must_learn(self) -> bool:
+        return self.grid_ is None
+
+    def _lf_shrink(self, measured: Measured, allowance: int) -> tuple[Measured, int]:
+        measured.forest = None
+        return measured, measured.values.n_bytes
+
+    def _lf_survey(self, forest: PersistenceForest) -> Survey | None:
+        if self.__sklearn_is_fitted__():
+            return None
+        complex_, _, bars = forest._tree
+        n_bars = bars.count_longer(float(self.min_persistence))
+        births, deaths = bars.births[:n_bars], bars.deaths[:n_bars]
+        diagram, meets_grid, ordinary = None, True, None
         if self.grid_spacing == "quantile":
-            diagrams = [s.diagram for s in surveys if s.diagram is not None]
-            weights = np.array([1 / (s.size or 1.0) for s in surveys])
-            self.grid_ = quantile_grid(low, high, self.resolution, diagrams, weights)
+            diagram = np.column_stack([births, deaths])
+        if self.grid_ is not None:
+            grid = self.grid_
+            meets_grid = (grid.searchsorted(births) < grid.searchsorted(deaths)).any()
+        elif self.grid_range is not None:
+            low, high = self.grid_range
+            meets_grid = bool(((births < high) & (deaths > low)).any())
+        elif n_bars > 3 and forest.filtration.quantity != "radius":
+            ordinary = _ordinary_range(bars, n_bars)
+        return Survey(complex_.period_size or 0.0, diagram, meets_grid, ordinary)
 
-    def _review(self, seen: Collected) -> None:
-        if self._learned_range is not None:
-            warn(off_grid_warning(seen.spans, *self._learned_range), GridWarning)
-
-
-def _survey(
-    min_persistence: float,
-    given: Values | None,
-    keeps_diagram: bool,
-    forest: PersistenceForest,
-) -> Survey:
-    complex_, _, bars = forest._tree
-    n = bars.count_longer(min_persistence)
-    diagram, meets_grid, ordinary = None, False, None
-    if keeps_diagram:
-        diagram = np.column_stack([bars.births[:n], bars.deaths[:n]])
-    if given is not None:
-        below_death = given.searchsorted(bars.deaths[:n])
-        meets_grid = bool((given.searchsorted(bars.births[:n]) < below_death).any())
-    elif n > 3 and forest._filtration._lf_quantity != "radius":
-        ordinary = _ordinary_range(bars, n)
-    return Survey(complex_.period_size, diagram, meets_grid, ordinary)
+    def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
+        super()._lf_review(digests, items, training)
+        spans = np.array([digest.span for digest in digests])
+        surveys = [digest.survey for digest in digests]
+        learned, message = self._lf_learned_range, None
+        if learned and not training:
+            message = off_grid_warning(spans, *learned)
+        elif learned:
+            message = stretch_warning(spans, *learned, items.name)
+            message = message or _stray_warning(surveys, self.grid_, *learned)
+        elif training and not any(survey.meets_grid for survey in surveys):
+            message = _missed_warning(spans, *map(float, self.grid_range or ()))
+        warn(message, GridWarning)
 
 
 def _ordinary_range(bars: Bars, n: int) -> tuple[float, float] | None:

@@ -1,28 +1,29 @@
 """The transformer from samples to generalized landscapes."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._forest import PersistenceForest
-from .._samples import Items
-from .._summaries import Landscape
-from .._utils import check_integer, check_real, positive_integer, refuse
+from .._profiles import Layers, Profiles, pruned
+from .._samples import blame
+from .._types import Longs, Values, owned
+from .._utils import check_integer, check_real, refuse
+from ..complexes import Space
 from ..filtrations import FiltrationLike
-from ..functionals import FunctionalSet, FunctionalsLike
-from ._base import Scaling
+from ..functionals import FunctionalsLike
 from ._explain import Explanation, find_column, find_weights, window_of
+from ._functional import Measured, numbered
 from ._grid import Spacing
-from ._gridded import GriddedTransformer, Survey
-from ._jobs import Collected
+from ._gridded import GriddedSummary
+from ._scaling import Scaling
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class GeneralizedLandscape(GriddedTransformer):
+class GeneralizedLandscape(GriddedSummary):
     """Turn the shapes of each sample's holes into a vector of fixed length.
 
     Every loop (in 2D) or cavity (in 3D and above) is followed through the
@@ -58,14 +59,10 @@ class GeneralizedLandscape(GriddedTransformer):
         "balanced" takes square roots, then divides each functional's block so that
         it has total variance 1 in training. "centered" then subtracts each column's
         training mean, which suits most models.
-    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
-        How each sample grows. None is alpha for clouds, and takes any ready forest.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
-    n_jobs : int, default=None
-        How many samples to work on at once, as in joblib. It changes no result.
-    verbose : int, default=0
-        Show a progress bar if positive.
+    filtration, n_jobs, verbose
+        As for :class:`Summary`.
 
     Attributes
     ----------
@@ -73,14 +70,10 @@ class GeneralizedLandscape(GriddedTransformer):
         The radii.
     functionals_ : list of Functional
         The functionals, in the order of their blocks.
-    scales_ : ndarray of shape (n_functionals,) or None
-        What a scaling divides each block by.
-    means_ : ndarray of shape (n_features,) or None
-        What "centered" then subtracts.
     reference_size_ : float or None
         The reference size, for periodic samples.
-    dimension_ : int
-        The dimension of the training samples.
+    scales_, means_, training_means_, filtration_, dimension_
+        As in :class:`Summary`.
 
     Notes
     -----
@@ -111,7 +104,9 @@ class GeneralizedLandscape(GriddedTransformer):
     'enclosed_size_layer1_grid0'
     """
 
-    _setting_names = (*GriddedTransformer._setting_names, "n_layers")
+    reference_size_: float | None
+    _lf_nonnegative = True
+    _lf_width_params = "resolution or n_layers"
 
     def __init__(
         self,
@@ -142,6 +137,26 @@ class GeneralizedLandscape(GriddedTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def learn(self, measured: list[Measured], y: Any) -> None:
+        super().learn(measured, y)
+        sizes = [each.survey.size for each in measured if each.survey.size]
+        if sizes and self.reference_size is None:
+            self.reference_size_ = float(np.median(sizes))
+
+    def row(self, measured: Measured) -> Values:
+        return self._lf_layers(measured.values).at(owned(self.grid_)).reshape(-1)
+
+    def rows_without(self, measured: Measured, bars: Longs) -> Values:
+        places, values, whole = self._lf_omissions(measured)
+        rows = np.tile(whole, (len(bars), 1, 1, 1))
+        bounds = places[:, 0].searchsorted([bars, np.add(bars, 1)])
+        for row, (start, stop) in zip(rows, bounds.T, strict=True):
+            row[places[start:stop, 1], :, places[start:stop, 2]] = values[start:stop]
+        return rows.reshape(len(bars), whole.size)
+
+    def bars_that_count(self, measured: Measured) -> Longs:
+        return np.unique(self._lf_omissions(measured)[0][:, 0])
+
     def explain(self, sample: Any, feature: int | str) -> Explanation:
         """Find the hole behind one feature of one sample.
 
@@ -158,32 +173,19 @@ class GeneralizedLandscape(GriddedTransformer):
         """
         names = self.get_feature_names_out().tolist()
         index = find_column(feature, names)
-        forest, profiles, features = self._trace(sample)
-        summary = self._summary()
-        shape = -1, summary.n_layers, summary.resolution
-        row, layer, column = map(
-            int, np.unravel_index(index, features.reshape(shape).shape)
-        )
+        forest, layers, features = self._lf_trace(sample)
+        row, layer, column = map(int, np.unravel_index(index, features.shape))
         functional, radius = self.functionals_[row], float(self.grid_[column])
         bar = window = cycle = None
-        if (owner := summary.owners_at(profiles, row, radius)[layer]) >= 0:
+        if (owner := layers.owners_at(row, radius)[layer]) >= 0:
             bar = forest.bars[owner]
             window = window_of(bar, radius)
-            cycle = bar.cycle(
-                radius, functional._lf_uses_signed_cycles(summary.gauge.signed)
-            )
-        value = float(self._centre(features)[index])
-        return Explanation(
-            names[index],
-            functional,
-            layer + 1,
-            radius,
-            value,
-            bar,
-            window,
-            cycle,
-            forest,
-        )
+            signed = functional._lf_uses_signed_cycles(self._lf_functionals.signed)
+            cycle = bar.cycle(radius, signed)
+        mean = 0.0 if self.means_ is None else self.means_[index]
+        value = float(features.flat[index] - mean)
+        place = names[index], functional, layer + 1, radius
+        return Explanation(*place, value, bar, window, cycle, forest)
 
     def attribute(self, sample: Any, weights: ArrayLike) -> "pd.DataFrame":
         """Share a weighted sum of one sample's features among its bars.
@@ -203,46 +205,67 @@ class GeneralizedLandscape(GriddedTransformer):
             the features before centring, which only adds a constant to the sum.
         """
         weights = find_weights(weights, self.get_feature_names_out().tolist())
-        forest, profiles, features = self._trace(sample)
-        summary = self._summary()
-        terms = (weights * features).reshape(-1, summary.n_layers, summary.resolution)
+        forest, layers, features = self._lf_trace(sample)
+        terms = weights.reshape(features.shape) * features
         table = forest.to_frame()
-        table["share"] = summary.share_out(profiles, terms, len(table))
+        table["share"] = layers.share_out(owned(self.grid_), terms, len(table))
         return table
 
-    def _check_params(self) -> None:
-        super()._check_params()
+    def landscapes_of(self, sample: Any) -> tuple[Values, Longs]:
+        """Return one sample's features before centring, and the bar behind each or -1.
+
+        Both have the shape (n_functionals, n_layers, resolution).
+        """
+        _, layers, features = self._lf_trace(sample)
+        rows = range(len(features))
+        owners = [[layers.owners_at(row, r) for r in self.grid_] for row in rows]
+        return features, np.swapaxes(owners, 1, 2)
+
+    def _lf_check_params(self) -> None:
+        super()._lf_check_params()
         check_integer(self, "n_layers", 1)
         check_real(self, "reference_size", 0, optional=True)
         if self.reference_size == 0:
             raise refuse(self, "reference_size", "None or positive")
 
-    def _summary(self) -> Landscape:
-        fitted = self._fitted
-        return Landscape(
-            FunctionalSet(
-                self.functionals_, fitted.signed, self._space, nonnegative=True
-            ),
-            float(fitted.min_persistence),
-            # Format 1 could store a value that was set after `fit`, unchecked.
-            n_layers=positive_integer(fitted.n_layers, "n_layers"),
-            resolution=self._resolution,
-            grid=self._grid,
-            reference_size=self.reference_size_ if self._periodic else 1.0,
-        )
+    def _lf_prepare(self, space: Space) -> None:
+        super()._lf_prepare(space)
+        self.reference_size_ = self.reference_size if space.periodic else None
 
-    def _begin(self) -> Callable[[PersistenceForest], Survey]:
-        self.reference_size_ = self.reference_size if self._periodic else None
-        return super()._begin()
+    def _lf_must_learn(self) -> bool:
+        periodic = Space(*self._lf_space).periodic
+        return self.grid_ is None or (periodic and self.reference_size is None)
 
-    def _learn(self, seen: Collected, items: Items) -> None:
-        super()._learn(seen, items)
-        if self._periodic and self.reference_size is None:
-            self.reference_size_ = float(
-                np.median([s.size for s in seen.surveys if s.size])
-            )
+    def _lf_widths(self) -> list[int]:
+        return [int(self.n_layers) * int(self.resolution)] * len(self.functionals_)
 
-    def _lf_migrate(self, version: int) -> None:
-        if hasattr(self, "grid_"):
-            self._take_settings()
-            self.means_, self.reference_size_, self._periodic = None, None, False
+    def _lf_endings(self) -> list[str]:
+        points = numbered("grid", self.resolution)
+        return [f"layer{n + 1}_{p}" for n in range(self.n_layers) for p in points]
+
+    def _lf_shrink(self, measured: Measured, allowance: int) -> tuple[Measured, int]:
+        if not measured.values.size and measured.values.n_bytes >= allowance:
+            measured.values = pruned(measured.values, int(self.n_layers))
+        return super()._lf_shrink(measured, allowance)
+
+    def _lf_layers(self, profiles: Profiles) -> Layers:
+        return Layers(profiles, int(self.n_layers), self.reference_size_)
+
+    def _lf_omissions(self, measured: Measured) -> tuple[Longs, Values, Values]:
+        """Return `Layers.omissions` in the order of the bars, and the whole layers."""
+        if measured.explained is None:
+            layers = self._lf_layers(measured.in_public_order())
+            places, values = layers.omissions(owned(self.grid_))
+            order = places[:, 0].argsort()
+            whole = layers.at(owned(self.grid_))
+            measured.explained = places[order], values[order], whole
+        return measured.explained
+
+    def _lf_trace(self, sample: Any) -> tuple[PersistenceForest, Layers, Values]:
+        """Return a sample's forest, its layers, and its features before centring."""
+        fitted, forest = self.as_fitted(), self.forest_of(sample)
+        with blame("the sample"):
+            layers = fitted._lf_layers(fitted.measure(forest).in_public_order())
+            values = layers.at(owned(self.grid_))
+        features = self.scale(values.reshape(-1), center=False)
+        return forest, layers, features.reshape(values.shape)

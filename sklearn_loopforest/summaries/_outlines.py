@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._summaries import Outline
-from .._types import owned
+from .._cycles import Outlines
+from .._forest import PersistenceForest
+from .._types import Values, owned
 from .._utils import check_flag, list_of_numbers
+from ..complexes import Space
 from ..filtrations import FiltrationLike
-from ..functionals import FunctionalSet, FunctionalsLike
-from ._base import Scaling, SummaryTransformer
+from ..functionals import FunctionalsLike
+from ._functional import FunctionalSummary, Measured, numbered
+from ._scaling import Scaling
 
 
-class OutlineProfile(SummaryTransformer):
+class OutlineProfile(FunctionalSummary):
     """Measure the outline of each cloud at several radii.
 
     The outline is the cycle of the outside: what a ball of that radius touches as it
@@ -33,18 +36,14 @@ class OutlineProfile(SummaryTransformer):
         Count a facet with the outside on both sides twice, instead of not at all.
     scaling : {None, "balanced", "centered"}, default=None
         As for :class:`HoleStatistics`. Each functional is one block.
-    filtration : {"alpha", "delaunay-cech"} or Filtration, default=None
-        How each sample grows. None is alpha for clouds, and takes any ready forest.
-    n_jobs : int, default=None
-        How many samples to work on at once, as in joblib. It changes no result.
-    verbose : int, default=0
-        Show a progress bar if positive.
+    filtration, n_jobs, verbose
+        As for :class:`Summary`.
 
     Attributes
     ----------
     radii_ : ndarray
         The radii, which names like ``boundary_size_outline3`` index.
-    functionals_, scales_, means_, dimension_
+    functionals_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     References
@@ -60,7 +59,7 @@ class OutlineProfile(SummaryTransformer):
     array([[ 0., 48.]])
     """
 
-    _setting_names = (*SummaryTransformer._setting_names, "relative")
+    _lf_width_params = "the number of radii"
 
     def __init__(
         self,
@@ -83,27 +82,52 @@ class OutlineProfile(SummaryTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_params(self) -> None:
-        super()._check_params()
+    @property
+    def part(self) -> str:
+        return "outline"
+
+    def measure(self, forest: PersistenceForest) -> Measured:
+        complex_ = forest._tree.complex
+        if complex_.size is not None:
+            raise ValueError(
+                "OutlineProfile takes clouds that are not periodic. For an image, "
+                "trace it with preprocessing.ImageContours, or use HoleStatistics."
+            )
+        order = self.radii_.argsort()
+        values = np.zeros((len(self.functionals_), len(order)))
+        if len(complex_.cell_values()):
+            radii = self.radii_[order]
+            if self.relative:
+                radii *= complex_.spread()[1] * complex_.unit
+                # A radius that only rounding tells from a value has reached that value.
+                radii += 1e-12 * np.abs(radii)
+            outlines = Outlines(forest._tree, radii)
+            regions = np.arange(len(radii), dtype=np.int32)
+            regions = regions[outlines.occupied(regions)]
+            values[:, order[regions]] = self._lf_functionals.measure(outlines, regions)
+        return Measured(values, (0.0, 0.0))
+
+    def row(self, measured: Measured) -> Values:
+        return measured.values.reshape(-1)
+
+    def _lf_check_params(self) -> None:
+        super()._lf_check_params()
         check_flag(self, "relative")
         if self.radii is not None:
             list_of_numbers(self, "radii")
 
-    def _begin(self) -> None:
-        if self._periodic:
+    def _lf_prepare(self, space: Space) -> None:
+        if space.periodic:
             raise ValueError(
                 "OutlineProfile takes clouds that are not periodic: a crystal has no "
                 'outline. Use GeneralizedCurve(region="channels") for its outside.'
             )
-        self.radii_ = (
-            np.geomspace(0.1, 2, 8) if self.radii is None else owned(self.radii)
-        )
+        super()._lf_prepare(space)
+        default = np.geomspace(0.1, 2, 8)
+        self.radii_ = default if self.radii is None else owned(self.radii)
 
-    def _summary(self) -> Outline:
-        radii, columns = np.unique(self.radii_, return_inverse=True)
-        return Outline(
-            FunctionalSet(self.functionals_, self._fitted.signed, self._space),
-            radii=radii,
-            columns=columns,
-            relative=bool(self._fitted.relative),
-        )
+    def _lf_widths(self) -> list[int]:
+        return [len(self.radii_)] * len(self.functionals_)
+
+    def _lf_endings(self) -> list[str]:
+        return numbered("outline", len(self.radii_))

@@ -1,44 +1,63 @@
 """The scalings, which give each block of columns an equal say."""
 
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
 import numpy as np
 
-from .._summaries import Summary
 from .._types import Values
 
+if TYPE_CHECKING:
+    from ._base import Summary
+
+Scaling: TypeAlias = Literal["balanced", "centered"] | None
 SCALINGS = None, "balanced", "centered"
 
-# Samples that differ by less are the same sample, up to rounding. Their square
-# roots can differ by this much, where a grid point touches the end of a bar.
+# A block that varies less than this varies only by rounding. Square roots can differ
+# by so much, where a grid point touches the end of a bar.
 _NO_SPREAD = 1e-7
 
 
-def learn_scales(features: Values, summary: Summary) -> Values:
-    """Return for each block the root of its total variance, after any roots."""
-    scales = np.ones(len(summary.blocks))
-    for k, block in enumerate(
-        np.split(features, np.cumsum(summary.blocks)[:-1], axis=1)
-    ):
-        block = _rooted(block.copy()) if summary.rooted else block.copy()
-        peak = np.abs(block).max()
-        if peak > 0:
-            block /= peak
-            block -= block.mean(axis=0)
-            spread = np.sqrt(np.einsum("ij,ij->", block, block) / len(block))
-            # A block that does not vary cannot have variance 1; it gets the peak 1.
-            scales[k] = peak * (spread if spread > _NO_SPREAD else 1.0)
-    return scales
+def learn_scaling(summary: "Summary", rows: Values) -> Values:
+    """Set the summary's scales and means, and scale the training rows in place."""
+    summary.scales_ = summary.means_ = None
+    if summary.scaling is not None:
+        if summary._lf_takes_roots:
+            _take_roots(rows)
+        widths = summary._lf_widths()
+        blocks = np.split(rows, np.cumsum(widths)[:-1], axis=1)
+        summary.scales_ = np.array([_spread(block) for block in blocks])
+        rows /= np.repeat(summary.scales_, widths)
+    summary.training_means_ = rows.mean(axis=0)
+    if summary.scaling == "centered":
+        summary.means_ = summary.training_means_
+        summary.training_means_ = np.zeros(rows.shape[1])
+        rows -= summary.means_
+    return rows
 
 
-def balance(features: Values, summary: Summary, scales: Values | None) -> Values:
+def apply_scaling(summary: "Summary", rows: Values, center: bool = True) -> Values:
     """Scale rows in place."""
-    if scales is not None:
-        if summary.rooted:
-            _rooted(features)
-        features /= np.repeat(scales, summary.blocks)
-    return features
+    if summary.scales_ is not None:
+        if summary._lf_takes_roots:
+            _take_roots(rows)
+        rows /= np.repeat(summary.scales_, summary._lf_widths())
+    if center and summary.means_ is not None:
+        rows -= summary.means_
+    return rows
 
 
-def _rooted(features: Values) -> Values:
-    negative = features < 0
-    np.sqrt(np.abs(features, out=features), out=features)
-    return np.negative(features, out=features, where=negative)
+def _spread(block: Values) -> float:
+    """Return the root of a block's total variance, or its peak if it does not vary."""
+    peak = np.abs(block).max(initial=0)
+    if not peak:
+        return 1.0
+    block = block / peak
+    block -= block.mean(axis=0)
+    spread = np.sqrt(np.einsum("ij,ij->", block, block) / len(block))
+    return peak * (spread if spread > _NO_SPREAD else 1.0)
+
+
+def _take_roots(rows: Values) -> None:
+    negative = rows < 0
+    np.sqrt(np.abs(rows, out=rows), out=rows)
+    np.negative(rows, out=rows, where=negative)

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 
-from .._summaries import Statistics
-from .._utils import (
-    check_integer,
-    check_output_size,
-    check_real,
-    list_of_numbers,
-    refuse,
-)
+import numpy as np
+
+from .._forest import PersistenceForest
+from .._profiles import BAR_QUANTITIES, Pooling, Profiles
+from .._types import Longs, Values, owned
+from .._utils import check_integer, check_output_size, list_of_numbers, refuse
 from ..filtrations import FiltrationLike
-from ..functionals import FunctionalSet, FunctionalsLike
-from ._base import Scaling, SummaryTransformer
+from ..functionals import FunctionalsLike
+from ._functional import FunctionalSummary, Measured
+from ._scaling import Scaling
+
+_TOTALS = "root_n_bars", "root_total_persistence"
 
 
-class HoleStatistics(SummaryTransformer):
+class HoleStatistics(FunctionalSummary):
     """Pool the shapes of all of a sample's holes into means and deviations.
 
     Every bar counts, with a weight that is a power of its length, and no grid is
@@ -26,32 +27,28 @@ class HoleStatistics(SummaryTransformer):
     ----------
     functional : str, Functional, callable or a list of these, default="shape"
         What to measure on each cycle, as for :class:`GeneralizedLandscape`; here values
-        may be negative. "shape" is the two sizes as lengths, the offset and, in 2D, 19
-        boundary moments, none of which sees a rotation. "oriented_shape" adds their
-        real and imaginary parts, which do. In 3D "shape" has circularity, elongation
-        and five normal moments instead.
+        may be negative. "shape" holds the square root of the area, the perimeter, the
+        distance from the sample's centre and 19 boundary moments. None of these changes
+        under rotation. "oriented_shape" adds the real and imaginary parts, which do. In
+        3D "shape" has circularity, elongation and normal moments in place of the 19.
     n_stages : int, default=4
         Stage j of n is the part from (j / n)² to ((j + 1) / n)² of a bar's life.
     powers : sequence of float, default=(1, 3)
         A bar of length ℓ has the weight ℓ to each of these powers in turn. 0 counts all
-        holes alike, and 3 hears little but the longest.
+        holes alike, and with 3 the longest bars dominate.
     signed : bool, default=False
         Count a facet with the hole on both sides twice, instead of not at all.
     scaling : {None, "balanced", "centered"}, default=None
         "balanced" divides each block so that it has total variance 1 in training.
         "centered" then subtracts each column's training mean, which suits most models.
-    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
-        How each sample grows. None is alpha for clouds, and takes any ready forest.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
-    n_jobs : int, default=None
-        How many samples to work on at once, as in joblib. It changes no result.
-    verbose : int, default=0
-        Show a progress bar if positive.
+    filtration, n_jobs, verbose
+        As for :class:`Summary`.
 
     Attributes
     ----------
-    functionals_, scales_, means_, dimension_
+    functionals_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     Notes
@@ -82,12 +79,8 @@ class HoleStatistics(SummaryTransformer):
     ['enclosed_size_power1_stage1', 'enclosed_size_power1_std']
     """
 
-    _setting_names = (
-        *SummaryTransformer._setting_names,
-        "n_stages",
-        "powers",
-        "min_persistence",
-    )
+    _lf_other_blocks = *BAR_QUANTITIES, *_TOTALS
+    _lf_width_params = "n_stages"
 
     def __init__(
         self,
@@ -112,20 +105,54 @@ class HoleStatistics(SummaryTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _check_params(self) -> None:
-        super()._check_params()
+    def measure(self, forest: PersistenceForest) -> Measured:
+        return self._lf_measure_bars(forest, forest._tree.complex.size)
+
+    def blocks(self) -> dict[str, list[str]]:
+        blocks, endings = super().blocks(), self._lf_by_power(["mean", "std"])
+        for name in BAR_QUANTITIES:
+            blocks[name] = [f"{name}_{ending}" for ending in endings]
+        return blocks | {name: [name] for name in _TOTALS}
+
+    def row(self, measured: Measured) -> Values:
+        profiles = measured.values
+        if not len(profiles.deaths):
+            return np.zeros(sum(self._lf_widths()))
+        return self._lf_pooling(profiles).pool.columns(profiles.size)
+
+    def rows_without(self, measured: Measured, bars: Longs) -> Values:
+        n_bars, bars = len(measured.values.deaths), np.asarray(bars)
+        if n_bars < 2:
+            return np.outer(bars >= n_bars, self.row(measured))
+        if measured.explained is None:
+            measured.explained = self._lf_pooling(measured.in_public_order())
+        pooling, size = measured.explained, measured.values.size
+        rows = pooling.without(np.minimum(bars, n_bars - 1)).columns(size)
+        rows[bars >= n_bars] = pooling.pool.columns(size)
+        return rows
+
+    def bars_that_count(self, measured: Measured) -> Longs:
+        return np.arange(len(measured.values.deaths))
+
+    def _lf_check_params(self) -> None:
+        super()._lf_check_params()
         check_integer(self, "n_stages", 1)
-        check_output_size(self.n_stages, 512)  # so many bars are averaged at once
-        check_real(self, "min_persistence", 0)
+        check_output_size(self.n_stages, 512, lower="n_stages")
         powers = list_of_numbers(self, "powers")
         if len(set(powers)) < len(powers):
             raise refuse(self, "powers", "different numbers")
 
-    def _summary(self) -> Statistics:
-        fitted = self._fitted
-        return Statistics(
-            FunctionalSet(self.functionals_, fitted.signed, self._space),
-            float(fitted.min_persistence),
-            n_stages=int(fitted.n_stages),
-            powers=tuple(map(float, fitted.powers)),
-        )
+    def _lf_widths(self) -> list[int]:
+        n_powers = len(self.powers)
+        widths = [n_powers * (int(self.n_stages) + 1)] * len(self.functionals_)
+        return widths + [2 * n_powers] * len(BAR_QUANTITIES) + [1] * len(_TOTALS)
+
+    def _lf_endings(self) -> list[str]:
+        stages = [f"stage{j + 1}" for j in range(self.n_stages)]
+        return self._lf_by_power([*stages, "std"])
+
+    def _lf_by_power(self, words: list[str]) -> list[str]:
+        return [f"power{float(a):.15g}_{word}" for a in self.powers for word in words]
+
+    def _lf_pooling(self, profiles: Profiles) -> Pooling:
+        return Pooling(profiles, int(self.n_stages), owned(self.powers))

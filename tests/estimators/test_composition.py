@@ -11,6 +11,7 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils import get_tags
 
 from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
 from sklearn_loopforest.datasets import make_shapes
@@ -147,3 +148,28 @@ def test_a_pipeline_caches_a_step_that_takes_forests(tmp_path):
 def test_not_fitted(use):
     with pytest.raises(NotFittedError):
         use(GeneralizedLandscape())
+
+
+@pytest.mark.parametrize("first", [[], [CloudPreprocessor()], [ForestTransformer()]])
+def test_a_model_remembers_the_name_of_its_column(first):
+    table = pd.DataFrame({"cell": clouds(4), "nucleus": clouds(4, seed=9)})
+    model = make_pipeline(*first, GeneralizedLandscape()).fit(table[["cell"]])
+    assert (model.n_features_in_, *model.feature_names_in_) == (1, "cell")
+    with pytest.raises(ValueError, match="feature names should match"):
+        model.transform(table[["nucleus"]])
+    assert len(model.fit(clouds(4)).transform(table[["cell"]])) == 4
+
+
+def test_tags_and_parameters_in_arrays():
+    outside = GeneralizedLandscape(filtration=Cubical(missing="outside"))
+    assert get_tags(outside).input_tags.allow_nan
+    assert not get_tags(GeneralizedLandscape()).input_tags.allow_nan
+    assert get_tags(CloudPreprocessor(subsample=9, random_state=None)).non_deterministic
+    assert not get_tags(CloudPreprocessor(subsample=9)).non_deterministic
+    assert "spacing" in repr(Cubical(spacing=pd.Series([1, 2])))
+    names = ["length", "area"]
+    rows = [
+        GeneralizedLandscape(f).fit_transform(clouds(2))
+        for f in (names, np.array(names))
+    ]
+    np.testing.assert_array_equal(*rows)

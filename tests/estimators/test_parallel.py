@@ -21,7 +21,7 @@ from sklearn_loopforest import (
     HoleStatistics,
     OutlineProfile,
 )
-from sklearn_loopforest._estimators._samples import Sample
+from sklearn_loopforest._forest._reader import Source
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.functionals import CellSum
 
@@ -75,7 +75,7 @@ def test_parallel_config_is_respected():
     "cls", [GeneralizedLandscape, HoleStatistics, ForestTransformer]
 )
 def test_parallel_config_gives_built_ins_two_threads(cls, monkeypatch):
-    both, build, threads = threading.Barrier(2), Sample.forest, set()
+    both, build, threads = threading.Barrier(2), Source.forest, set()
 
     def meet(sample):
         if threading.get_ident() not in threads:
@@ -83,7 +83,7 @@ def test_parallel_config_gives_built_ins_two_threads(cls, monkeypatch):
             both.wait(60)
         return build(sample)
 
-    monkeypatch.setattr(Sample, "forest", meet)
+    monkeypatch.setattr(Source, "forest", meet)
     with joblib.parallel_config(n_jobs=2):
         cls().fit_transform(X)
     assert len(threads) == 2
@@ -108,14 +108,14 @@ def test_a_generator_may_refill_one_array(kind, backend):
 
 
 def test_threads_leave_the_warning_filters_alone(monkeypatch):
-    model, build = GeneralizedLandscape("area", n_jobs=4).fit(X), Sample.forest
+    model, build = GeneralizedLandscape("area", n_jobs=4).fit(X), Source.forest
     filters, seen = list(warnings.filters), []
 
     def watched(sample):
         seen.append(warnings.filters)
         return build(sample)
 
-    monkeypatch.setattr(Sample, "forest", watched)
+    monkeypatch.setattr(Source, "forest", watched)
     for _ in range(20):
         model.transform(X)
     assert all(each is warnings.filters for each in seen)
@@ -162,7 +162,7 @@ def test_dask_gives_the_same_output():
 @pytest.mark.parametrize("n_jobs", [1, 2])
 @pytest.mark.parametrize("grid_range", [None, (0.05, 0.3)])
 def test_only_one_forest_per_worker_is_alive(n_jobs, grid_range, monkeypatch):
-    made, counts, build = [], [], Sample.forest
+    made, counts, build = [], [], Source.forest
 
     def watched(sample):
         forest = build(sample)
@@ -170,7 +170,7 @@ def test_only_one_forest_per_worker_is_alive(n_jobs, grid_range, monkeypatch):
         counts.append(sum(ref() is not None for ref in made))
         return forest
 
-    monkeypatch.setattr(Sample, "forest", watched)
+    monkeypatch.setattr(Source, "forest", watched)
     GeneralizedLandscape(grid_range=grid_range, n_jobs=n_jobs).fit_transform(X)
     assert len(counts) == len(X)
     assert max(counts) <= n_jobs

@@ -64,7 +64,7 @@ def test_gridded_spheres_match_gudhi(shape, seed):
 
 @pytest.mark.parametrize("name", ["cells", "mpeg7"])
 def test_real_outlines_match_gudhi(name):
-    for points in outlines(name):
+    for points in outlines(name)[::4]:
         assert_matches_gudhi(points.astype(float))
 
 

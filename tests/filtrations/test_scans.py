@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from sklearn_loopforest import HoleStatistics, persistence_forest
+from sklearn_loopforest._utils import _memory
 from sklearn_loopforest._utils._memory import available_memory
-from sklearn_loopforest.complexes import _builders
 from sklearn_loopforest.exceptions import DataWarning
 from sklearn_loopforest.filtrations import Cubical
 from sklearn_loopforest.functionals import EnclosedSize, Offset
@@ -84,7 +84,7 @@ def test_a_colour_image_warns_and_stays_a_volume(shape):
     [(500, r"3.20 GB.*1.00 GB is available"), (1300, "32-bit indices")],
 )
 def test_an_image_that_cannot_fit_is_refused_unread(side, message, monkeypatch):
-    monkeypatch.setattr(_builders, "available_memory", lambda: 10**9)
+    monkeypatch.setattr(_memory, "available_memory", lambda: 10**9)
     scan = np.broadcast_to(np.uint8(0), (side,) * 3)
     with pytest.raises(MemoryError, match=f"sample 1.*{message}.*Crop it"):
         HoleStatistics(filtration="cubical").fit([np.zeros((3, 3, 3)), scan])
@@ -100,7 +100,7 @@ def test_an_image_that_cannot_fit_is_refused_unread(side, message, monkeypatch):
                 "sys/fs/cgroup/pod/job/memory.max": "max",
                 "sys/fs/cgroup/pod/memory.max": "5000",
                 "sys/fs/cgroup/pod/memory.current": "3000",
-                "sys/fs/cgroup/pod/memory.stat": "anon 9\ninactive_file 700",
+                "sys/fs/cgroup/pod/memory.stat": "active_file 200\ninactive_file 500",
             },
             2700,
         ),
@@ -109,7 +109,8 @@ def test_an_image_that_cannot_fit_is_refused_unread(side, message, monkeypatch):
                 "proc/self/cgroup": "5:cpu:/\n4:memory:/docker/1",
                 "sys/fs/cgroup/memory/memory.limit_in_bytes": "5000",
                 "sys/fs/cgroup/memory/memory.usage_in_bytes": "1000",
-                "sys/fs/cgroup/memory/memory.stat": "total_inactive_file 1",
+                "sys/fs/cgroup/memory/memory.stat": "total_active_file 0\n"
+                "total_inactive_file 1",
             },
             4001,
         ),

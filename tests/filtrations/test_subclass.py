@@ -1,6 +1,7 @@
 """A user's filtration, and the builders of complexes."""
 
 import pickle
+from dataclasses import dataclass
 
 import joblib
 import numpy as np
@@ -115,3 +116,17 @@ def test_a_bad_complex_names_its_sample(build, message):
 def test_dimensions_are_compared_once_they_are_known():
     with pytest.raises(ValueError, match="sample 1, the dimension is 3"):
         HoleStatistics(filtration=ByArea()).fit([X[0], uniform(20, 3)])
+
+
+@dataclass(slots=True)
+class Clipped(Filtration):
+    top: float = 1.0
+
+    def build(self, sample):
+        return complexes.from_image(np.minimum(sample, self.top))
+
+
+def test_a_dataclass_with_slots_keeps_its_parameters():
+    forest = persistence_forest(np.pad([[9]], 1), Clipped(4))
+    assert forest.diagram.tolist() == [[0, 4]]
+    assert pickle.loads(pickle.dumps(forest)).filtration == Clipped(4)

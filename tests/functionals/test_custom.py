@@ -58,7 +58,7 @@ def test_every_way_to_write_one_gives_the_built_in(functional, signed):
 
 
 def test_they_take_names_signs_and_parameters():
-    chosen = [length, Length(signed=True), FromFunction(len, name="n"), lambda c: 1]
+    chosen = [length, Length(signed=True), FromFunction(id, name="n"), lambda c: 1]
     model = GeneralizedLandscape(chosen, n_layers=1, resolution=1).fit([SQUARE])
     stems = [name[:-13] for name in model.get_feature_names_out()]
     assert stems == ["length", "length_signed", "n", "lambda"]

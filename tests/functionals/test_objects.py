@@ -160,5 +160,5 @@ def test_bad_operands_and_parameters():
         L + "area"
     with pytest.raises(ValueError, match="nan"):
         L * np.nan
-    with pytest.raises(ValueError, match=r"Valid parameters are: \['name', 'order'\]"):
+    with pytest.raises(ValueError, match=r"Valid parameters are: \['order', 'name'\]"):
         Moment().set_params(degree=2)

@@ -12,6 +12,7 @@ from sklearn_loopforest._geometry.exact import _predicates
 from sklearn_loopforest._geometry.triangulation import _delaunay
 from sklearn_loopforest._geometry.triangulation._cloud import prepare
 from sklearn_loopforest._geometry.triangulation._insertion_order import insertion_order
+from sklearn_loopforest._utils import _memory
 from sklearn_loopforest.filtrations import Alpha
 
 from ..helpers import ROOT, lattice, noisy_sphere, run_python, uniform
@@ -158,7 +159,7 @@ def test_a_helix_is_refused_early(limit, error, monkeypatch):
         return done
 
     monkeypatch.setattr(_delaunay.bw, "insert", watched)
-    monkeypatch.setattr(_delaunay, "available_memory", lambda: 8 * 10**9)
+    monkeypatch.setattr(_memory, "available_memory", lambda: 8 * 10**9)
     with pytest.raises(error, match="smooth curve"):
         persistence_forest(helix(50_000), Alpha(max_cells=limit))
     assert max(reached) < 3_000_000  # of about a billion

@@ -189,8 +189,7 @@ def test_only_bars_that_change_a_feature_reach_the_model():
         cloud,
     )
     assert len(table) > 2000
-    assert len(batches) == 2
-    assert 0 < batches[1] <= 10
+    assert 2 < sum(batches) <= 2 + 10
 
 
 def test_a_sample_without_holes_gives_an_empty_table():

@@ -57,7 +57,8 @@ def triangulate_crystal(crystal: Crystal, max_cells: int | None) -> Torus:
     basis, (n, dimension) = crystal.basis, crystal.sites.shape
     size, heights = abs(np.linalg.det(basis)), heights_of(basis)
     fractions = crystal.sites @ np.linalg.inv(basis)
-    # So far reach the longest edges of a random cloud. A slab must see across its gap.
+    # The first guess of the halo's width is the longest edge expected of uniform
+    # points. A slab's halo must also reach across its gap.
     reach = (size / n * (2 + math.log(n))) ** (1 / dimension)
     margins = np.minimum(reach / heights, 1.25)
     margins = margins + [widest_gap(column % 1)[1] for column in fractions.T]

@@ -1,6 +1,6 @@
 """The Delaunay triangulation of a cloud in 2D or 3D, plain or weighted.
 
-This file starts, feeds and harvests `_bowyer_watson`, and minds the memory.
+This file sets up `_bowyer_watson`, watches its memory, and collects its cells.
 """
 
 import math
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._compile import compiled, wide
 from ..._types import MAX_INDEX, OUTSIDE, Indices, Longs, Values
-from ..._utils import SMALL, available_memory, gigabytes
+from ..._utils import SMALL, check_memory
 from ..exact import orientation_3d
 from . import _bowyer_watson as bw
 from ._insertion_order import insertion_order
@@ -138,17 +138,10 @@ def _check_size(n: int, dimension: int, n_cells: int, max_cells: int | None) -> 
         raise ValueError(
             f"{task} takes over max_cells={max_cells:,} cells. Raise that. {_REMEDY}"
         )
-    need = n_cells * _BYTES_PER_CELL[dimension]
-    if need > SMALL and need > (left := available_memory()):
-        raise MemoryError(
-            f"{task} heads for {n_cells:,} cells or more, which need "
-            f"{gigabytes(need)}, but {gigabytes(left)} is available. {_REMEDY}"
-        )
+    task += f" heads for {n_cells:,} cells or more"
+    check_memory(n_cells * _BYTES_PER_CELL[dimension], f"{task}, and so", _REMEDY)
     if n_cells > MAX_INDEX // 16:  # the tables may double, and a slot is 4 * cell + k
-        raise MemoryError(
-            f"{task} heads for {n_cells:,} cells or more, too many for 32-bit "
-            f"indices. {_REMEDY}"
-        )
+        raise MemoryError(f"{task}, too many for 32-bit indices. {_REMEDY}")
 
 
 @compiled

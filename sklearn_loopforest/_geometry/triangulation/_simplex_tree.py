@@ -26,10 +26,8 @@ def _from_buffer(state: Any, corners: int) -> tuple[Indices, Values] | None:
     if header.tobytes() != _HEADER or len(body) % 16 != 4:
         return None
     room = len(body) // 16  # one per simplex; untouched pages cost nothing
-    simplices, values = (
-        np.empty((room, corners), np.int32),
-        np.empty((room, 2), np.int32),
-    )
+    simplices = np.empty((room, corners), np.int32)
+    values = np.empty((room, 2), np.int32)
     child, stop = np.empty((2, 64), np.int64)
     found = _parse(body.copy().view(np.int32), child, stop, simplices, values)
     if found < 0:

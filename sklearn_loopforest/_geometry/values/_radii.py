@@ -12,7 +12,7 @@ from ..._compile import compiled, unsigned, wide
 from ..._types import OUTSIDE, Flags, Indices, Values
 from ..triangulation import Cloud, Mesh
 from ._slivers import absorb_slivers
-from ._snap import Schedule, snap_powers, snap_radii
+from ._snap import Schedule, snap
 from ._spheres import enclosing_balls, spheres
 
 
@@ -26,12 +26,12 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
         and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.cap, values)
     ):
         _lower_facets(values, mesh.sides)
-        return snap_radii(values, n_cells, cloud.frame)
+        return snap(values, n_cells, cloud.frame)
 
     cells, facets = values[:n_cells], values[n_cells:]
     beyond, thin = spheres(vertices, cloud.weights, mesh.cells, cells)
-    absorb_slivers(cloud, mesh, thin, cells, beyond)
     spheres(vertices, cloud.weights, mesh.facets, facets)
+    absorb_slivers(cloud, mesh, thin, cells, facets, beyond)
     _attach(mesh.cell_facets.reshape(-1), beyond.reshape(-1), facets)
     return _finish(cloud, mesh, values, weighted)
 
@@ -49,8 +49,8 @@ def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedul
     np.minimum(powers[:n_cells], cloud.cap**2, out=powers[:n_cells])
     _lower_facets(powers, mesh.sides)
     if weighted:
-        return snap_powers(powers, n_cells, cloud.frame, float(cloud.weights.max()))
-    return snap_radii(np.sqrt(powers, out=powers), n_cells, cloud.frame)
+        return snap(powers, n_cells, cloud.frame, float(cloud.weights.max()))
+    return snap(np.sqrt(powers, out=powers), n_cells, cloud.frame)
 
 
 @compiled

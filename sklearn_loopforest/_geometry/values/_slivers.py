@@ -17,13 +17,20 @@ from ..triangulation import (
     outward_corners,
     simplex_sizes,
 )
-from ._spheres import spheres
 
 
 def absorb_slivers(
-    cloud: Cloud, mesh: Mesh, thin: Longs, powers: Values, beyond: Flags
+    cloud: Cloud,
+    mesh: Mesh,
+    thin: Longs,
+    powers: Values,
+    circles: Values,
+    beyond: Flags,
 ) -> None:
-    """Make each sliver among the `thin` cells enter with the cell its centre faces."""
+    """Make each sliver among the `thin` cells enter with the cell its centre faces.
+
+    `powers` are those of the cells' smallest spheres, and `circles` the facets'.
+    """
     if not len(thin):
         return
     vertices = cloud.frame.vertices
@@ -35,10 +42,7 @@ def absorb_slivers(
         return
 
     # A centre in the sliver's own plane faces neither side. Turn all those one way.
-    facets = mesh.facets.take(mesh.cell_facets[slivers].ravel(), axis=0)
-    circles = np.empty(len(facets))
-    spheres(vertices, cloud.weights, facets, circles)
-    heights = powers[slivers] - circles.reshape(len(slivers), -1).max(axis=1)
+    heights = powers[slivers] - circles[mesh.cell_facets[slivers]].max(axis=1)
     level = slivers[heights <= (rounding * width)[found]]
     beyond[level] = _faces_up(vertices, mesh.cells[level])
 

@@ -27,32 +27,26 @@ def as_given(cells: Values, facets: Values) -> Schedule:
     return Schedule(cells, facets, ranking(facets).astype(np.int32))
 
 
-def snap_radii(radii: Values, n_cells: int, frame: Frame) -> Schedule:
-    """Snap the cells' and then the facets' radii, given in one array, in place."""
-    facets = _snap(radii, n_cells, frame.noise, -1.0)
-    radii *= frame.unit
-    if facets is None:
-        return as_given(radii[:n_cells], radii[n_cells:])
-    return Schedule(radii[:n_cells], radii[n_cells:], facets)
+def snap(values: Values, n_cells: int, frame: Frame, weight: float = -1.0) -> Schedule:
+    """Snap the cells' and then the facets' values, which come in one array.
 
-
-def snap_powers(powers: Values, n_cells: int, frame: Frame, weight: float) -> Schedule:
-    """Snap power values, given the largest weight, and take their signed roots."""
-    # Balls that just touch have power 0, where the root would magnify rounding.
-    powers[np.abs(powers) <= _tolerance(0.0, frame.noise, weight)] = 0.0
-    _snap(powers, n_cells, frame.noise, weight)
-    roots = np.sign(powers) * np.sqrt(np.abs(powers)) * frame.unit
-    return as_given(roots[:n_cells], roots[n_cells:])
-
-
-def _snap(values: Values, n_cells: int, noise: float, weight: float) -> Indices | None:
-    """Snap in place. Return the order of the facets, if that came easily."""
-    order, facets = ranking(values), np.empty(len(values) - n_cells + 1, np.int32)
-    ranked = np.empty(len(values) + 1)
-    any_close = _gather(values, order, ranked, noise, weight)
-    in_order = not any_close or _merge(values, order, ranked, noise, weight)
+    They are radii, or powers if the largest `weight` is given. Powers become their
+    signed roots.
+    """
+    if weight >= 0:
+        # Balls that just touch have power 0, where the root would magnify rounding.
+        values[np.abs(values) <= _tolerance(0.0, frame.noise, weight)] = 0.0
+    order, ranked = ranking(values), np.empty(len(values) + 1)
+    any_close = _gather(values, order, ranked, frame.noise, weight)
+    in_order = not any_close or _merge(values, order, ranked, frame.noise, weight)
+    if weight >= 0:
+        values = np.sign(values) * np.sqrt(np.abs(values))
+    values *= frame.unit
+    if not in_order:
+        return as_given(values[:n_cells], values[n_cells:])
+    facets = np.empty(len(values) - n_cells + 1, np.int32)
     _pick_facets(order, n_cells, facets)
-    return facets[:-1] if in_order else None
+    return Schedule(values[:n_cells], values[n_cells:], facets[:-1])
 
 
 @helper

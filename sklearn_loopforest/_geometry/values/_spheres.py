@@ -150,10 +150,8 @@ def _record(
 ) -> None:
     square = sphere[0] * sphere[0] + sphere[1] * sphere[1] + sphere[2] * sphere[2]
     powers[s] = square / (4 * sphere[3]) - weight
-    beyond[s, 0], beyond[s, 1], beyond[s, 2] = (
-        sphere[5] < 0,
-        sphere[6] < 0,
-        sphere[7] < 0,
-    )
+    beyond[s, 0] = sphere[5] < 0
+    beyond[s, 1] = sphere[6] < 0
+    beyond[s, 2] = sphere[7] < 0
     if beyond.shape[1] == 4:
         beyond[s, 3] = sphere[8] < 0

@@ -1,0 +1,139 @@
+"""Weighted means and deviations over all the bars of a sample."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._compile import compiled, in_parts
+from .._types import Longs, Values
+from ._profiles import Profiles
+
+BAR_QUANTITIES = "birth", "death", "persistence"
+
+
+class Pool(NamedTuple):
+    """The statistics of a set of bars. Leading axes may hold several pools."""
+
+    stages: Values  # (..., powers, n_stages, functionals): the means in each stage
+    means: Values  # (..., powers, functionals + 3): over life, then BAR_QUANTITIES
+    variances: Values  # These have the shape of `means`.
+    totals: Values  # (..., 2): the number of bars and the sum of their lengths
+
+    def columns(self, size: float) -> Values:
+        """Return the columns of ``HoleStatistics``, for a sample of this size or 0."""
+        *leading, n_powers, n_stages, n_rows = self.stages.shape
+        split = n_rows * n_powers * (n_stages + 1)
+        row = np.empty((*leading, split + 6 * n_powers + 2))
+        measures = row[..., :split].reshape(*leading, n_rows, n_powers, n_stages + 1)
+        of_bars = row[..., split:-2].reshape(*leading, 3, n_powers, 2)
+        deviations = np.sqrt(self.variances).swapaxes(-1, -2)
+        measures[..., :-1] = self.stages.swapaxes(-1, -2).swapaxes(-2, -3)
+        measures[..., -1] = deviations[..., :-3, :]
+        of_bars[..., 0] = self.means[..., -3:].swapaxes(-1, -2)
+        of_bars[..., 1] = deviations[..., -3:, :]
+        row[..., -2:] = np.sqrt(self.totals / (size or 1.0))
+        return row
+
+
+class Pooling:
+    """Pools the bars of one sample, of which there is at least one."""
+
+    def __init__(
+        self, profiles: Profiles, n_stages: int, powers: Values, without: int = -1
+    ) -> None:
+        self._profiles, self._n_stages, self._powers = profiles, n_stages, powers
+        n_rows, n_bars = len(profiles.values), len(profiles.deaths)
+        self._weights = weights = np.empty((n_bars, len(powers)))
+        # For each bar, these are the quantities of which `Pool.means` are the means.
+        self._lives = lives = np.empty((n_bars, n_rows + 3))
+        means, variances = np.zeros((2, len(powers), n_rows + 3))
+        stages = np.zeros((len(powers), n_stages, n_rows))
+        self.pool = Pool(stages, means, variances, np.zeros(2))
+        _weigh(profiles, powers, without, weights, lives, self.pool.totals)
+        for start, stop in in_parts(n_bars, 128):
+            averages = profiles.averages(n_stages, start, stop)
+            _add_stages(averages, start, weights, lives, stages)
+        _add_moments(weights, lives, means, variances)
+
+    @cached_property
+    def _averages(self) -> Values:
+        return self._profiles.averages(self._n_stages)[:, None, :-1]
+
+    @np.errstate(all="ignore")
+    def without(self, bars: Longs) -> Pool:
+        """Return a pool for each of these bars, of all the others. Some must remain."""
+        pool, weight = self.pool, self._weights[bars][:, :, None]
+        odds = weight / (1 - weight)
+        gaps = self._lives[bars, None] - pool.means
+        rest = Pool(
+            pool.stages - odds[..., None] * (self._averages[bars] - pool.stages),
+            pool.means - odds * gaps,
+            (pool.variances - odds * gaps * gaps) / (1 - weight),
+            pool.totals - np.c_[np.ones(len(bars)), self._lives[bars, -1]],
+        )
+        # Taking away nearly all of a sum leaves no digits, so pool those rests afresh.
+        lost = (weight > 0.5) | (rest.variances < 1e-6 * pool.variances)
+        for k in np.flatnonzero(lost.any(axis=(1, 2))):
+            fresh = Pooling(self._profiles, self._n_stages, self._powers, int(bars[k]))
+            rest.stages[k], rest.means[k], rest.variances[k] = fresh.pool[:3]
+        return rest
+
+
+@compiled
+def _weigh(
+    profiles: Profiles,
+    powers: Values,
+    without: int,
+    weights: Values,
+    lives: Values,
+    totals: Values,
+) -> None:
+    """Give each power weights that add up to 1, and note the bars' own quantities."""
+    shortest, longest = np.inf, 0.0
+    for bar in range(len(lives)):
+        birth, death = profiles.starts[profiles.offsets[bar]], profiles.deaths[bar]
+        lives[bar, -3], lives[bar, -2], lives[bar, -1] = birth, death, death - birth
+        if bar != without:
+            shortest = min(shortest, death - birth)
+            longest = max(longest, death - birth)
+            totals[0], totals[1] = totals[0] + 1, totals[1] + (death - birth)
+    for p in range(len(powers)):
+        heaviest, total = longest if powers[p] >= 0 else shortest, 0.0
+        for bar in range(len(lives)):
+            weight = (lives[bar, -1] / heaviest) ** powers[p] if bar != without else 0.0
+            weights[bar, p], total = weight, total + weight
+        for bar in range(len(lives)):
+            weights[bar, p] /= total
+
+
+@compiled
+def _add_stages(
+    averages: Values, start: int, weights: Values, lives: Values, stages: Values
+) -> None:
+    n_powers, n_stages, n_rows = stages.shape
+    for k in range(len(averages)):
+        for row in range(n_rows):
+            lives[start + k, row] = averages[k, n_stages, row]
+        for p in range(n_powers):
+            weight = weights[start + k, p]
+            for stage in range(n_stages):
+                for row in range(n_rows):
+                    stages[p, stage, row] += weight * averages[k, stage, row]
+
+
+@compiled
+def _add_moments(
+    weights: Values, lives: Values, means: Values, variances: Values
+) -> None:
+    for bar in range(len(lives)):
+        for p in range(len(means)):
+            weight = weights[bar, p]
+            for column in range(lives.shape[1]):
+                means[p, column] += weight * lives[bar, column]
+    for bar in range(len(lives)):
+        for p in range(len(means)):
+            weight = weights[bar, p]
+            for column in range(lives.shape[1]):
+                gap = lives[bar, column] - means[p, column]
+                variances[p, column] += weight * gap * gap

@@ -1,0 +1,138 @@
+"""One sample inside a model: its forests, its features, and the model's output."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from sklearn.base import is_classifier
+
+from .._forest import PersistenceForest
+from .._samples import blame
+from .._types import Values
+from ..summaries import Summary
+from ._models import Tap, repeated
+from ._rows import asking_for_one_sample, tap_one_sample
+
+Response: TypeAlias = Literal["auto", "decision_function", "predict_proba"]
+
+
+class Site(NamedTuple):
+    """One summary in a model, with what it makes of the sample."""
+
+    tap: Tap
+    summary: Summary
+    forest: PersistenceForest
+    measured: Any
+    features: Values
+
+    def training_means(self) -> Values:
+        if self.summary.training_means_ is None:
+            raise ValueError(
+                f"{type(self.summary).__name__} does not know its training means, "
+                "with which this explanation compares. Fit it again."
+            )
+        return self.summary.training_means_
+
+
+class Explainer:
+    """Gives a model's output for one sample, and for variants of its features."""
+
+    def __init__(self, model: Any, sample: Any, target: Any, method: Response) -> None:
+        self.sites: list[Site] = []
+        with asking_for_one_sample(model, sample):
+            self._model, self._X = tap_one_sample(model, sample)
+            for tap in self._model.taps:
+                self.sites.append(self._site(tap))
+        self._method = _response_method(self._model.twin, method)
+        self._classes = None
+        self.target = target
+        if is_classifier(self._model.twin):
+            self._classes = np.asarray(self._model.twin.classes_).tolist()
+            if target is None:
+                (self.target,) = self._call("predict", {}).tolist()
+            if self.target not in self._classes:
+                raise ValueError(
+                    f"target {target!r} is not one of the classes {self._classes}."
+                )
+        (self.output,) = self._outputs({}).tolist()
+
+    def effects(self, variants: Mapping[Tap, Values]) -> Values:
+        """Return by how much the output falls if some taps give these rows instead."""
+        return self.output - self._outputs(variants)
+
+    def _site(self, tap: Tap) -> Site:
+        summary, sample = tap.original.as_fitted(), tap.sample()
+        forest = None
+        for site in self.sites:  # Summaries that would build the same forest share one.
+            alike = site.summary.filtration_ == summary.filtration_
+            if alike and is_same(site.tap.sample(), sample):
+                forest = site.forest
+        forest = summary.forest_of(forest or sample)
+        with blame("the sample"):
+            measured = summary.measure(forest)
+            features = summary.scale(np.ravel(summary.row(measured)))
+        return Site(tap, summary, forest, measured, features)
+
+    def _call(self, method: str, variants: Mapping[Tap, Values]) -> np.ndarray:
+        count = max(map(len, variants.values()), default=1)
+        for site in self.sites:
+            same_rows = np.broadcast_to(site.features, (count, len(site.features)))
+            site.tap.rows = variants.get(site.tap, same_rows)
+        with blame("the sample"):
+            return np.asarray(self._model.call(method, repeated(self._X, count)))
+
+    def _outputs(self, variants: Mapping[Tap, Values]) -> Values:
+        outputs = self._call(self._method, variants).astype(np.float64)
+        outputs = outputs.reshape(len(outputs), -1)
+        n_outputs = outputs.shape[1]
+        if self._classes is not None:
+            column = self._classes.index(self.target)
+            if n_outputs == 1:  # A single column speaks for the second class.
+                return outputs[:, 0] if column else -outputs[:, 0]
+            if n_outputs != len(self._classes):
+                raise ValueError(
+                    f"The model's {self._method} has {n_outputs} columns for "
+                    f'{len(self._classes)} classes. Use decision_function_shape="ovr".'
+                )
+            return outputs[:, column]
+        index = 0 if self.target is None and n_outputs == 1 else self.target
+        if not (isinstance(index, Integral) and 0 <= int(index) < n_outputs):
+            raise ValueError(
+                f"target must be the index of one of the model's {n_outputs} outputs. "
+                f"Got {self.target!r}."
+            )
+        return outputs[:, int(index)]
+
+
+def _response_method(model: Any, method: str) -> str:
+    options = ["decision_function", "predict_proba"]
+    if method not in ("auto", *options):
+        raise ValueError(
+            "response_method must be 'auto', 'decision_function' or 'predict_proba'. "
+            f"Got {method!r} instead."
+        )
+    if method != "auto":
+        options = [method]
+    elif not is_classifier(model):
+        options.append("predict")
+    for option in options:
+        if hasattr(model, option):
+            return option
+    raise ValueError(f"The model has no {' or '.join(options)}.")
+
+
+def is_same(a: Any, b: Any) -> bool:
+    """Tell whether two samples are equal, as when each branch has made its own copy."""
+    if a is b or type(a) is not type(b):
+        return a is b
+    if isinstance(a, PersistenceForest):
+        return is_same(*(tuple(forest.__getstate__().values()) for forest in (a, b)))
+    if isinstance(a, tuple | list):
+        return len(a) == len(b) and all(map(is_same, a, b))
+    if isinstance(a, np.ndarray) and a.dtype == object:
+        return a.shape == b.shape and all(map(is_same, a.flat, b.flat))
+    if isinstance(a, np.ndarray):
+        masks = np.ma.getmask(a), np.ma.getmask(b)
+        return np.array_equal(*masks) and np.array_equal(a, b, a.dtype.kind == "f")
+    return (a == b) is True

@@ -1,0 +1,73 @@
+"""ForestUnion, against scikit-learn's FeatureUnion."""
+
+import pickle
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.base import clone
+from sklearn.pipeline import FeatureUnion
+from sklearn.preprocessing import StandardScaler
+
+from sklearn_loopforest import (
+    ForestTransformer,
+    ForestUnion,
+    GeneralizedCurve,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
+
+from ..helpers import clouds
+
+X = clouds(6)
+
+
+def branches():
+    return [
+        ("landscape", GeneralizedLandscape(scaling="centered")),
+        ("holes", HoleStatistics(filtration="alpha")),
+        ("cech", GeneralizedCurve("area", filtration="delaunay-cech")),
+        ("unused", "drop"),
+        ("outline", OutlineProfile(scaling="balanced")),
+    ]
+
+
+@pytest.mark.parametrize("n_jobs", [None, 2])
+def test_it_has_the_bits_and_names_of_a_plain_union(n_jobs, builds):
+    options = {"transformer_weights": {"holes": 0.3}}
+    plain = FeatureUnion(branches(), **options)
+    union = ForestUnion(branches(), n_jobs=n_jobs, **options)
+    ours = union.fit_transform(iter(X))
+    assert len(builds) == len(X)
+    assert_array_equal(ours, plain.fit_transform(X))
+    assert_array_equal(union.get_feature_names_out(), plain.get_feature_names_out())
+    stored = pickle.loads(pickle.dumps(union))
+    assert_array_equal(stored.transform(iter(X[:2])), ours[:2])
+    assert_array_equal(clone(union).fit(X).transform(X), ours)
+
+
+def test_nested_parameters_ready_forests_and_pandas_output():
+    union = ForestUnion(branches()).set_params(cech="drop", holes__n_stages=1)
+    plain = FeatureUnion(clone(union).transformer_list)
+    forests = pd.Series(ForestTransformer().transform(X)[:, 0], index=list("abcdef"))
+    ours, theirs = (
+        each.set_output(transform="pandas").fit_transform(forests)
+        for each in (union, plain)
+    )
+    pd.testing.assert_frame_equal(ours, theirs)
+
+
+def test_it_joins_only_summaries():
+    with pytest.raises(ValueError, match="FeatureUnion"):
+        ForestUnion([("scale", StandardScaler())]).fit(X)
+
+
+def test_a_generator_that_is_used_up_says_so():
+    samples = iter(X)
+    for job in (
+        lambda: FeatureUnion(branches()).fit_transform(iter(X)),
+        lambda: HoleStatistics().fit(samples).transform(samples),
+    ):
+        with pytest.raises(ValueError, match="used up"):
+            job()
