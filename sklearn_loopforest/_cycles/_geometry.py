@@ -14,7 +14,7 @@ from ..complexes import Complex, Holes, Sides
 from ._components import count_components
 from ._loops import find_loops, total_turning
 
-_BYTES_PER_SIDE = 130  # Moments along the cycles need so much at their peak.
+_BYTES_PER_SIDE = 220  # Moments along the cycles need so much at their peak.
 _Table = TypeVar("_Table", bound=Callable[..., Any])
 
 
@@ -157,13 +157,13 @@ class HoleGeometry(Geometry):
 
     @shared
     def sides(self, signed: bool) -> Sides:
-        cells = self.cells()
+        sides = self.complex.sides_of(self._holes, signed, self.cells(), 0)
         check_memory(
-            len(cells) * self.complex.space.dimension * _BYTES_PER_SIDE,
+            _BYTES_PER_SIDE * len(sides.numbers),
             "measuring its cycles facet by facet",
-            'Make it smaller, or use functionals such as those of "auto".',
+            "Make it smaller, or measure only sizes and interiors.",
         )
-        return self.complex.sides_of(self._holes, signed, cells, 0)
+        return sides
 
     def cycle(self, region: int, signed: bool) -> Longs:
         cells = self.interior(region)
