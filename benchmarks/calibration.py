@@ -1,51 +1,50 @@
-"""The table of how often `compare_groups` errs where the classes do not differ."""
+"""The table of the level, the power and the coverage of `compare_groups`."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from ratios import Rows
+from studies import (
+    Rng,
+    Study,
+    drawn,
+    landscapes_by_patient,
+    mislabelled,
+    rare,
+    slides,
+    unequal_variances,
+    uneven,
+)
 
-from sklearn_loopforest import GeneralizedLandscape
 from sklearn_loopforest.inspection import compare_groups
 
-N_PATIENTS, N_EACH, N_TRIALS = 1000, 6, 1000
-
-
-def population(rng: np.random.Generator) -> np.ndarray:
-    """Return landscapes by patient. Each patient's clouds have a size of their own."""
-    sizes = rng.lognormal(0, 0.15, N_PATIENTS).repeat(N_EACH)
-    X = rng.random((len(sizes), 100, 2)) * sizes[:, None, None]
-    model = GeneralizedLandscape(
-        ["area", "elongation"], n_layers=2, resolution=20, scaling="balanced"
-    )
-    return model.fit_transform(X).reshape(N_PATIENTS, N_EACH, -1)
+N_STUDIES = 1000
 
 
 def groups() -> Rows:
-    yield "design", "p ≤ 0.05, %", "bands hold, %", "with the rarest features, %"
+    yield "design", "effect", "level, %", "power, %", "bands hold, %"
     rng = np.random.default_rng(0)
-    patients = population(rng)
-    truth = patients.mean(axis=(0, 1))
-    for name, n_units, n_each, paired, grouped in [
-        ("2 × 10 samples", 20, 1, False, True),
-        ("2 × 50 samples", 100, 1, False, True),
-        ("2 × 6 patients, with 6 samples each", 12, 6, False, True),
-        ("2 × 20 patients, with 6 samples each", 40, 6, False, True),
-        ("20 patients, with 3 samples of each class", 20, 6, True, True),
-        ("2 × 6 patients, but without `groups`", 12, 6, False, False),
-    ]:
-        units, outcomes = np.arange(n_units).repeat(n_each), []
-        y = (np.arange(len(units)) if paired else units) % 2
-        for _ in range(N_TRIALS):
-            drawn = patients[rng.choice(N_PATIENTS, n_units, replace=False)]
-            features = np.vstack(rng.permutation(drawn, axis=1)[:, :n_each])
-            result = compare_groups(
-                features,
-                y,
-                groups=units if grouped else None,
-                n_permutations=199,
-                random_state=rng,
-            )
-            inside = (result.lower <= truth) & (truth <= result.upper)
-            seen = np.count_nonzero(features, axis=0)
-            holds = [inside[:, seen >= least].all() for least in (3, 1)]
-            outcomes.append([result.pvalue <= 0.05, *holds])
-        yield name, *(f"{100 * share:.1f}" for share in np.mean(outcomes, axis=0))
+    real = partial(drawn, patients=landscapes_by_patient(rng))
+    designs: list[tuple[str, Callable[[Rng], Study], float]] = [
+        ("8 patients, one slide of 10 tiles per class", slides, 2),
+        ("5 patients against 10, with 2 tiles each", partial(uneven, n_tiles=2), 2),
+        ("the same, but the 10 have 20 tiles", partial(uneven, n_tiles=20), 2),
+        ("8 samples against 42, with twice the deviation", unequal_variances, 3),
+        ("2 × 10 patients, one sample with the other label", mislabelled, 2),
+        ("2 × 20 samples, features not zero 5% of the time", rare, 0.5),
+        ("landscapes of 2 × 6 patients", partial(real, count=12), 2),
+        ("landscapes of 2 × 20 patients", partial(real, count=40), 1),
+        ("2 × 6 of those, without `groups`", partial(real, count=12, grouped=False), 2),
+    ]
+    for name, make, effect in designs:
+        outcomes = []
+        for _ in range(N_STUDIES):
+            features, y, units = make(rng)
+            test = partial(compare_groups, y=y, groups=units, random_state=rng)
+            null = test(features, n_permutations=199)
+            features[:, :5] += effect * y[:, None]
+            shifted = test(features, n_permutations=199)
+            holds = ((null.lower <= 0) & (null.upper >= 0)).all()
+            outcomes.append([null.pvalue <= 0.05, shifted.pvalue <= 0.05, holds])
+        yield name, effect, *(f"{100 * x:.1f}" for x in np.mean(outcomes, axis=0))

@@ -1,13 +1,9 @@
 """Which holes a model listens to, and whether groups of samples differ."""
 
+from ._bands import confidence_bands
+from ._design import as_generator, checked_design
 from ._explainer import Response
-from ._groups import (
-    GroupComparison,
-    as_generator,
-    checked_design,
-    compare_groups,
-    confidence_bands,
-)
+from ._groups import GroupComparison, compare_groups
 from ._importance import hole_importance
 from ._models import Tap, TappedModel
 from ._rows import asking_for_one_sample, tap_one_sample

@@ -109,17 +109,15 @@ class _MeanDisplay:
         width = len(step.blocks()[names[0]])
         features = features[:, np.add.outer(np.multiply(rows, width), columns)]
         labels = np.full(len(features), "all") if y is None else y
-        table, classes, owners, units = checked_design(
-            features.reshape(len(features), -1), labels, groups
-        )
-        parts = [features[owners == k] for k in range(len(classes))]
+        design = checked_design(features.reshape(len(features), -1), labels, groups)
+        classes = design.classes
+        parts = [features[design.sample_labels == k] for k in range(len(classes))]
         means = np.array([part.mean(axis=0) for part in parts])
         bounds = None if band else (means, means)
         if band == "confidence":
-            _, lower, upper = confidence_bands(
-                table, owners, units, 0.95, as_generator(0)
-            )
-            bounds = lower.reshape(means.shape), upper.reshape(means.shape)
+            bands = confidence_bands(design, 0.95, as_generator(0))
+            means, lower, upper = np.reshape(bands, (3, *means.shape))
+            bounds = lower, upper
         return cls(
             grid=grid,
             means=means,
@@ -152,7 +150,8 @@ class _MeanDisplay:
                 own = {**self._line, "label": str(label)}
                 lines += panel.plot(self.grid, self.means[k, row], **styled(own, style))
                 own = {"color": lines[-1].get_color(), "alpha": 0.2, "linewidth": 0}
-                ends = np.maximum(lower[k, row], self._floor), upper[k, row]
+                ends: Any = np.maximum(lower[k, row], self._floor), upper[k, row]
+                ends = np.where(np.isfinite(upper[k, row]), ends, np.nan)
                 bands.append(
                     panel.fill_between(self.grid, *ends, **styled(own, band_style))
                 )

@@ -1,5 +1,7 @@
 """The group test, against enumeration and simulation."""
 
+from functools import partial
+from importlib import import_module
 from itertools import combinations
 
 import numpy as np
@@ -9,24 +11,30 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from sklearn_loopforest import GeneralizedLandscape
-from sklearn_loopforest.inspection import compare_groups
+from sklearn_loopforest.inspection import _groups, compare_groups
 from sklearn_loopforest.preprocessing import clouds_from_frame
 
-from ..helpers import shared
+from ..helpers import ROOT, shared
 
 RNG = np.random.default_rng(0)
 
 
-def test_few_samples_get_the_exact_family_wise_p_values():
+def test_few_samples_get_the_exact_family_wise_p_values(monkeypatch):
+    def score(ours, theirs):
+        welch = stats.ttest_ind(ours, theirs, equal_var=False)
+        return (welch.df - 0.5) * np.log1p(welch.statistic**2 / welch.df)
+
+    monkeypatch.setattr(_groups, "_PRIOR", 0)
     features, y = RNG.normal(size=(7, 4)), np.arange(7) < 3
     features[y, 0] += 3
-    t = [
-        np.abs(stats.ttest_ind(features[list(c)], np.delete(features, c, 0)).statistic)
+    scores = [
+        score(features[list(c)], np.delete(features, c, 0))
         for c in combinations(range(7), 3)
     ]
-    expected = (np.max(t, axis=1)[:, None] >= t[0] - 1e-9).mean(axis=0)
+    expected = (np.max(scores, axis=1)[:, None] >= scores[0] - 1e-9).mean(axis=0)
     result = compare_groups(features * [1, 1e-9, 1e9, 1], y)
     assert_allclose(result.feature_pvalues, expected)
+    assert result.statistic == pytest.approx(scores[0].max())
     assert result.pvalue == result.feature_pvalues.min()
 
 
@@ -71,17 +79,41 @@ def test_false_positives_and_coverage(design):
         alarms += result.pvalue <= 0.2
         misses += (result.lower > 0).any() or (result.upper < 0).any()
     assert 24 <= alarms <= 56
-    assert 2 <= misses <= 56
+    assert misses <= 56
+    assert (result.upper - result.lower)[:, 0].max() < 8
 
 
-def test_the_bands_of_rare_features_hold():
-    rng, y, held = np.random.default_rng(0), np.arange(100) % 2, 0
-    for _ in range(100):
-        features = rng.exponential(size=(100, 30)) * (rng.random((100, 30)) < 0.08)
-        result = compare_groups(features, y, n_permutations=1, random_state=rng)
-        inside = (result.lower <= 0.08) & (result.upper >= 0.08)
-        held += inside[:, np.count_nonzero(features, axis=0) >= 3].all()
-    assert held >= 90
+@pytest.mark.parametrize(
+    ("design", "options", "effect"),
+    [
+        ("slides", {}, 2),
+        ("uneven", {"n_tiles": 20}, 3),
+        ("unequal_variances", {}, 4),
+        ("mislabelled", {}, 3),
+        ("rare", {}, 2),
+    ],
+)
+def test_level_power_and_coverage_in_awkward_designs(
+    design, options, effect, monkeypatch
+):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    make, rng = getattr(import_module("studies"), design), np.random.default_rng(0)
+    alarms = held = 0
+    for _ in range(60):
+        features, y, units = make(rng, **options)
+        test = partial(compare_groups, y=y, groups=units, random_state=rng)
+        result = test(features, n_permutations=99)
+        alarms += result.pvalue <= 0.05
+        held += ((result.lower <= 0) & (result.upper >= 0)).all()
+    assert alarms <= 10
+    assert held >= 55
+    features[:, :5] += effect * y[:, None]
+    assert test(features, n_permutations=999).pvalue < 0.02
+
+
+def test_y_must_be_classes():
+    with pytest.raises(ValueError, match="must hold classes"):
+        compare_groups(np.eye(1000), np.arange(1000) / 7)
 
 
 def test_tables_constant_columns_and_seeds():
@@ -93,7 +125,7 @@ def test_tables_constant_columns_and_seeds():
     assert first.feature_names.tolist() == ["a", "same"]
     assert first.feature_pvalues[1] == 1
     assert_allclose(first.means, table.groupby(y).mean())
-    assert_allclose(first.upper[:, 1], 0.1)
+    assert np.isinf(first.upper[:, 1]).all()
 
 
 def test_on_the_pancreas_images_differ_but_donors_do_not():
