@@ -5,6 +5,7 @@ that it imports nothing and every class can use it. docs/storage.md lists the fo
 """
 
 import re
+from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
@@ -13,17 +14,27 @@ from typing import Any
 _OLD_VALUES: dict[str, dict[str, Any]] = {
     "Alpha": {"periodic": False, "max_cells": None},
     "DelaunayCech": {"max_cells": None},
-    "Cubical": {"missing": "error"},
+    "Cubical": {"missing": "error", "boundary": "staircase"},
+    "CloudPreprocessor": {"check_order": False},
     "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
 }
 
 
-def upgrade_object(obj: Any, version: int) -> None:
-    """Change the attributes of a loaded estimator, functional or filtration."""
+def upgrade_object(obj: Any, version: int, classes: Mapping[str, Any]) -> None:
+    """Change the attributes of a loaded estimator, functional or filtration.
+
+    `classes` holds the public classes by name.
+    """
     state, kinds = vars(obj), [cls.__name__ for cls in type(obj).__mro__]
     for kind in kinds:
         for name, value in _OLD_VALUES.get(kind, {}).items():
             state.setdefault(name, value)
+    if "SampleTransformer" in kinds or "Summary" in kinds:
+        for params in state, state.get("_settings", {}):
+            if params.get("filtration") == "cubical":
+                params["filtration"] = classes["Cubical"](boundary="staircase")
+    if "ImageContours" in kinds and state["level"] is None:
+        state["level"] = "midway"
     if "Functional" in kinds and state.pop("_lf_named_in", version) == 1:
         _keep_name_of_format_1(obj)
     if "FunctionalSummary" in kinds and "functionals_" in state:
@@ -39,6 +50,10 @@ def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
         image = 0.0 - record["image"].astype(float) if negated else record["image"]
         changes = {"kind": "grid", "image": image, "negated": negated, "missing": None}
         record = record | changes
+    if version < 3:
+        record = record | {"compares_shapes": record["kind"] == "periodic"}
+        if record["kind"] == "grid":
+            record["boundary"] = "staircase"
     return record
 
 
@@ -56,11 +71,15 @@ def _upgrade_fitted_summary(summary: Any, state: dict[str, Any]) -> None:
         params.pop(name, None)
     if "grid_" in state:
         params["resolution"] = len(state["grid_"])
+        state["grid_spacing_"] = params["grid_spacing"]
         state["_lf_learned_range"] = state.pop("_learned_range")
     if "n_layers" in params:
         state.setdefault("reference_size_", None)
     state["_lf_fitted_params"] = params
     state["_lf_space"] = state["dimension_"], state.pop("_periodic", False)
+    # A user's filtration, or ready forests, may now bring smooth boundaries.
+    state["_lf_staircase"] = True
+    state["scaling_"] = params["scaling"]
     state["filtration_"] = params["filtration"]
     state.pop("_quantity", None)
 

@@ -138,17 +138,34 @@ class Oracle:
         def corner(hole):
             return min(tuple(self.points[v]) for cell in hole for v in cell)
 
+        def leads(hole):
+            return sum(
+                self.size(facet) * (self.values[cell] - self.values[facet]) ** 2
+                for cell in hole
+                for facet in self.faces(cell)
+            )
+
+        def spread(hole):
+            offsets, weights, _ = self._solid(hole)
+            return (offsets.T * weights) @ offsets
+
+        centre = np.unique(self.points, axis=0).mean(axis=0)
         axes = range(self.dimension)
         rules = [
             lambda hole: self.measure("enclosed_size", hole, r, False),
             lambda hole: self.measure("boundary_size", hole, r, False),
             lambda hole: sum(self.size(cell) * self.values[cell] for cell in hole),
+            lambda hole: sum(self.size(cell) * self.values[cell] ** 2 for cell in hole),
+            leads,
+            lambda hole: spread(hole).trace(),
+            lambda hole: np.square(spread(hole)).sum(),
+            lambda hole: np.square(self._solid(hole)[2] - centre).sum(),
             *[lambda hole, axis=axis: -corner(hole)[axis] for axis in axes],
             *[lambda hole, axis=axis: -self._solid(hole)[2][axis] for axis in axes],
         ]
         for number, rule in enumerate(rules):
             if len(holes) > 1:
-                self.position_decided |= number >= 3
+                self.position_decided |= number >= 8
                 scores = np.array([rule(hole) for hole in holes])
                 best = np.isclose(scores, scores.max(), rtol=1e-10, atol=1e-13)
                 holes = [hole for hole, keep in zip(holes, best, strict=True) if keep]

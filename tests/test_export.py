@@ -24,8 +24,8 @@ RNG = np.random.default_rng(0)
         (with_island(80), None),
         (uniform(300), None),
         (lattice(14, keep=0.6), None),
-        (RNG.integers(0, 5, (24, 20)), Cubical(spacing=(1, 3))),
-        (np.pad(RNG.random((25, 25)) < 0.7, 1), "cubical"),
+        (RNG.integers(0, 5, (24, 20)), Cubical(spacing=(1, 3), boundary="staircase")),
+        (np.pad(RNG.random((25, 25)) < 0.7, 1), Cubical(boundary="staircase")),
         ((uniform(30), [1, 1]), Alpha(periodic=True)),
     ],
 )
@@ -64,12 +64,13 @@ def test_a_cavity_is_no_polygon():
         ((uniform(12, 3), [1, 1, 1]), Alpha(periodic=True)),
     ],
 )
-@pytest.mark.parametrize("suffix", ["vtu", "ply", "obj"])
+@pytest.mark.parametrize("suffix", ["vtu", "ply", "obj", "stl", "off"])
+@pytest.mark.filterwarnings("ignore:overflow")  # This comes from reading an STL file.
 def test_a_written_mesh_faces_outwards(sample, filtration, suffix, tmp_path):
     cycle = persistence_forest(sample, filtration).bars[0].cycle()
     mesh = cycle.to_mesh()
     assert_array_equal(
-        mesh.point_data["row"][mesh.cells[0].data], cycle.rows[cycle.facets]
+        np.unique(mesh.point_data["row"]), np.unique(cycle.rows[cycle.facets])
     )
     mesh.write(tmp_path / f"cavity.{suffix}")
     mesh = meshio.read(tmp_path / f"cavity.{suffix}")

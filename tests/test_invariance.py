@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from sklearn_loopforest import persistence_forest
-from sklearn_loopforest.filtrations import Alpha
+from sklearn_loopforest.filtrations import Alpha, Cubical
 
 from . import oracle
 from .helpers import (
@@ -135,6 +135,7 @@ def test_images_of_few_levels(dimension, data, seed, levels):
         st.tuples(*[st.integers(1, 8 if dimension == 2 else 5)] * dimension)
     )
     image = np.random.default_rng(seed).integers(levels, size=shape)
+    staircase = Cubical(spacing=[1] * dimension, boundary="staircase")
     assert_matches_oracle(
-        persistence_forest(image, "cubical"), oracle.ImageOracle(image)
+        persistence_forest(image, staircase), oracle.ImageOracle(image)
     )

@@ -7,6 +7,8 @@ from scipy.spatial import ConvexHull
 
 from sklearn_loopforest import OutlineProfile, persistence_forest
 from sklearn_loopforest import functionals as fu
+from sklearn_loopforest.exceptions import GridWarning
+from sklearn_loopforest.filtrations import Cubical
 from sklearn_loopforest.functionals._names import resolve_functional
 
 from .helpers import SQUARE, functional_named, lattice, uniform
@@ -45,7 +47,9 @@ def test_clouds_match_the_oracle(dimension, seed):
 @pytest.mark.parametrize("shape", [(7, 8), (4, 5, 4)])
 def test_images_match_the_oracle(shape):
     image = np.random.default_rng(0).integers(0, 6, shape)
-    forest = persistence_forest(image, "cubical")
+    forest = persistence_forest(
+        image, Cubical(spacing=[1] * len(shape), boundary="staircase")
+    )
     assert_same_outlines(forest, ImageOracle(image), range(-1, 7))
 
 
@@ -102,7 +106,8 @@ def test_an_empty_interior_counts_as_zero_for_any_functional():
     model = OutlineProfile(
         ["circularity", lambda cycle: 1 / 0], radii=[0.01], signed=True
     )
-    assert not model.fit_transform([SQUARE, SQUARE[:2], []]).any()
+    with pytest.warns(GridWarning, match="Check radii"):
+        assert not model.fit_transform([SQUARE, SQUARE[:2], []]).any()
 
 
 def test_images_are_refused():

@@ -81,6 +81,7 @@ def test_farthest_points_are_farther_apart_than_any_point_is_from_them():
 def test_radii_travel_with_their_points(method):
     cloud = uniform(40)
     params = {"normalize": True, "resample": 60, "subsample": 20, "method": method}
+    params["check_order"] = False
     atoms = np.column_stack([cloud, 5 * cloud[:, 0]])
     result = one(CloudPreprocessor(weighted=True, **params), atoms)
     assert_close(result[:, :2], one(CloudPreprocessor(**params), cloud))
@@ -88,7 +89,7 @@ def test_radii_travel_with_their_points(method):
     assert result[:, 2].min() >= 0
 
 
-@pytest.mark.parametrize(("shape", "spacing"), [((7, 9), (1, 2.5)), ((4, 5, 6), 0.3)])
+@pytest.mark.parametrize(("shape", "spacing"), [((7, 9), (1, 2.5)), ((5, 6, 7), 0.3)])
 def test_signed_distance_against_all_pairs(shape, spacing):
     image = np.random.default_rng(0).random(shape)
     mask = image.ravel() > 0.7
@@ -119,7 +120,7 @@ def test_zoomed_contours_stay_in_the_images_coordinates(dimension):
     radii = np.linalg.norm(np.indices((15,) * dimension) - 7, axis=0)
     points = one(ImageContours(-4.5, pad=2, zoom=3, spacing=2), -radii)
     assert_allclose(np.linalg.norm(points - 14, axis=1), 9, atol=0.1)  # 1/20 pixel
-    assert one(ImageContours(zoom=3), np.full((4, 4), 0.1)).shape == (0, 2)
+    assert one(ImageContours("midway", zoom=3), np.full((4, 4), 0.1)).shape == (0, 2)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +162,7 @@ def test_a_long_table_becomes_a_series_of_clouds():
         (TABLE, "x", "two coordinates"),
         (TABLE.assign(id=["a", None, "a", "b", "b"]), None, "Row 1 has no 'id'"),
         (TABLE.assign(x=[0, np.nan, 0, 0, 0]), None, "sample 'a'.*NaN"),
-        (TABLE.assign(label="cat"), None, "text"),
+        (TABLE.assign(label="cat"), ["x", "label"], "text"),
         (TABLE.to_numpy(), None, "DataFrame"),
     ],
 )

@@ -21,7 +21,7 @@ X = [np.rint(200 * uniform(40, 2, seed)) for seed in range(3)]
 
 
 def features(X, **params):
-    return GeneralizedLandscape(**params).fit_transform(X)
+    return GeneralizedLandscape(**{"scaling": None, **params}).fit_transform(X)
 
 
 def read_only(array):

@@ -83,7 +83,12 @@ def models():
             GeneralizedLandscape(filtration=fi.Cubical(), grid_range=(0, 1), **small),
             images,
         ),
-        (preprocessing.CloudPreprocessor(normalize=True, resample=9), X),
+        (
+            preprocessing.CloudPreprocessor(
+                normalize=True, resample=9, check_order=False
+            ),
+            X,
+        ),
         (preprocessing.SignedDistance(0.5), images),
         (preprocessing.ImageContours(0.5, pad=1), images),
         (ForestTransformer("delaunay-cech"), X),
@@ -168,8 +173,11 @@ def test_a_stored_forest_keeps_the_numbers_and_cycles_of_tied_bars():
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_stored_models_clone_refit_and_explain(version):
     stored = pickle.loads((FOLDER / f"format{version}.pkl").read_bytes())
-    for model, X, expected, _ in stored["models"]:
-        assert_close(output(clone(model).fit(X), X), expected)
+    for model, X, expected, names in stored["models"]:
+        twin = clone(model).fit(X)  # A named set of functionals may have grown.
+        kept = np.isin(twin.get_feature_names_out(), names)
+        ours = output(twin, X)
+        assert_close(ours[kept] if len(kept) > 1 else ours, expected)
         if isinstance(model, GeneralizedLandscape):
             assert model.explain(X[0], 1).value == pytest.approx(expected[1])
 

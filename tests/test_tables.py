@@ -62,7 +62,7 @@ def test_a_long_table(convert, by):
 def test_opencvs_contours():
     flat = [(100 * x).astype(np.int32) for x in X]
     contours = tuple(x[:, None] for x in flat)
-    model = GeneralizedLandscape().fit(flat)
+    model = GeneralizedLandscape(scaling=None).fit(flat)
     assert_array_equal(model.transform(contours), model.transform(flat))
     assert_array_equal(CloudPreprocessor().transform(contours)[0, 0], flat[0])
     assert not model.transform([contours[0][:2].tolist()]).any()

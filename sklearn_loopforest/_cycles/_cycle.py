@@ -120,8 +120,8 @@ class Cycle:
         """Return the facets as a ``meshio.Mesh``, for ParaView or Blender.
 
         It has only the points that it uses, and their :attr:`rows` as the point data
-        ``"row"``. Triangles, or a volume's squares, face outwards. A 2D cycle gives
-        lines in the plane z = 0. Write it with ``mesh.write("cavity.vtu")``.
+        ``"row"``. Triangles face outwards, and a volume's squares are cut in two. A 2D
+        cycle gives lines at z = 0. Write it with ``mesh.write("cavity.vtu")``.
         """
         return as_mesh(self._geometry.complex, self._corners())
 

@@ -11,7 +11,7 @@ from ..complexes import Complex
 from ._geometry import Geometry
 from ._loops import find_loops
 
-_CELL_TYPES = {2: "line", 3: "triangle", 4: "quad"}
+_CELL_TYPES = {2: "line", 3: "triangle"}
 
 
 def as_mesh(complex_: Complex, corners: Indices) -> Any:
@@ -19,6 +19,8 @@ def as_mesh(complex_: Complex, corners: Indices) -> Any:
     if dimension > 3:
         raise ValueError(f"Meshes are 2D or 3D, but this cycle is in {dimension}D.")
     meshio = require("meshio", "Meshes need", "mesh")
+    if corners.shape[1] == 4:  # STL and OFF cannot hold a volume's squares.
+        corners = corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
     used, facets = np.unique(corners, return_inverse=True)
     rows = complex_.rows(used)
     if complex_.space.periodic:

@@ -3,14 +3,25 @@
 import operator
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
 from .._cycles import Cycle, HoleGeometry
+from .._geometry.values import RELATIVE
 from .._sweep import Tree, reordered
 from .._types import OUTSIDE, Flags, Indices, Longs, Values
 from ..functionals import FunctionalLike, FunctionalSet, resolve_functional
+
+
+def check_radius(r: float) -> None:
+    if np.isnan(r):
+        raise ValueError("The radius is NaN.")
+
+
+def slack(radii: Any, noise: float | None) -> Any:
+    """Return how far below an event each radius may be, and still count as on it."""
+    return 0.0 if noise is None else np.clip(RELATIVE * np.abs(radii), noise, 1e290)
 
 
 class Step(NamedTuple):
@@ -24,7 +35,8 @@ class Step(NamedTuple):
 class Barcode(Sequence["Bar"]):
     """A forest's bars, longest first. Each is made when it is read."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, noise: float | None) -> None:
+        self._noise = noise
         self._bars, _ = reordered(tree.bars, tree.public_order())
         self._tree = tree._replace(bars=self._bars)
         self._geometry = HoleGeometry(tree.complex, tree.holes)
@@ -62,6 +74,18 @@ class Barcode(Sequence["Bar"]):
     def _by_parent(self) -> tuple[Longs, Longs]:
         order = np.argsort(self._parents, kind="stable")
         return order, self._parents[order]
+
+    @cached_property
+    def _events(self) -> Values:
+        return np.unique(
+            np.concatenate([self._bars.starts, self._bars.deaths, [np.inf]])
+        )
+
+    def _settled(self, r: float) -> float:
+        """Return the event that only rounding tells from a radius, or that radius."""
+        check_radius(r)
+        following = float(self._events[self._events.searchsorted(r)])
+        return following if following <= r + slack(r, self._noise) else r
 
     def _children(self, index: int) -> Longs:
         order, parents = self._by_parent
@@ -131,7 +155,7 @@ class Bar:
         signed : bool, default=False
             Keep facets that have the hole on both sides, once for each side.
         """
-        r = self.birth if r is None else r
+        r = self.birth if r is None else self._barcode._settled(r)
         if not self.birth <= r < self.death:
             raise ValueError(
                 f"There is no cycle at {r}: the bar is [{self.birth}, {self.death})."

@@ -25,7 +25,7 @@ from ..functionals import (
     resolve_functionals,
     unique_labels,
 )
-from ._bar import Bar, Barcode
+from ._bar import Bar, Barcode, check_radius, slack
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,6 +97,7 @@ class PersistenceForest(Stored):
         signed : bool, default=False
             Keep facets that have the hole on both sides, once for each side.
         """
+        r = self._barcode._settled(r)
         return [self.bars[k].cycle(r, signed) for k in self._alive(r)]
 
     def outline(self, r: float, signed: bool = False) -> Cycle:
@@ -112,9 +113,9 @@ class PersistenceForest(Stored):
         signed : bool, default=False
             Add, twice, each facet that is there and has the outside on both sides.
         """
-        _check_radius(r)
+        check_radius(r)
         # What is outside for good, such as the frame of an image, has the value inf.
-        radii = np.array([min(float(r), np.finfo(float).max)])
+        radii = np.array([min(float(r + slack(r, self._noise)), np.finfo(float).max)])
         return Cycle(Outlines(self._tree, radii), 0, signed)
 
     def landscape(
@@ -227,15 +228,21 @@ class PersistenceForest(Stored):
 
     @cached_property
     def _barcode(self) -> Barcode:
-        return Barcode(self._tree)
+        return Barcode(self._tree, self._noise)
+
+    @property
+    def _noise(self) -> float | None:
+        """How far rounding may have moved a radius. Given values have no rounding."""
+        complex_, computed = self._tree.complex, self._filtration.quantity == "radius"
+        return complex_.noise * complex_.unit if computed else None
 
     def _alive(self, r: float) -> Longs:
-        _check_radius(r)
         bars = self._barcode._bars
         return np.flatnonzero((bars.births <= r) & (r < bars.deaths))
 
     def __getstate__(self) -> dict[str, Any]:
-        record = self._tree.complex.record()
+        complex_ = self._tree.complex
+        record = {**complex_.record(), "compares_shapes": complex_.compares_shapes}
         return {"_format": FORMAT, "filtration": self._filtration, **record}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -248,8 +255,3 @@ class PersistenceForest(Stored):
         n_bars = len(self._tree.bars.births)
         bars = "1 bar" if n_bars == 1 else f"{n_bars} bars"
         return f"<PersistenceForest: {bars} in {self.dimension}D, {self._filtration!r}>"
-
-
-def _check_radius(r: float) -> None:
-    if np.isnan(r):
-        raise ValueError("The radius is NaN.")

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._samples import Items, Sample, SampleWarnings, blame
+from .._samples import Items, Sample, SampleWarnings, blame, cloud_refusal
 from ..complexes import Complex, Space
 from ..filtrations import (
     Alpha,
     Checked,
+    Cubical,
     Filtration,
     FiltrationLike,
     Given,
@@ -21,7 +22,7 @@ from ..filtrations import (
 )
 from ._forest import PersistenceForest
 
-FLAT = (
+_FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
     "of a cloud in a plane need two columns: drop the constant one, or project the "
     "cloud onto its plane."
@@ -48,10 +49,18 @@ class ForestReader:
     A filtration of None is that of the ready forests, or else alpha.
     """
 
-    def __init__(self, filtration: FiltrationLike, space: Space | None = None) -> None:
+    def __init__(
+        self,
+        filtration: FiltrationLike,
+        space: Space | None = None,
+        implied: bool = False,
+    ) -> None:
+        self._implied = implied or filtration is None  # Then no user named it.
         self.filtration = None if filtration is None else resolve_filtration(filtration)
         self.space = space
         self.warnings = SampleWarnings()
+        self._first_flat: str | None = None
+        self._any_cells = False
         self._witness = "the training data"  # This is where the space came from.
 
     def forest_of(self, item: Any) -> PersistenceForest:
@@ -61,16 +70,29 @@ class ForestReader:
         with blame(name):
             forest = source.forest()
         self.accept(name, _ready(forest))
-        self.warnings.add(name, "flat", FLAT if forest._tree.complex.flat else None)
-        self.warnings.warn()
+        self.note(name, *state_of(forest))
+        self.finish()
         return forest
+
+    def note(self, name: str, flat: bool, has_cells: bool) -> None:
+        """Record what `state_of` says of a sample, once its forest is built."""
+        if flat:
+            self._first_flat = self._first_flat or name
+            self.warnings.add(name, "flat", _FLAT)
+        self._any_cells |= has_cells
+
+    def finish(self, training: bool = False) -> None:
+        """Give the warnings, or refuse a training set of flat clouds."""
+        if training and self._first_flat and not self._any_cells:
+            raise ValueError(f"In {self._first_flat} and in all the others, {_FLAT}")
+        self.warnings.warn()
 
     def check(self, name: str, item: Any) -> Checked:
         """Check an item on its own. The first one that is clear sets the space."""
         with blame(name):
             checked = self._check(item)
         self.warnings.add(name, "input", checked.warning)
-        if self.space is None and not checked.refusal:
+        if self.space is None and not (checked.refusal or checked.squeezed):
             self.space, self._witness = checked.space, name
         return checked
 
@@ -80,6 +102,8 @@ class ForestReader:
             filtration: Filtration = Given()
         else:
             filtration = self.filtration or Given()
+        if self.space is None and not checked.refusal:
+            self.space, self._witness = checked.space, name
         if self.space and checked.space != self.space:
             ready = isinstance(checked.data, PersistenceForest)
             if not ready and (built_in := as_built_in(filtration)):
@@ -105,7 +129,12 @@ class ForestReader:
             return Checked(item, item.space, 1000)
         self.filtration = self.filtration or Alpha()
         if built_in := as_built_in(self.filtration):
-            return built_in._lf_check(item)
+            checked = built_in._lf_check(item)
+            # Only a user who names this filtration can mean two columns as an image.
+            unsure = self._implied and isinstance(built_in, Cubical)
+            if unsure and (refusal := cloud_refusal(checked.data)):
+                raise ValueError(refusal)
+            return checked
         if self.space is None:  # With a user's filtration, only building tells.
             return _ready(Source(item, self.filtration).forest())
         return Checked(item, None, 1000)
@@ -138,7 +167,7 @@ def read_samples(readers: list[ForestReader], items: Items) -> Iterable[Sample]:
         if (entry := next(rest, None)) is None:
             break
         head.append(entry)
-        n_doubtful += any(checked.refusal for checked in entry[1])
+        n_doubtful += any(each.refusal or each.squeezed for each in entry[1])
     samples = list(starmap(accept, head))
     return samples if items.in_memory else chain(samples, starmap(accept, rest))
 
@@ -158,6 +187,12 @@ def check_space(found: Space | None, expected: Space | None, witness: str) -> No
             f"the space is {kinds[found.periodic]}, but in {witness} it is "
             f"{kinds[expected.periodic]}. Give one model samples of one kind."
         )
+
+
+def state_of(forest: PersistenceForest) -> tuple[bool, bool]:
+    """Tell whether a sample is a flat cloud, and whether it has any cells."""
+    complex_ = forest._tree.complex
+    return complex_.flat, complex_.has_cells
 
 
 def _ready(forest: PersistenceForest) -> Checked:

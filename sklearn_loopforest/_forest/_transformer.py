@@ -16,7 +16,7 @@ from .._samples import (
 from .._types import Objects
 from ..filtrations import FiltrationLike, allows_nan, resolve_filtration
 from ._forest import PersistenceForest
-from ._reader import FLAT, ForestReader, Source, read_samples
+from ._reader import ForestReader, Source, read_samples, state_of
 
 
 class ForestTransformer(SampleTransformer):
@@ -78,9 +78,8 @@ class ForestTransformer(SampleTransformer):
         options: Any = {"n_jobs": self.n_jobs, "verbose": self.verbose}
         forests = list(map_samples(_build, samples, items.length, **options))
         for position, forest in enumerate(forests):
-            if forest._tree.complex.flat:
-                reader.warnings.add(items.name(position), "flat", FLAT)
-        reader.warnings.warn()
+            reader.note(items.name(position), *state_of(forest))
+        reader.finish()
         return column_of(forests)
 
     def __sklearn_tags__(self) -> Tags:

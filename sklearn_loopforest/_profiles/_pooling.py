@@ -54,7 +54,10 @@ class Pooling:
         for start, stop in in_parts(n_bars, 128):
             averages = profiles.averages(n_stages, start, stop)
             _add_stages(averages, start, weights, lives, stages)
-        _add_moments(weights, lives, means, variances)
+        if not _add_moments(weights, lives, means, variances):
+            raise ValueError(
+                "its variances are too small for float64. Rescale the data."
+            )
 
     @cached_property
     def _averages(self) -> Values:
@@ -125,7 +128,8 @@ def _add_stages(
 @compiled
 def _add_moments(
     weights: Values, lives: Values, means: Values, variances: Values
-) -> None:
+) -> bool:
+    """Also tell whether all the quantities are large enough to be squared."""
     for bar in range(len(lives)):
         for p in range(len(means)):
             weight = weights[bar, p]
@@ -137,3 +141,12 @@ def _add_moments(
             for column in range(lives.shape[1]):
                 gap = lives[bar, column] - means[p, column]
                 variances[p, column] += weight * gap * gap
+    for column in range(lives.shape[1]):
+        largest = 0.0
+        for bar in range(len(lives)):
+            largest = max(largest, abs(lives[bar, column]))
+            if largest > 1e-140:
+                break
+        if 0 < largest <= 1e-140:
+            return False
+    return True

@@ -1,17 +1,20 @@
 """From X to checked samples, and the parallel map over them."""
 
 from ._blame import SampleWarnings, blame
-from ._clouds import as_cloud, coarseness
-from ._crystals import read_crystal, structure_parts
+from ._clouds import as_cloud, as_crystal, check_precision, coordinate_columns
+from ._crystals import atoms_of
 from ._images import (
     as_image,
+    as_mask,
     as_spacing,
     check_pixel_values,
-    colour_warning,
+    cloud_refusal,
+    colour_refusal,
     missing_pixels,
 )
 from ._items import Items, Samples, check_column_name, items_of
-from ._numbers import as_numbers
+from ._kinds import TO_POINTS
+from ._numbers import as_numbers, from_table
 from ._parallel import Sample, check_workers, map_samples
-from ._precision import noise_of, precision_of, with_precision
+from ._precision import bulk_magnitude, noise_of, precision_of, with_precision
 from ._transformer import SampleTransformer, column_of, sample_tags

@@ -1,21 +1,21 @@
 """Read a cloud: an array with one row per point."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._types import Numbers
-from ._numbers import as_numbers, is_nested
-from ._precision import noise_of, precision_of
+from .._types import Numbers, Values, owned
+from ._crystals import atoms_of, is_pair_with_cell, no_radii
+from ._kinds import TO_POINTS, refuse_shape
+from ._numbers import as_numbers
+from ._precision import bulk_magnitude, noise_of, precision_of, with_precision
 
 
 def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
     """Return an (n_points, n_columns) array. An empty list has no columns."""
-    if is_crystal(data):
-        raise ValueError(
-            "it is a crystal, with a periodic cell. Use filtration="
-            "Alpha(periodic=True), or pass the points alone."
-        )
+    if type(data) is not np.ndarray:
+        data = _points_of(data, radii)
     cloud = as_numbers(data, "the cloud")
     if cloud.ndim == 3 and cloud.shape[1:] == (1, 2):  # one of OpenCV's contours
         cloud = cloud[:, 0]
@@ -30,6 +30,8 @@ def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
         raise ValueError(
             f"a cloud has the shape (n_points, D), but this has {cloud.shape}. {hint}"
         )
+    if cloud.shape[1] > 2:
+        _refuse_matrix(cloud)
     if cloud.shape[1] < 2 + radii:
         columns = "one column" if cloud.shape[1] == 1 else f"{cloud.shape[1]} columns"
         needed = "2 coordinates and a radius" if radii else "2 coordinates"
@@ -45,28 +47,124 @@ def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
     return cloud
 
 
-def coarseness(cloud: Numbers, dimension: int) -> str | None:
-    """Complain if rounding comes near the distance between neighbouring points."""
+def _points_of(data: Any, radii: bool) -> Any:
+    """Take the points out of a molecule or a table, and refuse crystals and shapes."""
+    if atoms := atoms_of(data):
+        if radii:
+            raise no_radii(data)
+        if not atoms.must_repeat:
+            return atoms.points
+    if atoms or is_pair_with_cell(data):
+        raise ValueError(
+            "it is a crystal, with a periodic cell. Use filtration="
+            "Alpha(periodic=True), or pass the points alone."
+        )
+    refuse_shape(data)
+    if hasattr(type(data), "columns"):
+        names = list(getattr(data, "column_names", data.columns))
+        named = coordinate_columns(names)
+        if named and len(names) > len(named) + radii:
+            raise ValueError(
+                f"the table has the columns {names}, and it is unclear which are "
+                f"coordinates. Select them, as with table[{named}]."
+            )
+    return data
+
+
+def coordinate_columns(names: Sequence[Any]) -> list[Any]:
+    """Return the columns x and y, and z if it is there, or else none."""
+    found = [name for axis in "xyz" for name in names if str(name).lower() == axis]
+    spelled = "".join(map(str, found)).lower()
+    return found if spelled in ("xy", "xyz") else []
+
+
+def _refuse_matrix(cloud: Numbers) -> None:
+    if cloud.dtype == bool and cloud.shape[1] > 4:
+        raise ValueError(f'it is a mask. {TO_POINTS} Or use filtration="cubical".')
+    square = len(cloud) == cloud.shape[1] and cloud.any()
+    if square and not cloud.diagonal().any() and np.allclose(cloud, cloud.T):
+        raise ValueError(
+            "it looks like a matrix of distances, but holes need coordinates. Pass the "
+            "points, or embed them first, as sklearn.manifold.MDS does."
+        )
+
+
+def check_precision(cloud: Numbers, dimension: int) -> str | None:
+    """Refuse a cloud that rounding has ruined, or return a warning if it is blurred."""
     if precision_of(cloud) < 1e-8 or len(cloud) <= dimension:
         return None
-    points = np.asarray(cloud[:, :dimension], dtype=np.float64)
-    noise, extent = noise_of(cloud, np.abs(points).max()), np.ptp(points, axis=0).max()
+    points = owned(cloud[:, :dimension])
+    noise = noise_of(cloud, bulk_magnitude(points, float(np.abs(points).max())))
+    extent = np.ptp(points, axis=0).max()
     if not extent or noise < 0.02 * extent / len(cloud) ** (1 / dimension):
         return None
-    return (
+    message = (
         f"the coordinates have the precision of "
         f"{'float16' if cloud.itemsize == 2 else 'float32'}, which at their size is "
-        f"{noise:.2g}, and holes with a shorter life than this are lost. Pass "
-        "float64, or centre the cloud before you cast it."
+        f"{noise:.2g}, and holes with a shorter life than this are lost. Pass float64, "
+        "or centre the cloud before you cast it."
     )
+    if noise > 0.05 * extent:
+        raise ValueError(message)
+    return message
 
 
-def is_crystal(data: Any) -> bool:
-    """Recognize ase's Atoms, pymatgen's Structure and a pair (points, cell)."""
-    if isinstance(data, tuple | list):
-        if len(data) != 2 or not all(map(is_nested, data)) or not len(data[0]):
-            return False
-        # Two points of one of OpenCV's contours have one row each, and no cell has.
-        rows = getattr(data[0], "ndim", 0) == 2 or is_nested(next(iter(data[0])))
-        return rows and len(data[1]) > 1
-    return hasattr(type(data), "get_scaled_positions") or hasattr(type(data), "lattice")
+def as_crystal(sample: Any, weighted: bool) -> tuple[Numbers, Numbers]:
+    """Return checked points, with radii if `weighted`, and lattice vectors as rows."""
+    if atoms := atoms_of(sample):
+        if weighted:
+            raise no_radii(sample)
+        if atoms.cell is None and len(atoms.points):
+            raise ValueError(
+                f"the {type(sample).__name__} is not periodic along every axis. Give "
+                "it a cell and set its pbc to True, or drop periodic=True."
+            )
+        sample = atoms[:2]
+    if not (
+        isinstance(sample, tuple | list)
+        and len(sample) == 2
+        and not np.isscalar(next(iter(sample[0]), ()) if np.iterable(sample[0]) else 0)
+    ):
+        raise ValueError(
+            "with periodic=True a sample is a pair (points, cell), an ase.Atoms or a "
+            f"pymatgen Structure, but this {type(sample).__name__} has no cell."
+        )
+    points = as_cloud(sample[0], radii=weighted)
+    if not len(points):
+        return np.empty((0, 0)), np.empty(0)
+    cell = as_numbers(sample[1], "the cell")
+    dimension = points.shape[1] - weighted
+    if dimension > 3:
+        raise ValueError(
+            f"periodic samples are 2D or 3D, but these points have {dimension} "
+            "coordinates. If the last column holds radii, set weighted=True."
+        )
+    if cell.shape == (6,) and dimension == 3:
+        cell = _from_angles(cell)
+    if cell.shape not in ((dimension,), (dimension, dimension)):
+        raise ValueError(
+            f"the cell has the shape {cell.shape}, but the points are {dimension}D. "
+            f"Give {dimension} lattice vectors as rows, or {dimension} lengths. In 3D, "
+            "the six numbers a, b, c, α, β and γ will also do."
+        )
+    cell = np.diag(cell) if cell.ndim == 1 else cell
+    scaled = cell.astype(np.float64) / max(float(np.abs(cell).max()), 1e-300)
+    if np.linalg.matrix_rank(scaled, 1e-12) < dimension:
+        raise ValueError(
+            f"the cell {cell.tolist()} is singular: its vectors do not span "
+            f"{dimension}D. Give independent lattice vectors."
+        )
+    return points, cell
+
+
+def _from_angles(numbers: Numbers) -> Values:
+    """Return the lattice vectors of three lengths and three angles in degrees.
+
+    The first lies along x, and the second in the plane of x and y.
+    """
+    alpha, beta, gamma = np.cos(np.radians(owned(numbers[3:]))).round(15)
+    cosines = [[1, gamma, beta], [gamma, 1, alpha], [beta, alpha, 1]]
+    if np.linalg.det(cosines) < 1e-12:
+        raise ValueError(f"no cell has the angles {numbers[3:].tolist()}, in degrees.")
+    vectors = owned(numbers[:3, None]) * np.linalg.cholesky(cosines)
+    return with_precision(vectors, precision_of(numbers))

@@ -1,69 +1,62 @@
-"""Read a periodic sample: a pair (points, cell), or ase's or pymatgen's crystal."""
+"""Read atoms and crystals: from ase, pymatgen and MDAnalysis, or as (points, cell)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Numbers
-from ._clouds import as_cloud
-from ._numbers import as_numbers
+from ._numbers import is_nested
 
 
-def read_crystal(sample: Any, weighted: bool) -> tuple[Numbers, Numbers]:
-    """Return checked points, with radii if `weighted`, and lattice vectors as rows."""
-    if parts := structure_parts(sample):
-        if weighted:
-            raise ValueError(
-                f"a {type(sample).__name__} has no radii. Put "
-                "preprocessing.AtomicRadii() before this step, or drop weighted=True."
-            )
-        sample = parts
-    if not (
-        isinstance(sample, tuple | list)
-        and len(sample) == 2
-        and not np.isscalar(next(iter(sample[0]), ()) if np.iterable(sample[0]) else 0)
-    ):
-        raise ValueError(
-            "with periodic=True a sample is a pair (points, cell), an ase.Atoms or a "
-            f"pymatgen Structure, but this {type(sample).__name__} has no cell."
-        )
-    points = as_cloud(sample[0], radii=weighted)
-    cell = as_numbers(sample[1], "the cell")
-    if not len(points):
-        raise ValueError("the periodic cell holds no points. Give it at least one.")
-    dimension = points.shape[1] - weighted
-    if dimension > 3:
-        raise ValueError(
-            f"periodic samples are 2D or 3D, but these points have {dimension} "
-            "coordinates. If the last column holds radii, set weighted=True."
-        )
-    if cell.shape not in ((dimension,), (dimension, dimension)):
-        raise ValueError(
-            f"the cell has the shape {cell.shape}, but the points are {dimension}D. "
-            f"Give {dimension} lattice vectors as rows, or {dimension} lengths."
-        )
-    cell = np.diag(cell) if cell.ndim == 1 else cell
-    scaled = cell.astype(np.float64) / max(float(np.abs(cell).max()), 1e-300)
-    if np.linalg.matrix_rank(scaled, 1e-12) < dimension:
-        raise ValueError(
-            f"the cell {cell.tolist()} is singular: its vectors do not span "
-            f"{dimension}D. Give independent lattice vectors."
-        )
-    return points, cell
+class Atoms(NamedTuple):
+    points: Numbers
+    cell: Any  # This is None unless the sample may repeat along every axis.
+    must_repeat: bool  # A molecule in a simulation box may, but need not.
 
 
-def structure_parts(sample: Any) -> tuple[Numbers, Numbers] | None:
-    """Return the positions and the cell of ase's Atoms or pymatgen's Structure."""
-    if hasattr(type(sample), "get_scaled_positions"):
-        points, cell, repeats = sample.positions, sample.cell, sample.pbc
-    elif hasattr(type(sample), "lattice") and hasattr(type(sample), "cart_coords"):
-        points, cell, repeats = sample.cart_coords, sample.lattice.matrix, sample.pbc
-    else:
+def is_atomic(sample: Any) -> bool:
+    names = "get_scaled_positions", "cart_coords", "select_atoms"
+    return any(hasattr(type(sample), name) for name in names)
+
+
+def atoms_of(sample: Any) -> Atoms | None:
+    """Return the positions and the cell of another library's atoms."""
+    if not is_atomic(sample):
         return None
-    if not all(repeats):
+    if hasattr(sample, "select_atoms"):
+        return Atoms(sample.atoms.positions, sample.dimensions, must_repeat=False)
+    if hasattr(sample, "get_scaled_positions"):
+        sites = sample.info.get("occupancy", {}).values()
+        occupancies = [sum(site.values()) for site in sites]
+        points, cell, repeats = sample.positions, sample.cell, sample.pbc
+    else:
+        occupancies = [] if sample.is_ordered else [s.species.num_atoms for s in sample]
+        cell = sample.lattice.matrix if hasattr(sample, "lattice") else None
+        points, repeats = sample.cart_coords, getattr(sample, "pbc", [False])
+    if min(occupancies, default=1) < 0.99:
         raise ValueError(
-            f"the {type(sample).__name__} is not periodic along every axis: its pbc is "
-            f"{[bool(axis) for axis in repeats]}. Give it a cell and set pbc to True, "
-            "or pass its positions without periodic=True."
+            f"one of its sites has the occupancy {min(occupancies):.3g}, so not all "
+            "the listed atoms are there. Order the structure first, or pass (points, "
+            "cell) to take every site."
         )
-    return np.asarray(points), np.asarray(cell)
+    cell = np.asarray(cell) if all(repeats) else None
+    return Atoms(np.reshape(points, (-1, 3)), cell, any(repeats))
+
+
+def no_radii(sample: Any) -> ValueError:
+    return ValueError(
+        f"a {type(sample).__name__} has no radii. Put preprocessing.AtomicRadii() "
+        "before this step, or drop weighted=True."
+    )
+
+
+def is_pair_with_cell(data: Any) -> bool:
+    """Recognize a pair (points, cell), as opposed to two points or two outlines."""
+    if not (isinstance(data, tuple | list) and len(data) == 2):
+        return False
+    points, cell = data
+    if not (is_nested(points) and is_nested(cell) and len(cell) in (2, 3, 6)):
+        return False
+    if is_nested(next(iter(cell))) and len(cell) != len(next(iter(cell))):
+        return False
+    return not len(points) or getattr(points, "ndim", 0) == 2 or is_nested(points[0])

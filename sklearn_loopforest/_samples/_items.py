@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from sklearn.utils.validation import validate_data
 
-from ._clouds import is_crystal
+from ._crystals import is_atomic
 
 # One item per sample: a list, generator, array, Series or one-column table.
 Samples: TypeAlias = Iterable[Any]
@@ -64,7 +64,7 @@ def items_of(X: Any) -> Items:
         X = X[:, 0]
     if hasattr(type(X), "diagram"):
         raise ValueError(f"X is one forest. {_WHAT_X_HOLDS} Wrap it as [X].")
-    if not isinstance(X, list | tuple) and is_crystal(X):
+    if is_atomic(X):
         raise ValueError(f"X is one crystal. {_WHAT_X_HOLDS} Wrap it as [X].")
     if hasattr(X, "toarray"):
         raise ValueError(f"X is a sparse matrix. {_WHAT_X_HOLDS}")
@@ -97,7 +97,9 @@ def _column(X: Any) -> Any:
     import narwhals.stable.v2 as nw
 
     if hasattr(X, "to_pylist") and not hasattr(X, "columns"):  # pyarrow's arrays
-        return X.to_numpy(zero_copy_only=False)
+        return _from_arrow(X)
+    if hasattr(X, "__dask_graph__") and hasattr(X, "index"):
+        X = X.compute()
     found = nw.from_native(X, pass_through=True, allow_series=True)
     if isinstance(found, nw.LazyFrame):
         found = found.collect()
@@ -109,7 +111,20 @@ def _column(X: Any) -> Any:
                 "group a table of points with preprocessing.clouds_from_frame."
             )
         found = found.get_column(found.columns[0])
-    return found.to_numpy() if isinstance(found, nw.Series) else X
+    if not isinstance(found, nw.Series):
+        return X
+    return (
+        _from_arrow(found.to_native())
+        if found.implementation.is_pyarrow()
+        else found.to_numpy()
+    )
+
+
+def _from_arrow(column: Any) -> Any:
+    if not hasattr(column.type, "permutation"):
+        return column.to_numpy(zero_copy_only=False)
+    chunks = getattr(column, "chunks", [column])  # These are tensors of a fixed shape.
+    return [tensor for chunk in chunks for tensor in chunk.to_numpy_ndarray()]
 
 
 def _is_row(item: Any) -> bool:

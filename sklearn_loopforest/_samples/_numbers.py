@@ -7,7 +7,7 @@ import numpy as np
 
 from .._compile import extremes
 from .._types import Numbers
-from ._precision import Rounded
+from ._precision import Rounded, precision_of, with_precision
 
 LARGEST = 1e300
 
@@ -47,16 +47,45 @@ def check_finite(data: Numbers, what: str) -> Numbers:
 
 
 def _to_array(data: Any, what: str) -> Numbers:
-    if np.ma.is_masked(data):
-        raise ValueError(f"{what} has masked values. Drop or fill them.")
     if hasattr(data, "toarray"):
         raise ValueError(f"{what} is a sparse matrix. Convert it with .toarray().")
+    if hasattr(type(data), "columns") and hasattr(data, "iloc"):
+        return from_table(data)
+    array = keeping_masks(data, what)
+    if np.ma.is_masked(array):
+        raise ValueError(f"{what} has masked values. Drop or fill them.")
+    return np.asarray(array)
+
+
+def keeping_masks(data: Any, what: str) -> Numbers:
+    """Return an array, which is masked if the data or any of its slices is."""
+    if hasattr(data, "__dask_graph__"):
+        data = data.compute()
     try:
-        return np.asarray(data)
+        if isinstance(data, list | tuple) and any(map(_may_hold_mask, data)):
+            parts = [keeping_masks(part, what) for part in data]
+            masked = any(map(np.ma.isMaskedArray, parts))
+            return np.ma.stack(parts) if masked else np.array(parts)
+        return np.asanyarray(data)
     except ValueError as error:
         raise ValueError(
             f"{what} has rows of different lengths. Give all rows the same length."
         ) from error
+
+
+def _may_hold_mask(part: Any) -> bool:
+    return type(part) is not np.ndarray and getattr(part, "ndim", 0) > 0
+
+
+def from_table(table: Any) -> Numbers:
+    """Convert a pandas table, and remember the precision of its coarsest column."""
+    dtypes = [getattr(dtype, "numpy_dtype", dtype) for dtype in table.dtypes]
+    plain = dtypes and all(isinstance(d, np.dtype) and d.kind in "biuf" for d in dtypes)
+    if not plain or table.isna().any(axis=None):
+        return table.to_numpy()
+    array = table.to_numpy(np.result_type(*dtypes))
+    precision = max(precision_of(np.empty(0, dtype)) for dtype in dtypes)
+    return with_precision(array, precision) if array.dtype == np.float64 else array
 
 
 def _from_objects(data: Numbers, what: str) -> Numbers:

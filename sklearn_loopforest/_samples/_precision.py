@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from .._compile import compiled
 from .._types import Numbers, Values
 from .._utils import reduce_by_name
 
+_FAR = 100  # A point is far out at so many times the median's size.
 _DOUBLE = 2.0**-52
 _NARROW = {2: 2.0**-10, 4: 2.0**-23}
 
@@ -55,3 +57,34 @@ def precision_of(data: Numbers) -> float:
 def noise_of(data: Numbers, magnitude: float) -> float:
     """Return how far rounding may have moved coordinates up to this size."""
     return 4 * precision_of(data) * magnitude
+
+
+def bulk_magnitude(points: Values, magnitude: float) -> float:
+    """Return the largest coordinate, which is `magnitude` unless a few lie far out.
+
+    Rounding moves a far point a long way, but says nothing of the points near the
+    origin. Marks of missing data, such as -9999999, are such far points.
+    """
+    if _count_within(points, magnitude / _FAR) < max(3, len(points) / 100):
+        return magnitude
+    sizes = np.abs(np.unique(points, axis=0)).max(axis=1)
+    bulk = sizes[sizes <= _FAR * np.quantile(sizes, 0.5, method="lower")]
+    if len(bulk) <= points.shape[1]:
+        return magnitude
+    if magnitude > 1e12 * bulk.max():
+        raise ValueError(
+            f"most of its coordinates are within {bulk.max():.3g}, but some reach "
+            f"{magnitude:.3g}. Drop those points, which may mark missing data."
+        )
+    return float(bulk.max())
+
+
+@compiled
+def _count_within(points: Values, limit: float) -> int:
+    count = 0
+    for i in range(len(points)):
+        within = True
+        for axis in range(points.shape[1]):
+            within &= abs(points[i, axis]) < limit
+        count += within
+    return count

@@ -1,59 +1,110 @@
 """Choose the elder among the parts of a split that die at the same value."""
 
+import numpy as np
+
 from .._compile import accumulate, compiled, helper
 from .._geometry.values import RELATIVE
 from .._types import OUTSIDE, Indices, Values
 from ..complexes import Complex, Holes, Tally
 
+_NO_SHAPES = np.empty((0, 0))
+
 
 def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) -> None:
-    """Correct `heirs` in place, by geometry alone."""
-    tally = complex_.tally(holes)
+    """Correct `heirs` in place, by geometry alone.
+
+    Sizes decide first, then measures of shape that no rotation changes, and position
+    last. The shapes cost most, so they are measured only if sizes leave a tie.
+    """
+    tally, noise = complex_.tally(holes), complex_.noise
     accumulate(holes.parents, tally.sums)
-    _challenge(holes.parents, holes.starts, deaths, tally, complex_.noise, heirs)
+    chosen = heirs.copy()
+    undecided = _challenge(holes, deaths, tally, _NO_SHAPES, noise, chosen)
+    if undecided and complex_.compares_shapes:
+        shapes = complex_.tie_sums(holes)
+        accumulate(holes.parents, shapes)
+        dimension = complex_.space.dimension
+        _to_invariants(tally.sums, complex_.centre(), dimension, shapes)
+        _challenge(holes, deaths, tally, shapes, noise, heirs)
+    else:
+        heirs[:] = chosen
+
+
+@compiled
+def _to_invariants(
+    sums: Values, centre: Values, dimension: int, shapes: Values
+) -> None:
+    """Replace the moments by two measures of spread, and the distance from `centre`."""
+    for hole in range(len(shapes) - 1):
+        row, size = shapes[hole], sums[hole, 0]
+        trace = squares = distance = 0.0
+        for i in range(dimension):
+            for j in range(i + 1):
+                scatter = row[2 + dimension + i * (i + 1) // 2 + j]
+                scatter -= row[2 + i] * row[2 + j] / size
+                trace += scatter if i == j else 0.0
+                squares += scatter * scatter * (1 if i == j else 2)
+        for i in range(len(centre)):
+            distance += (row[2 + i] / size - centre[i]) ** 2
+        # The spread keeps the last measure clear of zero, where rounding would decide.
+        row[2], row[3] = trace, squares
+        row[4] = distance + trace / size if len(centre) else 0.0
 
 
 @compiled
 def _challenge(
-    parents: Indices,
-    starts: Values,
+    holes: Holes,
     deaths: Values,
     tally: Tally,
+    shapes: Values,
     noise: float,
     heirs: Indices,
-) -> None:
-    firsts = tally.first_vertices
-    for hole in range(len(parents)):
-        parent = parents[hole]
+) -> bool:
+    """Let each tied part challenge its parent's heir. Tell if position decided."""
+    firsts, undecided = tally.first_vertices, False
+    for hole in range(len(holes.parents)):
+        parent = holes.parents[hole]
         if parent == OUTSIDE:
             continue
         firsts[parent] = min(firsts[parent], firsts[hole])
-        if (deaths[hole] == deaths[parent]) & (heirs[parent] != hole):
-            magnitude = max(abs(deaths[hole]), abs(starts[hole]))
-            if _is_elder(tally, hole, heirs[parent], magnitude, noise):
+        heir = heirs[parent]
+        if (deaths[hole] == deaths[parent]) & (heir != hole):
+            magnitude = max(abs(deaths[hole]), abs(holes.starts[hole]))
+            lead = _lead(tally.sums, shapes, hole, heir, magnitude, noise)
+            undecided |= lead == 0
+            if lead > 0 or (lead == 0 and _comes_first(tally, hole, heir, noise)):
                 heirs[parent] = hole
+    return undecided
 
 
 @helper
-def _is_elder(tally: Tally, a: int, b: int, magnitude: float, noise: float) -> bool:
-    """Go through the rules until one tells a from b by more than rounding."""
-    sums = tally.sums
-    first_a, first_b = tally.first_vertices[a], tally.first_vertices[b]
+def _lead(
+    sums: Values, shapes: Values, a: int, b: int, magnitude: float, noise: float
+) -> float:
+    """Return a's lead over b in the first measure in which it is more than rounding."""
     # Moving the cycle by the noise changes the interior by this fraction.
     relative = RELATIVE + noise * sums[a, 1] / sums[a, 0]
-    for rule in range(3):  # the larger interior, cycle, and sum of size × value
+    for rule in range(3):  # These are the interior, the cycle, and size × value.
         scale = sums[a, 0] * magnitude if rule == 2 else sums[a, rule]
         if abs(sums[a, rule] - sums[b, rule]) > relative * scale:
-            return sums[a, rule] > sums[b, rule]
-    for column in range(tally.shapes.shape[1]):
-        ours, theirs = tally.shapes[a, column], tally.shapes[b, column]
+            return sums[a, rule] - sums[b, rule]
+    for rule in range(min(shapes.shape[1], 5)):
+        ours, theirs = shapes[a, rule], shapes[b, rule]
         if abs(ours - theirs) > 1000 * relative * abs(ours):
-            return ours > theirs
-    for axis in range(tally.vertices.shape[1]):  # the first corner
+            return ours - theirs
+    return 0.0
+
+
+@helper
+def _comes_first(tally: Tally, a: int, b: int, noise: float) -> bool:
+    """Compare the first corners of two parts and, if they share it, their centroids."""
+    sums = tally.sums
+    first_a, first_b = tally.first_vertices[a], tally.first_vertices[b]
+    for axis in range(tally.vertices.shape[1]):
         gap = tally.vertices[first_a, axis] - tally.vertices[first_b, axis]
         if abs(gap) > noise:
             return gap < 0
-    for column in range(3, sums.shape[1]):  # parts may share that, so the centroid
+    for column in range(3, sums.shape[1]):
         gap = sums[a, column] / sums[a, 0] - sums[b, column] / sums[b, 0]
         if abs(gap) > noise + RELATIVE:
             return gap < 0

@@ -12,6 +12,7 @@ from ._parameters import (
     list_of_numbers,
     positive_integer,
     refuse,
+    same,
 )
 from ._pickling import FORMAT, Stored, publish, read_state, reduce_by_name
 from ._warn import warn

@@ -65,4 +65,4 @@ class Stored:
         for name, value in record.items():
             object.__setattr__(self, name, value)
         if version < FORMAT:
-            upgrade_object(self, version)
+            upgrade_object(self, version, {k: v[0] for k, v in _PUBLISHED.items()})

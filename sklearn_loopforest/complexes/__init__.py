@@ -2,6 +2,7 @@
 
 from ._base import Complex
 from ._builders import (
+    PIXEL_OPTIONS,
     check_indices,
     check_mesh,
     check_pixels,

@@ -39,6 +39,9 @@ class Complex(ABC):
     unit: float
     noise: float  # how far rounding may have moved a vertex
     raster = False  # whether the first axis runs down the page, and the second across
+    has_cells = True
+    # Forests of early formats broke ties by position sooner, and must go on doing so.
+    compares_shapes = True
     flat = False  # a cloud that was dropped for lying in a hyperplane
 
     # What the holes are
@@ -56,6 +59,19 @@ class Complex(ABC):
 
     @abstractmethod
     def tally(self, holes: Holes) -> Tally: ...
+
+    @abstractmethod
+    def tie_sums(self, holes: Holes) -> Values:
+        """Tabulate the sums that tell apart tied parts of equal sizes.
+
+        The columns are the size times the squared value; the size of each facet times
+        the square of its lead over the cell; `first_moments`; and `second_moments`
+        about vertex 0.
+        """
+
+    @abstractmethod
+    def centre(self) -> Values:
+        """Return the sample's mean as an offset from vertex 0. A crystal has none."""
 
     def tie_order_keys(self, holes: Holes) -> tuple[np.ndarray, ...]:
         """Return sort keys for bars of one length, by first hole; the last key leads.
@@ -120,6 +136,14 @@ class Complex(ABC):
     @abstractmethod
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         """Return a table whose accumulated columns add up to the cycles' sizes."""
+
+    def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values | None:
+        """Tabulate the sizes of the smooth boundaries that staircases stand for."""
+        return None
+
+    def as_staircase(self) -> "Complex":
+        """Return the same complex, but without `smooth_sizes`."""
+        return self
 
     @abstractmethod
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:

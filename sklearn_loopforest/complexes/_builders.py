@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from .._geometry.triangulation import user_mesh
 from .._geometry.values import as_given
 from .._samples import (
+    TO_POINTS,
     as_cloud,
     as_image,
     as_numbers,
     as_spacing,
     check_pixel_values,
+    colour_refusal,
     missing_pixels,
 )
 from .._types import MAX_INDEX, Numbers, owned
@@ -28,6 +30,7 @@ from ._simplicial import Simplicial, first_cell_values
 
 # Few images of 8 or 16 bits need less than this on the way to their features.
 _BYTES_PER_PIXEL = 24
+PIXEL_OPTIONS = {"missing": ("error", "outside"), "boundary": ("smooth", "staircase")}
 
 
 def from_simplices(
@@ -96,13 +99,14 @@ def from_image(
     superlevel: bool = False,
     spacing: float | Sequence[float] | None = None,
     missing: Literal["error", "outside"] = "error",
+    boundary: Literal["smooth", "staircase"] = "smooth",
 ) -> Complex:
     """Make a complex of an image or a volume, whose pixels enter at their values.
 
     Parameters
     ----------
     image : array-like with 2 or 3 axes
-    superlevel, spacing, missing
+    superlevel, spacing, missing, boundary
         As for :class:`~sklearn_loopforest.filtrations.Cubical`.
 
     Returns
@@ -116,14 +120,18 @@ def from_image(
     >>> persistence_forest(peak).diagram
     array([[0., 5.]])
     """
-    if missing not in ("error", "outside"):
-        raise ValueError(f"missing must be 'error' or 'outside'. Got {missing!r}.")
-    return grid_of(check_pixels(image, spacing, missing), spacing, superlevel)
+    for name, value in ("missing", missing), ("boundary", boundary):
+        if value not in PIXEL_OPTIONS[name]:
+            raise ValueError(f"{name} must be in {PIXEL_OPTIONS[name]}. Got {value!r}.")
+    pixels = check_pixels(image, spacing, missing)
+    if refusal := colour_refusal(pixels.shape, spacing):
+        raise ValueError(refusal)
+    return grid_of(pixels, spacing, superlevel, boundary)
 
 
 def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
     """Return a checked image, which may still be the caller's own array."""
-    image = as_image(data)
+    image = as_image(data, spacing)
     if image.size > SMALL // 100:
         _check_room(image)
     as_spacing(spacing, image.ndim)
@@ -131,12 +139,12 @@ def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
     return image
 
 
-def grid_of(image: Numbers, spacing: Any, superlevel: bool) -> Grid:
+def grid_of(image: Numbers, spacing: Any, superlevel: bool, boundary: str) -> Grid:
     pixels, missing = owned(image, image.dtype.char), missing_pixels(image)
     if missing is not None:
         pixels[missing], missing = 0, owned(missing, bool)
     sides = tuple(as_spacing(spacing, image.ndim).tolist())
-    return Grid(pixels, sides, bool(superlevel), missing)
+    return Grid(pixels, sides, bool(superlevel), missing, boundary)
 
 
 def _check_room(image: Numbers) -> None:
@@ -160,9 +168,19 @@ def check_mesh(points: Any, cells: Any) -> tuple[Numbers, Numbers]:
     coordinates = as_cloud(points)
     if not np.size(cells):
         raise ValueError("the mesh has no cells. Pass at least one.")
-    return coordinates, _as_simplices(
-        cells, coordinates, "cell", coordinates.shape[1] + 1
-    )
+    cells = as_numbers(cells, "the list of cells")
+    if coordinates.shape[1] == 3 and np.shape(cells)[1:] in ((3,), (4,)):
+        if not np.ptp(coordinates[:, 2]):  # Files give plane meshes a constant z.
+            coordinates = coordinates[:, :2]
+        elif cells.shape[1] == 3:
+            raise ValueError(
+                "the mesh is a surface in 3D, but its cells must fill their space. "
+                f"Give it two coordinates, or take its shape. {TO_POINTS}"
+            )
+    if coordinates.shape[1] == 2 and cells.shape[1:] == (4,):
+        raise ValueError("the cells are quads. Cut each into two triangles.")
+    width = coordinates.shape[1] + 1
+    return coordinates, _as_simplices(cells, coordinates, "cell", width)
 
 
 def _as_simplices(data: Any, points: Numbers, noun: str, width: int) -> Numbers:
@@ -216,4 +234,6 @@ def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
 def stored_complex(record: Record) -> Complex:
     """Rebuild the complex of a stored forest. docs/storage.md describes the record."""
     kinds: Any = {"simplicial": Simplicial, "grid": Grid, "periodic": Periodic}
-    return kinds[record["kind"]].from_record(record)
+    complex_ = kinds[record["kind"]].from_record(record)
+    complex_.compares_shapes = record["compares_shapes"]
+    return complex_

@@ -6,6 +6,7 @@ below cell c along an axis has the number D * c + axis, and the lower cell is it
 """
 
 import math
+from copy import copy
 from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple, Self
@@ -16,6 +17,7 @@ from .._geometry.triangulation import unit_for
 from .._types import Complexes, Flags, Indices, Longs, Numbers, Values, owned
 from . import _pixel_sums as sums
 from ._base import Complex, narrowed
+from ._crofton import add_crossings, crossing_weights
 from ._pixel_order import falling_pixels, framed, framed_shape
 from ._records import Backdrop, CellGraph, Holes, Record, Sides, Space, Tally
 
@@ -36,7 +38,6 @@ _FACET_CORNERS = {
 class _Shape(NamedTuple):
     """All that follows from an image's shape and spacing."""
 
-    space: Space
     unit: float
     raster: sums.Raster
     corner_steps: Longs  # between neighbouring vertices
@@ -51,7 +52,7 @@ def _shape_of(shape: tuple[int, ...], spacing: tuple[float, ...]) -> _Shape:
         for counts in (framed_shape(shape), [n + 1 for n in shape])
     )
     raster = sums.Raster(shape, steps, sides, math.prod(sides))
-    return _Shape(Space(len(shape)), unit, raster, np.array(corner_steps))
+    return _Shape(unit, raster, np.array(corner_steps))
 
 
 class Grid(Complex):
@@ -64,13 +65,13 @@ class Grid(Complex):
         spacing: tuple[float, ...],
         negated: bool,
         missing: Flags | None,
+        boundary: str,
     ) -> None:
         """Keep an image, in its own dtype. The values are it, or its negative."""
         self._image, self._spacing = image, spacing
         self._negated, self._missing = negated, missing
-        self.space, self.unit, self._raster, self._corner_steps = _shape_of(
-            image.shape, spacing
-        )
+        self.space = Space(image.ndim, boundary=boundary)
+        self.unit, self._raster, self._corner_steps = _shape_of(image.shape, spacing)
 
     def graph(self) -> CellGraph:
         n_cells = self._raster.steps[0] * (len(self._image) + 2)
@@ -88,6 +89,20 @@ class Grid(Complex):
         tally = Tally(np.zeros((n, 3)), np.zeros(n, np.int32), _NO_VERTICES)
         sums.tally(self._raster, holes.of_cell, holes.ends, tally)
         return tally
+
+    def tie_sums(self, holes: Holes) -> Values:
+        with np.errstate(over="ignore"):  # Single precision keeps large scans small.
+            pixels = framed(self._image, None, np.float32, 0).reshape(-1)
+        width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
+        table = np.zeros((len(holes.parents) + 1, width))
+        sign = -1.0 if self._negated else 1.0
+        sums.tie_sums(self._raster, holes.of_cell, pixels, sign, table)
+        return table
+
+    def centre(self) -> Values:
+        if self._missing is None:
+            return np.multiply(self._image.shape, self._raster.sides) / 2
+        return self.spread()[0] + np.divide(self._raster.sides, 2)
 
     def tie_order_keys(self, holes: Holes) -> tuple[np.ndarray, ...]:
         """Order holes as a sweep over listed facets would number them."""
@@ -169,6 +184,18 @@ class Grid(Complex):
         sums.cycle_sizes(self._raster, holes.of_cell, table)
         return table
 
+    def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values | None:
+        if self.space.boundary == "staircase":
+            return None
+        table, raster = np.zeros((n_regions + 1, 1)), self._raster
+        add_crossings(raster.steps, crossing_weights(raster.sides), of_cell, table)
+        return table
+
+    def as_staircase(self) -> "Grid":
+        twin = copy(self)
+        twin.space = self.space._replace(boundary="staircase")
+        return twin
+
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:
         table = np.zeros((n_regions + 1, 1))
         sums.sizes(self._raster, of_cell, table)
@@ -221,6 +248,7 @@ class Grid(Complex):
             "image": narrowed(self._image),
             "spacing": np.array(self._spacing),
             "negated": self._negated,
+            "boundary": self.space.boundary,
             "missing": None if self._missing is None else np.packbits(self._missing),
         }
 
@@ -230,4 +258,5 @@ class Grid(Complex):
         missing = record["missing"]
         if missing is not None:
             missing = np.unpackbits(missing, count=image.size).reshape(image.shape) > 0
-        return cls(image, tuple(record["spacing"].tolist()), record["negated"], missing)
+        spacing = tuple(record["spacing"].tolist())
+        return cls(image, spacing, record["negated"], missing, record["boundary"])

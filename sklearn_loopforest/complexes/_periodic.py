@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from .._compile import accumulate, totals_by
 from .._geometry.periodic import (
     Copies,
     Crystal,
@@ -18,7 +17,7 @@ from .._geometry.triangulation import Frame, find_mates, outward_corners
 from .._geometry.values import Schedule
 from .._types import Indices, Longs, Values, owned
 from ._base import narrowed
-from ._records import Backdrop, FacetGraph, Holes, Record, Space, Tally
+from ._records import Backdrop, FacetGraph, Record, Space
 from ._simplicial import Simplicial, stored_schedule
 
 
@@ -53,30 +52,6 @@ class Periodic(Simplicial):
 
     def graph(self) -> FacetGraph:
         return FacetGraph(self._winding.sides, self.schedule)
-
-    def tally(self, holes: Holes) -> Tally:
-        """Symmetric crystals have many unlike cages of equal sizes: tell them apart."""
-        tally, (cells, facets, _) = super().tally(holes), self.schedule
-        of_cell, n = holes.of_cell, len(holes.parents)
-        # Facets that only the triangulation adds enter with their cells, and give 0.
-        walls = self.mesh.cell_facets
-        leads = self.facet_sizes[walls] * (cells[:, None] - facets[walls]) ** 2
-        table = np.hstack(
-            [
-                totals_by(of_cell, self.cell_sizes * cells**2, n),
-                totals_by(of_cell, leads.sum(axis=1), n),
-                tally.sums[:, [0, *range(3, tally.sums.shape[1])]],
-                self.second_moments(of_cell, np.zeros((n + 1, self.space.dimension))),
-            ]
-        )
-        accumulate(holes.parents, table)
-        sums, sizes, centres, seconds = np.split(
-            table[:-1], [2, 3, 3 + self.space.dimension], axis=1
-        )
-        i, j = np.tril_indices(self.space.dimension)
-        scatter = seconds - centres[:, i] * centres[:, j] / sizes
-        spreads = scatter @ (i == j), scatter**2 @ (2 - (i == j))
-        return tally._replace(shapes=np.column_stack([sums, *spreads]))
 
     def source_rows(self) -> Longs:
         return self._torus.crystal.rows[self._unwrapped[0].sites]

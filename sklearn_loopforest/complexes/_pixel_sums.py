@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import compiled, helper, lies_above, prefetch, unsigned, wide
-from .._types import OUTSIDE, Complexes, Flags, Indices, Longs, Values
+from .._types import OUTSIDE, Complexes, Flags, Indices, Longs, Numbers, Values
 from ._records import Holes, Sides, Tally
 
 
@@ -94,6 +94,31 @@ def tally(raster: Raster, of_cell: Indices, values: Values, out: Tally) -> None:
                 out.first_vertices[hole] = vertex + k
     for hole in range(len(values)):
         out.sums[hole, 2] = out.sums[hole, 0] * values[hole]
+
+
+@compiled
+def tie_sums(
+    raster: Raster, of_cell: Indices, pixels: Numbers, sign: float, table: Values
+) -> None:
+    dimension = len(raster.shape)
+    for line in range(_n_lines(raster)):
+        start, _, i, j = _line(raster, line)
+        for k in range(raster.shape[-1]):
+            cell = start + k
+            if of_cell[unsigned(cell)] == OUTSIDE:
+                continue
+            row, value = table[_region(of_cell, cell)], sign * pixels[unsigned(cell)]
+            row[0] += raster.volume * value * value
+            for a in range(dimension):
+                for step in (-raster.steps[a], raster.steps[a]):
+                    lead = max(value - sign * pixels[unsigned(cell + step)], 0.0)
+                    row[1] += raster.volume / raster.sides[a] * lead * lead
+                x = _centre(raster, i, j, k, a)
+                row[2 + a] += raster.volume * x
+                for b in range(a + 1):
+                    own = raster.sides[a] * raster.sides[a] / 12 if a == b else 0.0
+                    term = x * _centre(raster, i, j, k, b) + own
+                    row[2 + dimension + a * (a + 1) // 2 + b] += raster.volume * term
 
 
 @compiled

@@ -17,6 +17,7 @@ class Space(NamedTuple):
 
     dimension: int
     periodic: bool = False
+    boundary: str | None = None  # For an image, this is the parameter of `Cubical`.
 
 
 class FacetGraph(NamedTuple):
@@ -84,8 +85,6 @@ class Tally(NamedTuple):
     sums: Values
     first_vertices: Indices  # the least number, and so the first in position
     vertices: Values  # their coordinates; none where no rounding blurs that order
-    # Further measures of whole holes that no rotation changes, to ask before position.
-    shapes: Values = np.empty((0, 0))
 
 
 class Backdrop(NamedTuple):

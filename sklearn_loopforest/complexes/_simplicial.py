@@ -36,6 +36,7 @@ class Simplicial(Complex):
     ) -> None:
         self.frame, self.mesh, self.schedule, self.flat = frame, mesh, schedule, flat
         self.space = Space(frame.points.shape[1])
+        self.has_cells = len(mesh.cells) > 0
         self.unit, self.noise = frame.unit, frame.noise
         self._cell_sizes: Values | None = None
         self._facet_sizes: Values | None = None
@@ -83,6 +84,26 @@ class Simplicial(Complex):
         firsts = np.full(n + 1, len(self._placed[0].vertices), np.int32)
         integrals.least_corners(self._placed[1], of_cell, firsts)
         return Tally(np.hstack(sums), firsts, self._placed[0].vertices)
+
+    @np.errstate(all="ignore")  # Values beyond 1e154 overflow, and then decide nothing.
+    def tie_sums(self, holes: Holes) -> Values:
+        of_cell, n = holes.of_cell, len(holes.parents)
+        cells, facets, _ = self.schedule
+        # Facets that only the triangulation adds enter with their cells, and give 0.
+        walls = self.mesh.cell_facets
+        leads = self.facet_sizes[walls] * (cells[:, None] - facets[walls]) ** 2
+        sums = [
+            totals_by(of_cell, self.cell_sizes * cells**2, n),
+            totals_by(of_cell, leads.sum(axis=1), n),
+            self.first_moments(of_cell, n),
+            self.second_moments(of_cell, np.zeros((n + 1, self.space.dimension))),
+        ]
+        return np.hstack(sums)
+
+    def centre(self) -> Values:
+        if self.space.periodic:
+            return np.empty(0)
+        return self.spread()[0] - self.frame.vertices[0]
 
     @property
     def points(self) -> Values:

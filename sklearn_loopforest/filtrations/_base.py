@@ -16,6 +16,7 @@ class Checked(NamedTuple):
     # A sample that looks like a mistake gets this error, unless others have its space.
     refusal: str | None = None
     warning: str | None = None
+    squeezed: bool = False  # This image had a third axis. Among volumes it is one.
 
 
 class Filtration(Parameters, ABC):

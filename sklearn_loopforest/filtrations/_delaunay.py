@@ -8,7 +8,7 @@ import numpy as np
 from .._geometry.periodic import prepare_crystal, triangulate_crystal
 from .._geometry.triangulation import Cloud, Mesh, prepare, triangulate
 from .._geometry.values import Schedule, alpha_values, cech_values
-from .._samples import as_cloud, coarseness, read_crystal
+from .._samples import as_cloud, as_crystal, check_precision
 from .._utils import check_flag, check_integer
 from ..complexes import Complex, Periodic, Simplicial, Space
 from ._base import BuiltIn, Checked, Filtration, as_built_in
@@ -46,7 +46,7 @@ class _Delaunay(BuiltIn):
     def _lf_check(self, sample: Any) -> Checked:
         weighted, periodic = bool(self.weighted), bool(self.periodic)
         data: Any = (
-            read_crystal(sample, weighted)
+            as_crystal(sample, weighted)
             if periodic
             else as_cloud(sample, radii=weighted)
         )
@@ -73,7 +73,7 @@ class _Delaunay(BuiltIn):
                 'so pass cloud.T. If it is an image, use filtration="cubical".'
             )
         work = n * 5 ** min(dimension - 2, 6) * (1 + 3 * periodic)
-        warning = coarseness(cloud, dimension)
+        warning = check_precision(cloud, dimension)
         return Checked(data, Space(dimension, periodic), work, refusal, warning)
 
     def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
@@ -83,7 +83,7 @@ class _Delaunay(BuiltIn):
 
     def _lf_build(self, data: Any) -> Complex:
         weighted = bool(self.weighted)
-        if self.periodic:
+        if isinstance(data, tuple):  # An empty crystal comes as an empty cloud.
             crystal = prepare_crystal(data[0], data[1], weighted)
             torus = triangulate_crystal(crystal, self.max_cells)
             return Periodic(torus, self._lf_schedule(torus.copies.cloud, torus.mesh))

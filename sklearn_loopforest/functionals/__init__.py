@@ -9,6 +9,7 @@ from ._moments import Elongation, Moment
 from ._names import (
     FunctionalLike,
     FunctionalsLike,
+    listed,
     resolve_functional,
     resolve_functionals,
     unique_labels,

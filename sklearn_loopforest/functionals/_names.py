@@ -1,7 +1,7 @@
 """Turn the `functional` argument into objects, and those into names."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeAlias, cast
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 from .._cycles import Cycle
 from ..complexes import Space
@@ -43,6 +43,12 @@ FunctionalLike: TypeAlias = str | Functional | Callable[[Cycle], float]
 FunctionalsLike: TypeAlias = FunctionalLike | Sequence[FunctionalLike]
 
 
+def listed(spec: Any) -> list[Any]:
+    """Return the items of a `functional` argument, which may be a single one."""
+    several = isinstance(spec, list | tuple) or getattr(spec, "ndim", 0) == 1
+    return list(spec) if several else [spec]
+
+
 def resolve_functionals(
     spec: FunctionalsLike, space: Space | None, *, sums: bool = False
 ) -> list[Functional]:
@@ -50,8 +56,7 @@ def resolve_functionals(
 
     With `sums`, take only what can measure channels.
     """
-    listed = isinstance(spec, list | tuple) or getattr(spec, "ndim", 0) == 1
-    items = list(cast(Iterable[Any], spec)) if listed else [spec]
+    items = listed(spec)
     if not items:
         raise ValueError(
             'functional is an empty list. Name at least one, or use "auto".'
@@ -123,7 +128,13 @@ def _auto(space: Space) -> list[Functional]:
     ]
     if space.dimension != 2:
         return anywhere
-    return [*anywhere, ExcessCurvature(), Moment(3), Moment(4)]
+    if space.boundary == "smooth":  # A staircase turns at every pixel.
+        return [*anywhere, Moment(3), Moment(4)]
+    planar = [*anywhere, ExcessCurvature(), Moment(3), Moment(4)]
+    if space.boundary or space.periodic:
+        return planar
+    moments = [BoundaryMoment(p, 0, k) for p in (0, 1) for k in (2, 3, 4)]
+    return [*planar, Offset(), *moments]
 
 
 def _shape(space: Space, parts: Sequence[Part] = ("abs",)) -> list[Functional]:
@@ -139,7 +150,26 @@ def _shape(space: Space, parts: Sequence[Part] = ("abs",)) -> list[Functional]:
     if d > 2:
         normals = [NormalMoment(order) for order in range(2, 7) if d == 3]
         functionals += [Circularity(), Elongation(), *normals]
+    if space.boundary == "smooth":
+        return [each for each in functionals if not _is_constant_on_pixels(each)]
     return functionals
+
+
+def _is_constant_on_pixels(functional: Functional) -> bool:
+    """Find the moments that the few normals of a pixel's facets leave no freedom."""
+    if isinstance(functional, NormalMoment):
+        return functional.order % 2 == 1
+    if not isinstance(functional, BoundaryMoment):
+        return False
+    # There n**4 is 1, and n**3 is conj(n). Around a closed cycle the means of n, w and
+    # w * n vanish, and that of w * conj(n) is real.
+    p, q, k = functional.p, functional.q, functional.k % 4
+    if p + q == 0:
+        return k != 2 or functional.part == "imag"
+    if p + q == 1:
+        times_n = k if p else -k % 4
+        return times_n in (0, 1) or (times_n == 3 and functional.part == "imag")
+    return p == q and k % 2 == 0 and functional.part == "imag"
 
 
 def _oriented_shape(space: Space) -> list[Functional]:

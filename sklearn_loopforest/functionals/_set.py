@@ -12,6 +12,8 @@ from .._utils import check_memory
 from ..complexes import Space
 from ._base import Functional, Tabulated, Together
 
+_HUGE = 1e12
+
 
 class FunctionalSet:
     """Functionals, grouped once by the passes that they can share."""
@@ -48,7 +50,14 @@ class FunctionalSet:
     def measure(self, geometry: Geometry, regions: Indices) -> Values:
         """Return (n_functionals, n_regions) values."""
         values = self.measure_unchecked(geometry, regions)
-        self.check(values, geometry.radii, regions)
+        low, high = extremes(values.reshape(-1))
+        if not (max(self._lowest, -_HUGE) <= low and high < _HUGE):
+            # A user's mesh may have flat cells. A hole of those alone has no shape, and
+            # its ratios divide by zero or by rounding.
+            rounding = 4 * max(geometry.complex.noise, 1e-15)
+            flat = geometry.sizes() <= rounding * geometry.cycle_sizes(False)
+            values[~(np.abs(values) < _HUGE) & flat[regions]] = 0.0
+            self.check(values, geometry.radii, regions)
         return values
 
     @np.errstate(all="ignore")  # `check` reports what is not finite
@@ -72,11 +81,8 @@ class FunctionalSet:
             return
         row, column = np.argwhere(~((values >= self._lowest) & (values < np.inf)))[0]
         demand = "finite: change it, or rescale the data."
-        if self._lowest == 0:
-            demand = (
-                "finite and not negative: change it, or rescale the data. Only "
-                "landscapes refuse negative values."
-            )
+        if np.isfinite(values[row, column]):
+            demand = "at least 0 in a landscape. The other summaries take any sign."
         raise ValueError(
             f"the functional {self.functionals[row]._lf_label()!r} gave "
             f"{values[row, column]:g} for a cycle at radius "

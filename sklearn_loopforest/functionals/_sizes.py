@@ -7,11 +7,22 @@ import numpy as np
 from .._compile import compiled
 from .._cycles import Geometry, shared
 from .._types import Indices, Values
-from ._base import Tabulated
+from ._base import ROUNDING, Tabulated
+
+
+@shared
+def _boundary_sizes(geometry: Geometry, signed: bool) -> Values:
+    table = geometry.complex.smooth_sizes(geometry.of_cell, len(geometry.parents))
+    if table is None:
+        return geometry.cycle_sizes(signed)
+    # For a hole of a few pixels the estimate may be less than any shape can have.
+    d = geometry.complex.space.dimension
+    of_balls = _ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
+    return np.maximum(geometry.totals(table), of_balls)
 
 
 def _isoperimetric_ratio(geometry: Geometry, regions: Indices, signed: bool) -> Values:
-    cycle = geometry.cycle_sizes(signed).take(regions)
+    cycle = _boundary_sizes(geometry, signed).take(regions)
     ratio = cycle / geometry.sizes().take(regions)
     for _ in range(geometry.complex.space.dimension - 1):
         cycle *= ratio
@@ -27,6 +38,8 @@ def _ball_ratio(dimension: int) -> float:
 
 
 def _in_data_units(sizes: Values, geometry: Geometry, power: int) -> Values:
+    if (power + 1) * math.log10(geometry.complex.unit) < -290:
+        raise ValueError("its sizes are too small for float64. Rescale the data.")
     for _ in range(power):  # the unit's power may overflow where the result does not
         sizes *= geometry.complex.unit
     return sizes if geometry.density == 1 else sizes * geometry.density
@@ -59,6 +72,9 @@ class Constant(Tabulated):
 class BoundarySize(Tabulated):
     """The total size of the cycle's facets: length in 2D, surface area in 3D.
 
+    On an image it estimates the size of the smooth boundary that the pixels follow. See
+    the parameter `boundary` of :class:`~sklearn_loopforest.filtrations.Cubical`.
+
     Parameters
     ----------
     signed, name
@@ -76,7 +92,7 @@ class BoundarySize(Tabulated):
     _lf_sums = True
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        sizes = geometry.cycle_sizes(signed).take(regions)
+        sizes = _boundary_sizes(geometry, signed).take(regions)
         return _in_data_units(sizes, geometry, geometry.complex.space.dimension - 1)
 
 
@@ -126,7 +142,8 @@ class IsoperimetricDeficit(Tabulated):
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         ratio = _isoperimetric_ratio(geometry, regions, signed)
-        return np.maximum(ratio - _ball_ratio(geometry.complex.space.dimension), 0.0)
+        of_ball = _ball_ratio(geometry.complex.space.dimension)
+        return np.where(ratio < (1 + ROUNDING) * of_ball, 0.0, ratio - of_ball)
 
 
 class Circularity(Tabulated):

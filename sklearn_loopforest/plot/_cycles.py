@@ -282,8 +282,9 @@ class ExplanationDisplay:
         if why.bar is not None and why.cycle is not None and why.window is not None:
             color, (low, high) = colors_of([why.bar.index]), why.window
             if why.forest.dimension == 2:
-                radii = low, max(low, np.nextafter(high, -np.inf))
-                ends = [why.bar.cycle(r, why.cycle.signed) for r in radii]
+                steps = why.bar.steps(why.cycle.signed)
+                inside = [s.cycle for s in steps if s.start < high and low < s.end]
+                ends = inside[:1] + inside[-1:]
                 self.window_ = scene.draw(
                     ends, color, 0, {"linewidth": 0.9, "linestyle": "--"}
                 )

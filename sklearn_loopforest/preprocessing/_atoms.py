@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._samples import structure_parts
+from .._samples import atoms_of
 from .._types import Values, owned
 from .._utils import refuse
 from ._base import Preprocessor
@@ -17,7 +17,8 @@ class AtomicRadii(Preprocessor):
     """Turn crystals into weighted samples, for ``Alpha(weighted=True, periodic=True)``.
 
     A sample is an ``ase.Atoms`` or a pymatgen ``Structure``. The result is a pair
-    ``(points, cell)``, with each atom's radius in the last column of the points.
+    ``(points, cell)``, with each atom's radius in the last column of the points. A
+    molecule gives those points alone, for ``Alpha(weighted=True)``.
 
     Parameters
     ----------
@@ -56,16 +57,20 @@ class AtomicRadii(Preprocessor):
                 self, "radii", "'vdw', 'covalent', or a dict of radii by symbol"
             )
 
-    def _process(self, sample: Any) -> tuple[Values, Values]:
-        parts = structure_parts(sample)
-        if parts is None:
+    def _process(self, sample: Any) -> Values | tuple[Values, Values]:
+        atoms = atoms_of(sample)
+        if atoms is None or hasattr(sample, "select_atoms"):
             raise ValueError(
-                "AtomicRadii takes an ase.Atoms or a pymatgen Structure, but this is a "
+                "AtomicRadii takes the atoms of ase or pymatgen, but this is a "
                 f"{type(sample).__name__}. To your own points, add a column of radii."
+            )
+        if atoms.must_repeat and atoms.cell is None:
+            raise ValueError(
+                "it is not periodic along every axis. Set all of its pbc alike."
             )
         from_ase = hasattr(sample, "get_chemical_symbols")
         if not (from_ase or sample.is_ordered):
-            raise ValueError("the Structure has partly occupied sites. Order it first.")
+            raise ValueError("it has sites of mixed occupancy. Order it first.")
         symbols = sample.symbols if from_ase else [s.specie.symbol for s in sample]
         table = self.radii
         if isinstance(table, str):
@@ -77,7 +82,8 @@ class AtomicRadii(Preprocessor):
                 "for every element."
             )
         radii = [table[symbol] for symbol in symbols]
-        return np.column_stack([parts[0], radii]).astype(np.float64), owned(parts[1])
+        balls = owned(np.column_stack([atoms.points, radii]))
+        return balls if atoms.cell is None else (balls, owned(atoms.cell))
 
 
 def _from_ase(symbol: str, kind: str) -> float:
@@ -86,7 +92,8 @@ def _from_ase(symbol: str, kind: str) -> float:
 
     number = data.atomic_numbers[symbol]
     if kind == "covalent":
-        return float(data.covalent_radii[number])
+        # From berkelium on, and for the dummy element, the table holds a placeholder.
+        return float(data.covalent_radii[number]) if 0 < number < 97 else np.nan
     # The first table lacks most transition metals.
     tables = data.vdw_radii, vdw_alvarez.vdw_radii
     known = (t[number] for t in tables if number < len(t) and t[number] > 0)

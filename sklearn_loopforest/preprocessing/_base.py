@@ -19,8 +19,15 @@ class Preprocessor(SampleTransformer):
     @abstractmethod
     def _process(self, sample: Any) -> Any: ...
 
+    def _read(self, item: Any) -> Any:
+        """Check an item, and return what `_process` takes."""
+        return item
+
+    def _check_shapes(self, shapes: dict[str, tuple[int, ...]]) -> None:
+        """Refuse samples that are ambiguous, given the shapes of all by their names."""
+
     def _warning(self, sample: Any) -> str | None:
-        """Return what to warn of, in a sample that was processed."""
+        """Return what to warn of, in a sample that was read."""
         return None
 
     def transform(self, X: Samples) -> Objects:
@@ -39,9 +46,13 @@ class Preprocessor(SampleTransformer):
         self._check_params()
         check_column_name(self, X, reset=False)
         results, warnings = [], SampleWarnings()
-        for name, sample in items_of(X).named():
+        shapes = {}
+        for name, item in items_of(X).named():
             with blame(name):
+                sample = self._read(item)
+                warnings.add(name, "input", self._warning(sample))
                 results.append(self._process(sample))
-            warnings.add(name, "input", self._warning(sample))
+            shapes[name] = getattr(sample, "shape", ())
+        self._check_shapes(shapes)
         warnings.warn()
         return column_of(results)

@@ -7,11 +7,12 @@ import numpy as np
 from sklearn.utils import Tags, check_random_state
 
 from .._geometry.triangulation import distinct_rows, unit_for
-from .._samples import as_cloud, coarseness, noise_of, precision_of, with_precision
-from .._types import Longs, Values, owned
+from .._samples import as_cloud, check_precision, noise_of, precision_of, with_precision
+from .._types import Longs, Numbers, Values, owned
 from .._utils import check_choice, check_flag, check_integer, check_memory
 from ._base import Preprocessor
 from ._farthest import farthest_points
+from ._order import check_order
 
 
 class CloudPreprocessor(Preprocessor):
@@ -28,9 +29,12 @@ class CloudPreprocessor(Preprocessor):
         repeated points once. Leave it off where size is part of the signal.
     resample : int, default=None
         Replace an outline by so many points, evenly spaced along it. The rows must
-        follow the outline in order; on an unordered cloud this draws nonsense.
+        follow the outline in order.
     closed : bool, default=True
         Whether the outline to resample runs from its last point back to its first.
+    check_order : bool, default=True
+        Refuse to resample points in no order, whose path is over four times as long as
+        their spanning tree. Turn this off for a scribble that really is in order.
     subsample : int, default=None
         Keep at most so many distinct points. The choice does not depend on the
         order of the rows, and the chosen ones keep their order.
@@ -60,6 +64,7 @@ class CloudPreprocessor(Preprocessor):
         normalize: bool = False,
         resample: int | None = None,
         closed: bool = True,
+        check_order: bool = True,
         subsample: int | None = None,
         method: Literal["random", "farthest"] = "random",
         weighted: bool = False,
@@ -68,13 +73,14 @@ class CloudPreprocessor(Preprocessor):
         self.normalize = normalize
         self.resample = resample
         self.closed = closed
+        self.check_order = check_order
         self.subsample = subsample
         self.method = method
         self.weighted = weighted
         self.random_state = random_state
 
     def _check_params(self) -> None:
-        for name in "normalize", "closed", "weighted":
+        for name in "normalize", "closed", "check_order", "weighted":
             check_flag(self, name)
         for name in "resample", "subsample":
             check_integer(self, name, 1, optional=True)
@@ -91,11 +97,12 @@ class CloudPreprocessor(Preprocessor):
         # Other results keep their place and their precision, so the next step can tell.
         if not self.normalize:
             return None
-        cloud = as_cloud(sample, radii=bool(self.weighted))
-        return coarseness(cloud, cloud.shape[1] - int(self.weighted))
+        return check_precision(sample, sample.shape[1] - int(self.weighted))
 
-    def _process(self, sample: Any) -> Values:
-        given = as_cloud(sample, radii=bool(self.weighted))
+    def _read(self, item: Any) -> Numbers:
+        return as_cloud(item, radii=bool(self.weighted))
+
+    def _process(self, given: Numbers) -> Values:
         cloud = owned(given)
         if not len(cloud):
             return cloud
@@ -110,6 +117,10 @@ class CloudPreprocessor(Preprocessor):
         if self.resample is not None:
             need = 32 * (dimension + 1) * self.resample
             check_memory(need, "resampling it", "Lower resample.")
+            if self.check_order:
+                check_order(
+                    cloud[:, :dimension], "Sort them, or use subsample instead."
+                )
             cloud = _resample(cloud, dimension, self.resample, bool(self.closed))
         if self.subsample is not None:
             cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._samples import as_numbers, blame, column_of
+from .._samples import as_numbers, blame, column_of, coordinate_columns, from_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,8 @@ def clouds_from_frame(
         What says which sample a row belongs to: columns or index levels, or an id for
         each row.
     coordinates : list of labels, default=None
-        The columns that make a point. None takes all but those in `by`.
+        The columns that make a point. None takes x and y, and z if it is there. Without
+        such names it takes the two columns that `by` leaves, and refuses more.
 
     Returns
     -------
@@ -48,15 +49,15 @@ def clouds_from_frame(
     """
     import pandas as pd
 
+    given = by if isinstance(by, list) else [by]
+    coordinates = [coordinates] if isinstance(coordinates, str) else coordinates
     table = _in_pandas(frame)
-    keys = [_as_key(key, table) for key in (by if isinstance(by, list) else [by])]
+    keys = [_as_key(key, table) for key in given]
     named = [key for key in keys if not isinstance(key, pd.Series)]
     if coordinates is None:
         taken = named + [key.name for key in keys if isinstance(key, pd.Series)]
-        coordinates = [column for column in table.columns if column not in taken]
-    columns: list[Any] = (
-        [coordinates] if isinstance(coordinates, str) else [*coordinates]
-    )
+        coordinates = _guess_coordinates([c for c in table.columns if c not in taken])
+    columns: list[Any] = [*coordinates]
     missing = [
         key for key in named if key not in table and key not in table.index.names
     ]
@@ -77,7 +78,7 @@ def clouds_from_frame(
             "Drop such rows, or give them an id."
         )
     counts = groups.size()
-    points = table[columns].to_numpy()[np.argsort(owners.to_numpy(), kind="stable")]
+    points = from_table(table[columns])[np.argsort(owners.to_numpy(), kind="stable")]
     clouds = []
     for key, part in zip(counts.index, np.split(points, counts.cumsum()), strict=False):
         with blame(f"sample {key!r}"):
@@ -99,12 +100,40 @@ def _in_pandas(frame: Any) -> "pd.DataFrame":
             "frame must be a DataFrame from pandas or polars, or a pyarrow Table, but "
             f"it is a {type(frame).__name__}."
         )
-    # Column by column, since `to_pandas` would need pyarrow.
-    return pd.DataFrame({name: table[name].to_numpy() for name in table.columns})
+    # We go column by column, since `to_pandas` would need pyarrow.
+    return pd.DataFrame({name: _as_column(table[name]) for name in table.columns})
+
+
+def _as_column(column: Any) -> Any:
+    """Return a narwhals Series for pandas, with categories in their own order."""
+    import narwhals.stable.v2 as nw
+    import pandas as pd
+
+    if column.dtype.is_nested():
+        return np.full(len(column), None)  # It can be neither an id nor a coordinate.
+    arrow = column.implementation.is_pyarrow() and column.dtype == nw.Categorical
+    if arrow:
+        return column.to_native().to_pandas().array
+    if column.dtype == nw.Enum:
+        return pd.Categorical(column.to_list(), column.dtype.categories)
+    return column.to_numpy()
+
+
+def _guess_coordinates(names: list[Any]) -> list[Any]:
+    names = [name for name in names if not str(name).startswith("__index_level_")]
+    if named := coordinate_columns(names):
+        return named
+    if len(names) > 2:
+        raise ValueError(
+            f"It is unclear which of the columns {names} make a point. List them as "
+            "coordinates."
+        )
+    return names
 
 
 def _as_key(key: Any, table: "pd.DataFrame") -> Any:
     """Return a label as it is, and ids as a pandas Series."""
+    import narwhals.stable.v2 as nw
     import pandas as pd
 
     if not hasattr(key, "__array__") or np.isscalar(key):
@@ -115,6 +144,11 @@ def _as_key(key: Any, table: "pd.DataFrame") -> Any:
             f"by has the shape {ids.shape}. Give one id for each of the "
             f"{len(table)} rows."
         )
-    if isinstance(key, pd.Series):  # pandas matches it to the rows by its index
+    if isinstance(key, pd.Series):  # pandas matches it to the rows by its index.
         return key
+    series = nw.from_native(key, pass_through=True, series_only=True)
+    if isinstance(series, nw.Series):
+        ids = _as_column(series)
+    elif isinstance(key, pd.Categorical):
+        ids = key
     return pd.Series(ids, table.index, name=getattr(key, "name", None))

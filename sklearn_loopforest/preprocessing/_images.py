@@ -2,23 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import ndimage
 
-from .._samples import as_image, as_spacing, check_pixel_values, colour_warning
-from .._types import Numbers, Values, owned
-from .._utils import check_integer, check_memory, check_real
+from .._samples import as_image, as_mask, as_spacing, check_pixel_values, colour_refusal
+from .._types import Flags, Numbers, Values, owned
+from .._utils import check_integer, check_memory, check_real, same
 from ._base import Preprocessor
 
 _DISTANCE_BYTES = 72  # SciPy's distance transform takes this much for each voxel.
-
-
-def _read(sample: Any) -> Numbers:
-    image = as_image(sample)
-    check_pixel_values(image)
-    return np.asarray(image)
 
 
 class _ImagePreprocessor(Preprocessor):
@@ -27,9 +21,38 @@ class _ImagePreprocessor(Preprocessor):
     def _check_params(self) -> None:
         as_spacing(self.spacing)
 
-    def _warning(self, sample: Any) -> str | None:
-        is_volume = as_spacing(self.spacing).size == 3
-        return None if is_volume else colour_warning(as_image(sample))
+    def _read(self, item: Any) -> Numbers:
+        image = as_image(item, self.spacing)
+        check_pixel_values(image)
+        return np.asarray(image)
+
+    def _check_shapes(self, shapes: dict[str, tuple[int, ...]]) -> None:
+        volumes = {name: shape for name, shape in shapes.items() if len(shape) == 3}
+        refusals = [colour_refusal(shape, self.spacing) for shape in volumes.values()]
+        if refusals and all(refusals):
+            raise ValueError(f"In {next(iter(volumes))}, {refusals[0]}")
+
+    def _check_level(self, name: str) -> None:
+        if not same(getattr(self, name), "midway"):
+            check_real(self, name, optional=True)
+
+    def _mask(self, image: Numbers, name: str, dark_on_white: bool) -> Flags:
+        mask = as_mask(image, dark_on_white)
+        if mask is None:
+            raise ValueError(
+                colour_refusal(image.shape, self.spacing)
+                or "the image has more than two values, so it is no mask. Give a "
+                f"{name}, "
+                'or "midway" for halfway between its extremes. For a label image, pass '
+                "scikit-image's regionprops(labels) to BoundaryPoints."
+            )
+        return mask
+
+
+def _level_in(image: Numbers, level: float | str) -> float:
+    if isinstance(level, str):
+        return (float(image.min()) + float(image.max())) / 2 if image.size else 0.0
+    return level
 
 
 class SignedDistance(_ImagePreprocessor):
@@ -42,8 +65,10 @@ class SignedDistance(_ImagePreprocessor):
 
     Parameters
     ----------
-    threshold : float, default=0.0
-        The mask is where the image is above this.
+    threshold : float or "midway", default=None
+        The mask is where the image is above this. "midway" is halfway between each
+        image's extremes. None takes only images of two values, and the larger is the
+        mask.
     spacing : float or sequence of float, default=None
         The size of a pixel, for all axes or for each. Give ``Cubical`` the same.
 
@@ -57,18 +82,26 @@ class SignedDistance(_ImagePreprocessor):
     _output_name = "signed_distance"
 
     def __init__(
-        self, threshold: float = 0.0, *, spacing: float | Sequence[float] | None = None
+        self,
+        threshold: float | Literal["midway"] | None = None,
+        *,
+        spacing: float | Sequence[float] | None = None,
     ) -> None:
         self.threshold = threshold
         self.spacing = spacing
 
     def _check_params(self) -> None:
         super()._check_params()
-        check_real(self, "threshold")
+        self._check_level("threshold")
 
     def _process(self, sample: Any) -> Values:
-        mask = _read(sample) > self.threshold
-        check_memory(_DISTANCE_BYTES * mask.size, "its distance transform", "Crop it.")
+        check_memory(
+            _DISTANCE_BYTES * sample.size, "its distance transform", "Crop it."
+        )
+        if self.threshold is None:
+            mask = self._mask(sample, "threshold", dark_on_white=False)
+        else:
+            mask = sample > _level_in(sample, self.threshold)
         spacing = as_spacing(self.spacing, mask.ndim)
         if mask.all() or not mask.any():
             return np.zeros(mask.shape)
@@ -89,8 +122,10 @@ class ImageContours(_ImagePreprocessor):
 
     Parameters
     ----------
-    level : float, default=None
-        The value to trace. None is halfway between each image's extremes.
+    level : float or "midway", default=None
+        The value to trace. "midway" is halfway between each image's extremes. None
+        takes only masks, as :class:`BoundaryPoints` does, and closes their outlines at
+        the frame.
     pad : int, default=0
         First add so many pixels of the image's least value on every side, which
         closes the outlines of bright shapes that touch the border.
@@ -115,7 +150,7 @@ class ImageContours(_ImagePreprocessor):
 
     def __init__(
         self,
-        level: float | None = None,
+        level: float | Literal["midway"] | None = None,
         *,
         pad: int = 0,
         zoom: float = 1,
@@ -128,26 +163,30 @@ class ImageContours(_ImagePreprocessor):
 
     def _check_params(self) -> None:
         super()._check_params()
-        check_real(self, "level", optional=True)
+        self._check_level("level")
         check_integer(self, "pad", 0)
         check_real(self, "zoom", 1)
 
     def _process(self, sample: Any) -> Values:
-        image = owned(_read(sample))
-        spacing = as_spacing(self.spacing, image.ndim)
-        if not image.size:
-            return np.empty((0, image.ndim))
-        level = (image.min() + image.max()) / 2 if self.level is None else self.level
-        # Subtracting first keeps a blank image exactly blank through the zoom.
-        n_pixels = math.prod((n + 2 * self.pad) * self.zoom for n in image.shape)
+        spacing, pad = as_spacing(self.spacing, sample.ndim), self.pad
+        if not sample.size:
+            return np.empty((0, sample.ndim))
+        n_pixels = math.prod((n + 2 * pad) * self.zoom for n in sample.shape)
         check_memory(32 * n_pixels, "tracing it", "Lower zoom or pad, or crop it.")
-        heights = image - level
-        heights = np.pad(heights, self.pad, constant_values=heights.min())
+        # Subtracting first keeps a blank image exactly blank through the zoom.
+        if self.level is None:
+            mask = self._mask(sample, "level", dark_on_white=True)
+            heights, least = owned(mask) - 0.5, -0.5
+            pad = max(pad, any(mask.take([0, -1], k).any() for k in range(mask.ndim)))
+        else:
+            heights = owned(sample) - _level_in(sample, self.level)
+            least = heights.min()
+        heights = np.pad(heights, int(pad), constant_values=least)
         last = np.subtract(heights.shape, 1)
         if self.zoom != 1:
             heights = _zoomed(heights, self.zoom)
         step = last / np.maximum(np.subtract(heights.shape, 1), 1)
-        return (_crossings(heights) * step - self.pad) * spacing
+        return (_crossings(heights) * step - pad) * spacing
 
 
 def _zoomed(heights: Values, zoom: float) -> Values:

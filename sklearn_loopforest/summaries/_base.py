@@ -34,10 +34,11 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     Parameters
     ----------
-    scaling : {None, "balanced", "centered"}, default=None
+    scaling : {"auto", None, "balanced", "centered"}, default="auto"
         "balanced" divides each block of columns by one number, so that the block has
         the total variance 1 in training. "centered" then subtracts each column's
-        training mean.
+        training mean. "auto" is "centered" if there are several blocks and several
+        training samples, and otherwise None.
     filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
         How each sample grows. None is the filtration of the training samples if they
         are ready forests, and otherwise alpha.
@@ -48,6 +49,8 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     Attributes
     ----------
+    scaling_ : str or None
+        The scaling that is used.
     scales_ : ndarray of shape (n_blocks,) or None
         The number by which the scaling divides each block.
     means_ : ndarray of shape (n_features,) or None
@@ -74,11 +77,12 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     """
 
     # These serve subclasses whose constructors leave the parameters out.
-    scaling: Scaling = None
+    scaling: Scaling = "auto"
     filtration: FiltrationLike = None
     n_jobs: int | None = None
     verbose: int = 0
 
+    scaling_: Scaling
     scales_: Values | None
     means_: Values | None
     training_means_: Values | None
@@ -93,7 +97,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def __init__(
         self,
         *,
-        scaling: Scaling = None,
+        scaling: Scaling = "auto",
         filtration: FiltrationLike = None,
         n_jobs: int | None = None,
         verbose: int = 0,

@@ -11,7 +11,7 @@ from .._forest import PersistenceForest
 from .._samples import Items, blame
 from .._types import Values
 from .._utils import SMALL, available_memory, check_output_size
-from ._scaling import learn_scaling
+from ._scaling import learn_scaling, scaling_for
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -47,7 +47,7 @@ class Branch:
         self.digests: list[Any] = []
         self.rows: Any = None
         self._waits = waits
-        self._needs_rows = needs_rows or summary.scaling is not None
+        self._needs_rows = needs_rows
         self._results: list[Any] | None = []  # This is None once they were too large.
         self._bytes, self._budget = 0, SMALL
         if not waits:
@@ -98,7 +98,8 @@ class Branch:
     def learn_scaling(self) -> Values | None:
         if self.rows is not None:
             return learn_scaling(self.summary, self.rows)
-        self.summary.scales_ = self.summary.means_ = self.summary.training_means_ = None
+        for name in "scaling_", "scales_", "means_", "training_means_":
+            setattr(self.summary, name, None)
         return None
 
     def _check_budget(self) -> None:
@@ -107,7 +108,7 @@ class Branch:
         self._budget = min(room // 4, _WAITING_BYTES) if rereadable else room // 2
         if self._bytes <= self._budget:
             return
-        if self._needs_rows and not rereadable:
+        if not rereadable and (self._needs_rows or scaling_for(self.summary, 2)):
             raise MemoryError(
                 "The samples' measures outgrow the memory while the grid is being "
                 "learned, and a generator cannot be read again. Set grid_range, fit on "

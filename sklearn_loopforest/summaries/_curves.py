@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from .._cycles import Channels
-from .._forest import PersistenceForest
+from .._forest import PersistenceForest, slack
 from .._profiles import Profiles, sum_profiles
 from .._types import Longs, Values, owned
 from .._utils import check_choice
@@ -38,7 +38,7 @@ class GeneralizedCurve(GriddedSummary):
         As for :class:`GeneralizedLandscape`.
     signed : bool, default=False
         Count a facet with the void on both sides twice, instead of not at all.
-    scaling : {None, "balanced", "centered"}, default=None
+    scaling : {"auto", None, "balanced", "centered"}, default="auto"
         As for :class:`GeneralizedLandscape`. The square roots keep the sign.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
@@ -49,7 +49,7 @@ class GeneralizedCurve(GriddedSummary):
     ----------
     grid_ : ndarray of shape (resolution,)
         The radii, which names like ``boundary_size_grid07`` index.
-    functionals_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     References
@@ -78,7 +78,7 @@ class GeneralizedCurve(GriddedSummary):
         grid_spacing: Spacing = "linear",
         min_persistence: float = 0.0,
         signed: bool = False,
-        scaling: Scaling = None,
+        scaling: Scaling = "auto",
         filtration: FiltrationLike = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -100,13 +100,24 @@ class GeneralizedCurve(GriddedSummary):
         return "channels" if self.region == "channels" else "hole"
 
     def measure(self, forest: PersistenceForest) -> Measured:
-        if self.region == "holes":
-            return super().measure(forest)
+        if self.region == "holes" or forest._tree.complex.blank:
+            measured = super().measure(forest)
+        else:
+            measured = self._lf_measure_channels(forest)
+        # Curves jump at events, so a radius within rounding of one must count as on it.
+        _, starts, deaths, _, _ = profiles = measured.values
+        if forest._noise is not None:
+            starts, deaths = (x - slack(x, forest._noise) for x in (starts, deaths))
+            measured.values = profiles._replace(starts=starts, deaths=deaths)
+        return measured
+
+    def _lf_measure_channels(self, forest: PersistenceForest) -> Measured:
         # The channels are measured like one bar, which lasts until the last one closes.
         channels = Channels(forest._tree)
         regions = np.arange(len(channels.parents), dtype=np.int32)[::-1].copy()
-        # A ratio may be undefined at radii that the grid will never ask for.
         values = self._lf_functionals.measure_unchecked(channels, regions)
+        if not (finite := np.isfinite(values)).all():  # A ratio may lack any walls.
+            values[~finite & (channels.cycle_sizes(False)[regions] == 0)] = 0.0
         offsets = np.array([0, len(regions)], np.int32)
         low, high = channels.span
         profiles = Profiles(

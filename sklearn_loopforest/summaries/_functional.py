@@ -23,6 +23,7 @@ from ..functionals import (
     Functional,
     FunctionalSet,
     FunctionalsLike,
+    listed,
     resolve_functionals,
     unique_labels,
 )
@@ -43,9 +44,11 @@ class Measured:
         """Return the profiles with the bars in the order of ``forest.bars``."""
         assert self.forest is not None
         tree, profiles = self.forest._tree, self.values
-        bars, steps = reordered(tree.bars, tree.public_order()[: len(profiles.deaths)])
+        order = tree.public_order()[: len(profiles.deaths)]
+        bars, steps = reordered(tree.bars, order)
+        starts, deaths = profiles.starts[steps], profiles.deaths[order]
         values = profiles.values.take(steps, axis=1)
-        return Profiles(bars.offsets, bars.starts, bars.deaths, values, profiles.size)
+        return Profiles(bars.offsets, starts, deaths, values, profiles.size)
 
 
 class FunctionalSummary(Summary):
@@ -54,6 +57,7 @@ class FunctionalSummary(Summary):
     min_persistence: float = 0.0
 
     _lf_knows_widths = True
+    _lf_staircase = False  # A migration sets this to measure all images as staircases.
     _lf_nonnegative: ClassVar[bool] = False
     _lf_other_blocks: ClassVar[tuple[str, ...]] = ()  # No functional gets these names.
 
@@ -65,9 +69,7 @@ class FunctionalSummary(Summary):
         """Return the names of the blocks of some functionals, given in any form."""
         check_is_fitted(self)
         found, labels = [], self._lf_labels
-        for item in (
-            functional if isinstance(functional, list | tuple) else [functional]
-        ):
+        for item in listed(functional):
             if isinstance(item, str) and item in labels:
                 found.append(item)
                 continue
@@ -97,6 +99,7 @@ class FunctionalSummary(Summary):
         self.functionals_: list[Functional] = clone(self._lf_resolve(space))
         self._lf_labels = unique_labels(self.functionals_, self._lf_other_blocks)
         self.__dict__.pop("_lf_functionals", None)
+        self.__dict__.pop("_lf_staircase", None)
 
     @cached_property
     def _lf_functionals(self) -> FunctionalSet:
@@ -108,6 +111,8 @@ class FunctionalSummary(Summary):
         self, forest: PersistenceForest, size: float | None
     ) -> Measured:
         tree, shortest = forest._tree, float(self.min_persistence)
+        if self._lf_staircase:
+            tree = tree._replace(complex=tree.complex.as_staircase())
         profiles = measure_profiles(tree, self._lf_functionals, shortest, size)
         span = _span(tree.bars.births, tree.bars.deaths, len(profiles.deaths))
         return Measured(profiles, span, forest=forest)

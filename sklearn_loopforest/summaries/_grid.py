@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._types import Values
+from .._types import Flags, Values
 
-Spacing: TypeAlias = Literal["linear", "log", "quantile"]
-SPACINGS = "linear", "log", "quantile"
-_STRETCH = 10
+Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"]
+SPACINGS = "auto", "linear", "log", "quantile"
+_STRETCH = 10  # No real sample that we know of spans over ten times the median.
 
 
 def is_range(grid_range: object) -> bool:
@@ -31,16 +31,33 @@ def learn_range(spans: Values) -> tuple[float, float] | None:
     return float(np.sort(lows)[trim]), float(np.sort(highs)[-1 - trim])
 
 
-def stretch_warning(
-    spans: Values, low: float, high: float, name: Callable[[int], str]
+def find_strays(spans: Values, log: bool) -> Flags:
+    """Mark the samples that would take most of the grid from all the others."""
+    strays, holed = np.zeros(len(spans), bool), ~np.isnan(spans[:, 0])
+    if holed.any():
+        lows, highs = spans[holed].T
+        anchor = np.median(lows)
+        reaches = np.maximum(highs, anchor) - np.minimum(lows, anchor)
+        strays[holed] = reaches > _STRETCH * np.median(reaches)
+        if (
+            log and anchor > 0
+        ):  # There a tiny sample stretches the grid as a large one does.
+            strays[holed] |= highs < np.median(highs) / _STRETCH**2
+    return strays
+
+
+def stray_warning(
+    spans: Values, strays: Flags, name: Callable[[int], str]
 ) -> str | None:
-    lengths = np.nan_to_num(spans[:, 1] - spans[:, 0])
-    if not lengths.any() or high - low <= _STRETCH * np.median(lengths[lengths > 0]):
+    if not strays.any():
         return None
+    first = int(strays.argmax())
+    more = f" (and of {strays.sum() - 1} more)" if strays.sum() > 1 else ""
     return (
-        f"The bars of {name(int(lengths.argmax()))} stretch the grid to ({low:.4g}, "
-        f"{high:.4g}), over {_STRETCH} times the median sample's span. Check that "
-        "sample's units, normalize with CloudPreprocessor, or set grid_range."
+        f"The bars of {name(first)}{more} span ({spans[first, 0]:.4g}, "
+        f"{spans[first, 1]:.4g}), far from those of the other samples, so the grid was "
+        "learned without them. Check their units and their extreme values. If sizes do "
+        "vary so much, normalize the samples or set grid_range."
     )
 
 

@@ -1,27 +1,33 @@
 """What the summaries on a grid of radii share: they learn it, and they review it."""
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._forest import PersistenceForest
+from .._forest import PersistenceForest, slack
 from .._samples import Items
 from .._sweep import Bars
 from .._types import Values
 from .._utils import check_choice, check_integer, check_output_size, refuse, warn
 from ..complexes import Space
 from ..exceptions import GridWarning
+from ..filtrations import Alpha, DelaunayCech
 from ._functional import FunctionalSummary, Measured
 from ._grid import (
     SPACINGS,
     Spacing,
     even_grid,
+    find_strays,
     is_range,
     learn_range,
     off_grid_warning,
     quantile_grid,
-    stretch_warning,
+    stray_warning,
 )
+from ._scaling import scaling_for
+
+_SHORT = 0.02  # This share of a range is one step of the default grid.
 
 
 class Survey(NamedTuple):
@@ -39,6 +45,7 @@ class GriddedSummary(FunctionalSummary):
     grid_range: tuple[float, float] | None
     grid_spacing: Spacing
     grid_: Any
+    grid_spacing_: str
     _lf_learned_range: tuple[float, float] | None
 
     _lf_takes_roots = True
@@ -49,9 +56,14 @@ class GriddedSummary(FunctionalSummary):
         return measured
 
     def learn(self, measured: list[Measured], y: Any) -> None:
-        log = self.grid_spacing == "log"
         if self.grid_range is None:
-            found = learn_range(np.array([each.span for each in measured]))
+            if self.grid_spacing == "auto" and scaling_for(self, len(measured)):
+                self.grid_spacing_ = "log" if self._lf_has_plain_radii() else "linear"
+            log = self.grid_spacing_ == "log"
+            spans, _ = _spans_without_extremes(measured)
+            strays = find_strays(spans, log)
+            measured = list(compress(measured, ~strays))
+            found = learn_range(spans[~strays])
             low, high = self._lf_learned_range = found or (0.01 if log else 0.0, 1.0)
             self.grid_ = even_grid(low, high, self.resolution, log, ends=False)
         else:
@@ -60,6 +72,12 @@ class GriddedSummary(FunctionalSummary):
             diagrams = [each.survey.diagram for each in measured]
             weights = np.array([1 / (each.survey.size or 1.0) for each in measured])
             self.grid_ = quantile_grid(low, high, self.resolution, diagrams, weights)
+
+    def _lf_has_plain_radii(self) -> bool:
+        """Tell whether the samples are clouds without weights or a box."""
+        chosen: Any = self.filtration_
+        is_cloud = isinstance(chosen, Alpha | DelaunayCech)
+        return is_cloud and not (chosen.weighted or chosen.periodic)
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
@@ -73,6 +91,7 @@ class GriddedSummary(FunctionalSummary):
     def _lf_prepare(self, space: Space) -> None:
         super()._lf_prepare(space)
         self.grid_ = None
+        self.grid_spacing_ = self.grid_spacing.replace("auto", "linear")
         self._lf_learned_range = None
         if self.grid_range is not None and self.grid_spacing != "quantile":
             low, high = map(float, self.grid_range)
@@ -96,7 +115,7 @@ class GriddedSummary(FunctionalSummary):
         if self.grid_spacing == "quantile":
             diagram = np.column_stack([births, deaths])
         if self.grid_ is not None:
-            grid = self.grid_
+            grid = self.grid_ + slack(self.grid_, forest._noise)
             meets_grid = (grid.searchsorted(births) < grid.searchsorted(deaths)).any()
         elif self.grid_range is not None:
             low, high = self.grid_range
@@ -108,14 +127,14 @@ class GriddedSummary(FunctionalSummary):
     def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
         super()._lf_review(digests, items, training)
         spans = np.array([digest.span for digest in digests])
-        surveys = [digest.survey for digest in digests]
         learned, message = self._lf_learned_range, None
         if learned and not training:
             message = off_grid_warning(spans, *learned)
         elif learned:
-            message = stretch_warning(spans, *learned, items.name)
-            message = message or _stray_warning(surveys, self.grid_, *learned)
-        elif training and not any(survey.meets_grid for survey in surveys):
+            spans, message = _spans_without_extremes(digests)
+            strays = find_strays(spans, self.grid_spacing_ == "log")
+            message = stray_warning(spans, strays, items.name) or message
+        elif training and not any(digest.survey.meets_grid for digest in digests):
             message = _missed_warning(spans, *map(float, self.grid_range or ()))
         warn(message, GridWarning)
 
@@ -124,37 +143,34 @@ def _ordinary_range(bars: Bars, n: int) -> tuple[float, float] | None:
     """Look for a bar that spends its life in one step, beyond many short ones."""
     births, deaths = bars.births, bars.deaths
     longest = deaths[0] - births[0]
-    if deaths[n // 2] - births[n // 2] > 0.05 * longest:
+    if deaths[n // 2] - births[n // 2] > _SHORT * longest:
         return None
     first, stop = bars.offsets[0], bars.offsets[1]
     edges = [*bars.starts[first:stop].tolist(), deaths[0]]
     if max(map(float.__sub__, edges[1:], edges)) < 0.9 * longest:
         return None
-    short = deaths[:n] - births[:n] <= 0.05 * longest
-    if np.count_nonzero(short) < 3:
-        return None
-    return float(births[:n][short].min()), float(deaths[:n][short].max())
+    short = deaths[:n] - births[:n] <= _SHORT * longest
+    low, high = float(births[:n][short].min()), float(deaths[:n][short].max())
+    return (low, high) if short.sum() >= 3 and high - low < _SHORT * longest else None
 
 
-def _stray_warning(
-    surveys: list[Survey], grid: Values, low: float, high: float
-) -> str | None:
-    crowded = [
-        survey.ordinary
-        for survey in surveys
-        if survey.ordinary
-        and survey.ordinary[1] - survey.ordinary[0] < 0.05 * (high - low)
-        and np.ptp(grid.searchsorted(survey.ordinary)) < 3
-    ]
-    if 2 * len(crowded) <= len(surveys):
-        return None
-    start, end = np.median(crowded, axis=0)
-    return (
-        f"In {len(crowded)} of {len(surveys)} samples an extreme value stretches the "
-        f"grid to ({low:.6g}, {high:.6g}), while the other bars lie in about "
-        f"({start:.4g}, {end:.4g}) and get hardly a grid point. If it marks missing "
-        'data, mask it and use Cubical(missing="outside"). Otherwise clip it, or set '
-        "grid_range."
+def _spans_without_extremes(measured: list[Measured]) -> tuple[Values, str | None]:
+    """Return the samples' spans, and a warning if an extreme value was left out.
+
+    A marker of missing data, or a hot pixel, may be in most samples. It makes one bar
+    so long that no point of an even grid would meet the others.
+    """
+    spans = np.array([each.span for each in measured])
+    found = {k: m.survey.ordinary for k, m in enumerate(measured) if m.survey.ordinary}
+    if 2 * len(found) <= len(measured):
+        return spans, None
+    low, high = np.nanmin(spans), np.nanmax(spans)
+    spans[list(found)] = list(found.values())
+    return spans, (
+        f"In {len(found)} of {len(spans)} samples an extreme value makes a bar that "
+        f"reaches across ({low:.6g}, {high:.6g}). The grid was learned from the other "
+        "bars. If the value marks missing data, mask it and use Cubical(missing="
+        '"outside"). If that bar is what matters, set grid_range.'
     )
 
 

@@ -9,10 +9,10 @@ from .._forest import PersistenceForest
 from .._profiles import Layers, Profiles, pruned
 from .._samples import blame
 from .._types import Longs, Values, owned
-from .._utils import check_integer, check_real, refuse
+from .._utils import check_integer, check_real, refuse, same
 from ..complexes import Space
 from ..filtrations import FiltrationLike
-from ..functionals import FunctionalsLike
+from ..functionals import FunctionalsLike, listed
 from ._explain import Explanation, find_column, find_weights, window_of
 from ._functional import Measured, numbered
 from ._grid import Spacing
@@ -37,28 +37,34 @@ class GeneralizedLandscape(GriddedSummary):
         "enclosed_size", "isoperimetric_deficit", "circularity", "elongation",
         "excess_components" or, in 2D, "excess_curvature". The two sizes are also
         "length" and "area" in 2D, and "surface_area" and "volume" in 3D. A callable
-        takes a :class:`Cycle`. "auto" is both sizes, the deficit, circularity and
-        elongation, and in 2D also excess curvature, ``Moment(3)`` and ``Moment(4)``.
-        "shape" is as for :class:`HoleStatistics`. No value may be negative.
+        takes a :class:`Cycle`. "shape" is as for :class:`HoleStatistics`. No value may
+        be negative.
+
+        "auto" holds both sizes, the deficit, circularity and elongation, and in 2D
+        ``Moment(3)`` and ``Moment(4)``. For 2D clouds it also holds excess curvature,
+        the offset and six boundary moments. A later release may improve this set, but
+        a stored model keeps its own.
     n_layers : int, default=5
         How many of the largest kernels to keep at each radius.
     resolution : int, default=50
         The number of radii.
     grid_range : (float, float), default=None
         The first and last radius. None learns the grid from the training samples.
-    grid_spacing : {"linear", "log", "quantile"}, default="linear"
+    grid_spacing : {"auto", "linear", "log", "quantile"}, default="auto"
         Equal steps in the radius; in its logarithm, which needs a positive range; or in
         the area under the training samples' mean Betti curve, so that points are dense
-        where holes are many.
+        where holes are many. "auto" is "log" if the features are scaled and the range
+        is learned from clouds without weights or a box, and otherwise "linear".
     reference_size : float, default=None
         For periodic samples: a layer stands for one hole in so much area or volume, so
         that a supercell has the same features. None learns the median size of a cell.
     signed : bool, default=False
         Count a facet with the hole on both sides twice, instead of not at all.
-    scaling : {None, "balanced", "centered"}, default=None
+    scaling : {"auto", None, "balanced", "centered"}, default="auto"
         "balanced" takes square roots, then divides each functional's block so that
         it has total variance 1 in training. "centered" then subtracts each column's
-        training mean, which suits most models.
+        training mean. "auto" is "centered" for several functionals and several training
+        samples. With one functional it is None, which gives the paper's landscape.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
     filtration, n_jobs, verbose
@@ -68,11 +74,13 @@ class GeneralizedLandscape(GriddedSummary):
     ----------
     grid_ : ndarray of shape (resolution,)
         The radii.
+    grid_spacing_ : str
+        The spacing that is used.
     functionals_ : list of Functional
         The functionals, in the order of their blocks.
     reference_size_ : float or None
         The reference size, for periodic samples.
-    scales_, means_, training_means_, filtration_, dimension_
+    scaling_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`Summary`.
 
     Notes
@@ -115,10 +123,10 @@ class GeneralizedLandscape(GriddedSummary):
         n_layers: int = 5,
         resolution: int = 50,
         grid_range: tuple[float, float] | None = None,
-        grid_spacing: Spacing = "linear",
+        grid_spacing: Spacing = "auto",
         reference_size: float | None = None,
         signed: bool = False,
-        scaling: Scaling = None,
+        scaling: Scaling = "auto",
         filtration: FiltrationLike = None,
         min_persistence: float = 0.0,
         n_jobs: int | None = None,
@@ -224,6 +232,11 @@ class GeneralizedLandscape(GriddedSummary):
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
         check_integer(self, "n_layers", 1)
+        if any(same(item, "oriented_shape") for item in listed(self.functional)):
+            raise ValueError(
+                'Landscapes need values of at least 0, but "oriented_shape" has both '
+                'signs. Use "shape", or give it to HoleStatistics or OutlineProfile.'
+            )
         check_real(self, "reference_size", 0, optional=True)
         if self.reference_size == 0:
             raise refuse(self, "reference_size", "None or positive")

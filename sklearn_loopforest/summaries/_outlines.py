@@ -1,18 +1,23 @@
 """The transformer from clouds to measures of their outlines."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._cycles import Outlines
-from .._forest import PersistenceForest
+from .._forest import PersistenceForest, slack
+from .._samples import Items
 from .._types import Values, owned
-from .._utils import check_flag, list_of_numbers
+from .._utils import check_flag, list_of_numbers, warn
 from ..complexes import Space
-from ..filtrations import FiltrationLike
+from ..exceptions import GridWarning
+from ..filtrations import FiltrationLike, LowerStar
 from ..functionals import FunctionalsLike
 from ._functional import FunctionalSummary, Measured, numbered
 from ._scaling import Scaling
+
+_NOTHING = math.nan, math.nan
 
 
 class OutlineProfile(FunctionalSummary):
@@ -34,7 +39,7 @@ class OutlineProfile(FunctionalSummary):
         Take `radii` as multiples of each sample's root mean square radius.
     signed : bool, default=False
         Count a facet with the outside on both sides twice, instead of not at all.
-    scaling : {None, "balanced", "centered"}, default=None
+    scaling : {"auto", None, "balanced", "centered"}, default="auto"
         As for :class:`HoleStatistics`. Each functional is one block.
     filtration, n_jobs, verbose
         As for :class:`Summary`.
@@ -43,7 +48,7 @@ class OutlineProfile(FunctionalSummary):
     ----------
     radii_ : ndarray
         The radii, which names like ``boundary_size_outline3`` index.
-    functionals_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     References
@@ -68,7 +73,7 @@ class OutlineProfile(FunctionalSummary):
         radii: Sequence[float] | None = None,
         relative: bool = True,
         signed: bool = False,
-        scaling: Scaling = None,
+        scaling: Scaling = "auto",
         filtration: FiltrationLike = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -93,19 +98,23 @@ class OutlineProfile(FunctionalSummary):
                 "OutlineProfile takes clouds that are not periodic. For an image, "
                 "trace it with preprocessing.ImageContours, or use HoleStatistics."
             )
+        if self.relative and isinstance(forest.filtration, LowerStar):
+            raise ValueError(
+                "a field's values are no lengths, so they cannot be multiples of the "
+                "sample's radius. Set relative=False, and give values as radii."
+            )
         order = self.radii_.argsort()
-        values = np.zeros((len(self.functionals_), len(order)))
-        if len(complex_.cell_values()):
+        values, span = np.zeros((len(self.functionals_), len(order))), _NOTHING
+        if complex_.has_cells:
             radii = self.radii_[order]
             if self.relative:
                 radii *= complex_.spread()[1] * complex_.unit
-                # A radius that only rounding tells from a value has reached that value.
-                radii += 1e-12 * np.abs(radii)
-            outlines = Outlines(forest._tree, radii)
+            outlines = Outlines(forest._tree, radii + slack(radii, forest._noise))
             regions = np.arange(len(radii), dtype=np.int32)
             regions = regions[outlines.occupied(regions)]
             values[:, order[regions]] = self._lf_functionals.measure(outlines, regions)
-        return Measured(values, (0.0, 0.0))
+            span = (radii[regions[0]], radii[-1]) if len(regions) else _NOTHING
+        return Measured(values, span)
 
     def row(self, measured: Measured) -> Values:
         return measured.values.reshape(-1)
@@ -125,6 +134,14 @@ class OutlineProfile(FunctionalSummary):
         super()._lf_prepare(space)
         default = np.geomspace(0.1, 2, 8)
         self.radii_ = default if self.radii is None else owned(self.radii)
+
+    def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
+        if training and all(math.isnan(digest.span[0]) for digest in digests):
+            warn(
+                "No training sample encloses anything at these radii, so all features "
+                f"are zero. Check radii and their units, for relative={self.relative}.",
+                GridWarning,
+            )
 
     def _lf_widths(self) -> list[int]:
         return [len(self.radii_)] * len(self.functionals_)

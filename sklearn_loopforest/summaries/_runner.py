@@ -7,7 +7,7 @@ from copy import copy
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._forest import FLAT, ForestReader, Source, check_space, read_samples
+from .._forest import ForestReader, Source, check_space, read_samples, state_of
 from .._samples import (
     Items,
     Sample,
@@ -53,6 +53,8 @@ def fit_summaries(
 
     branches = [Branch(d, items, d._lf_must_learn(), needs_rows) for d in drafts]
     _run(branches, readers, samples, items, n_jobs, verbose)
+    for reader in dict.fromkeys(readers):
+        reader.finish(training=True)
     for branch in branches:
         branch.learn(y)
     if unfinished := [b for b in branches if b.rows is None and items.length]:
@@ -84,7 +86,8 @@ def transform_summaries(
 def reader_for(summary: "Summary") -> ForestReader:
     if not summary.__sklearn_is_fitted__():
         return ForestReader(summary.filtration)
-    return ForestReader(summary.filtration_, Space(*summary._lf_space))
+    implied = summary._lf_fitted_params.get("filtration") is None
+    return ForestReader(summary.filtration_, Space(*summary._lf_space), implied)
 
 
 def _shared_readers(summaries: Sequence["Summary"]) -> list[ForestReader]:
@@ -112,7 +115,9 @@ def _rows(
     readers = _shared_readers(fitted)
     samples = read_samples(list(dict.fromkeys(readers)), items)
     branches = [Branch(summary, items, waits=False) for summary in fitted]
-    _run(branches, readers, samples, items, n_jobs, verbose, warns)
+    _run(branches, readers, samples, items, n_jobs, verbose)
+    for reader in dict.fromkeys(readers) if warns else ():
+        reader.finish()
     return branches
 
 
@@ -123,7 +128,6 @@ def _run(
     items: Items,
     n_jobs: int | None,
     verbose: int,
-    warns: bool = True,
 ) -> None:
     """Do all the work on the samples, and hand each result to its branch."""
     groups: dict[ForestReader, list[Branch]] = defaultdict(list)
@@ -140,20 +144,17 @@ def _run(
     )
     with closing(outcomes):
         for position, outcome in enumerate(outcomes):
-            for reader, (flat, results) in zip(groups, outcome, strict=True):
-                if flat:
-                    reader.warnings.add(items.name(position), "flat", FLAT)
+            for reader, (state, results) in zip(groups, outcome, strict=True):
+                reader.note(items.name(position), *state)
                 for branch, result in zip(groups[reader], results, strict=True):
                     branch.add(*result)
     for branch in branches:
         branch.close()
-    for reader in groups if warns else ():
-        reader.warnings.warn()
 
 
 def _work_on_sample(
     plan: list[tuple[Space | None, list[Job]]], sources: list[Source]
-) -> list[tuple[bool, list[Any]]]:
+) -> list[tuple[tuple[bool, bool], list[Any]]]:
     """Build one forest for each filtration, and run that filtration's jobs on it."""
     outcome = []
     for source, (space, jobs) in zip(sources, plan, strict=True):
@@ -161,6 +162,6 @@ def _work_on_sample(
         complex_ = forest._tree.complex
         if complex_.space != space and not complex_.blank:
             check_space(complex_.space, space, "the training data")
-        outcome.append((complex_.flat, [job.run(forest) for job in jobs]))
+        outcome.append((state_of(forest), [job.run(forest) for job in jobs]))
         del forest, complex_
     return outcome

@@ -9,18 +9,26 @@ from .._types import Values
 if TYPE_CHECKING:
     from ._base import Summary
 
-Scaling: TypeAlias = Literal["balanced", "centered"] | None
-SCALINGS = None, "balanced", "centered"
+Scaling: TypeAlias = Literal["auto", "balanced", "centered"] | None
+SCALINGS = "auto", None, "balanced", "centered"
 
 # A block that varies less than this varies only by rounding. Square roots can differ
 # by so much, where a grid point touches the end of a bar.
 _NO_SPREAD = 1e-7
 
 
+def scaling_for(summary: "Summary", n_samples: int) -> Scaling:
+    """Say what the summary's `scaling` means for so many training samples."""
+    if summary.scaling != "auto":
+        return summary.scaling
+    return "centered" if n_samples > 1 and len(summary._lf_widths()) > 1 else None
+
+
 def learn_scaling(summary: "Summary", rows: Values) -> Values:
     """Set the summary's scales and means, and scale the training rows in place."""
+    summary.scaling_ = scaling_for(summary, len(rows))
     summary.scales_ = summary.means_ = None
-    if summary.scaling is not None:
+    if summary.scaling_ is not None:
         if summary._lf_takes_roots:
             _take_roots(rows)
         widths = summary._lf_widths()
@@ -28,7 +36,7 @@ def learn_scaling(summary: "Summary", rows: Values) -> Values:
         summary.scales_ = np.array([_spread(block) for block in blocks])
         rows /= np.repeat(summary.scales_, widths)
     summary.training_means_ = rows.mean(axis=0)
-    if summary.scaling == "centered":
+    if summary.scaling_ == "centered":
         summary.means_ = summary.training_means_
         summary.training_means_ = np.zeros(rows.shape[1])
         rows -= summary.means_

@@ -38,9 +38,10 @@ class HoleStatistics(FunctionalSummary):
         holes alike, and with 3 the longest bars dominate.
     signed : bool, default=False
         Count a facet with the hole on both sides twice, instead of not at all.
-    scaling : {None, "balanced", "centered"}, default=None
+    scaling : {"auto", None, "balanced", "centered"}, default="auto"
         "balanced" divides each block so that it has total variance 1 in training.
-        "centered" then subtracts each column's training mean, which suits most models.
+        "centered" then subtracts each column's training mean. "auto" is "centered" if
+        there are several training samples, and otherwise None.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
     filtration, n_jobs, verbose
@@ -48,7 +49,7 @@ class HoleStatistics(FunctionalSummary):
 
     Attributes
     ----------
-    functionals_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
         As in :class:`GeneralizedLandscape`.
 
     Notes
@@ -90,7 +91,7 @@ class HoleStatistics(FunctionalSummary):
         powers: Sequence[float] = (1, 3),
         min_persistence: float = 0.0,
         signed: bool = False,
-        scaling: Scaling = None,
+        scaling: Scaling = "auto",
         filtration: FiltrationLike = None,
         n_jobs: int | None = None,
         verbose: int = 0,

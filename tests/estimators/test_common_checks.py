@@ -94,7 +94,8 @@ class Digest(TransformerMixin, BaseEstimator):
         Curves(scaling="centered", resolution=5, grid_spacing="quantile"),
         Statistics(scaling="centered"),
         Outlines(),
-        *[Digest(cls()) for cls in STATELESS],
+        *[Digest(cls()) for cls in STATELESS[:2]],
+        *[Digest(cls(0)) for cls in STATELESS[2:]],
     ],
     ids=repr,
 )

@@ -28,7 +28,7 @@ def on_images(**params):
 
 def test_columns_go_by_functional_then_layer_then_radius():
     model = GeneralizedLandscape(
-        ["area", "length"], n_layers=3, resolution=7, signed=True
+        ["area", "length"], scaling=None, n_layers=3, resolution=7, signed=True
     )
     features = model.fit_transform(X)
     assert features.dtype == np.float64
@@ -56,11 +56,13 @@ def test_the_constant_landscape_is_gudhis_over_root_two(dimension):
     assert_close(model.fit_transform(data), expected)
 
 
-@pytest.mark.parametrize(("dimension", "count"), [(2, 8), (3, 5), (4, 5)])
+@pytest.mark.parametrize(("dimension", "count"), [(2, 15), (3, 5), (4, 5)])
 def test_auto(dimension, count):
     model = GeneralizedLandscape(n_layers=1, resolution=1).fit(clouds(2, dimension))
     names = "boundary_size enclosed_size isoperimetric_deficit circularity elongation"
-    names = [*names.split(), "excess_curvature", "moment_3", "moment_4"][:count]
+    moments = [f"boundary_moment_{p}_0_{k}_abs" for p in (0, 1) for k in (2, 3, 4)]
+    planar = ["excess_curvature", "moment_3", "moment_4", "offset_abs", *moments]
+    names = [*names.split(), *planar][:count]
     assert list(model.get_feature_names_out()) == [f"{n}_layer1_grid0" for n in names]
 
 
@@ -123,13 +125,8 @@ def test_a_short_stray_bar_does_not_stretch_the_grid():
 
 
 def test_one_sample_in_a_hundred_is_left_out_at_each_end():
-    images = [hill(0, 2)] * 98 + [hill(-500, 2), hill(0, 900)]
+    images = [hill(0, 2)] * 98 + [hill(-5, 2), hill(0, 9)]
     assert on_images(resolution=1).fit(images).grid_.tolist() == [1]
-
-
-def test_a_sample_that_still_stretches_the_grid_is_named():
-    with pytest.warns(UserWarning, match="sample 7 stretch"):
-        on_images().fit([hill(0, 2)] * 7 + [hill(0, 900), hill(0, 2)])
 
 
 def test_min_persistence_drops_bars_that_are_no_longer():
@@ -150,7 +147,11 @@ def test_more_layers_than_bars():
 
 
 def test_balanced_blocks_are_scaled_roots_with_total_variance_one():
-    plain = GeneralizedLandscape().fit_transform(X).reshape(len(X), 8, -1)
+    plain = (
+        GeneralizedLandscape(scaling=None, grid_spacing="log")
+        .fit_transform(X)
+        .reshape(len(X), 15, -1)
+    )
     model = GeneralizedLandscape(scaling="balanced")
     blocks = model.fit_transform(X).reshape(plain.shape)
     assert_allclose(blocks.var(axis=0).sum(axis=1), 1)

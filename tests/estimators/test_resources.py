@@ -101,7 +101,10 @@ def test_measures_past_the_budget_are_read_twice(monkeypatch):
 @pytest.mark.parametrize(
     ("model", "sample"),
     [
-        (HoleStatistics(filtration="cubical"), np.pad(np.ones((70, 70, 70)), 1)),
+        (
+            HoleStatistics(filtration="cubical"),
+            np.pad(1 + uniform(70**2, 70).reshape(70, 70, 70), 1),
+        ),
         (SignedDistance(), np.zeros((150, 150, 150), bool)),
         (CloudPreprocessor(resample=10**8), SQUARE),
     ],

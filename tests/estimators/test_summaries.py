@@ -45,7 +45,8 @@ gridded = pytest.mark.parametrize("cls", [GeneralizedLandscape, GeneralizedCurve
 def test_statistics_and_curves_match_the_oracle(kind, signed):
     sample = uniform(7, 8) if kind == "image" else uniform(45, int(kind[0]))
     reference = (ImageOracle if kind == "image" else cloud_oracle)(sample)
-    common = {"signed": signed, "filtration": "cubical" if kind == "image" else None}
+    filtration = Cubical(boundary="staircase") if kind == "image" else None
+    common = {"signed": signed, "filtration": filtration}
     names = [
         "boundary_size",
         "elongation",
@@ -107,7 +108,7 @@ def test_every_route_gives_the_same_bits(cls):
 
 @every
 def test_a_sample_with_nothing_to_measure_gives_zeros(cls):
-    rows = cls().fit(X).transform([[], SQUARE[:2], SQUARE[:1]])
+    rows = cls(scaling=None).fit(X).transform([[], SQUARE[:2], SQUARE[:1]])
     assert not rows.any()
 
 
@@ -130,7 +131,7 @@ def test_centred_blocks_have_mean_0_and_variance_1(cls):
 )
 def test_only_curves_and_landscapes_take_roots_and_signs_stay(cls, power):
     functional = BoundaryMoment(0, 0, 2, part="real")
-    raw = cls(functional).fit_transform(X)[:, :8]
+    raw = cls(functional, scaling=None).fit_transform(X)[:, :8]
     model = cls(functional, scaling="balanced")
     scaled = model.fit_transform(X)[:, :8] * model.scales_[0]
     assert raw.min() < 0
@@ -203,11 +204,12 @@ def test_a_grid_that_misses_the_bars_warns(cls):
 
 @gridded
 @pytest.mark.parametrize(("stray", "superlevel"), [(-32767, True), (32767, False)])
-def test_a_stray_pixel_in_every_image_warns(cls, stray, superlevel):
+def test_a_stray_pixel_in_every_image_does_not_stretch_the_grid(cls, stray, superlevel):
     images = np.random.default_rng(0).integers(0, 255, (5, 20, 20))
     images[:, 9, 9] = stray
-    with pytest.warns(GridWarning, match="extreme value stretches the grid"):
-        cls(filtration=Cubical(superlevel)).fit(images)
+    with pytest.warns(GridWarning, match="extreme value makes a bar"):
+        model = cls(filtration=Cubical(superlevel)).fit(images)
+    assert np.abs(model.grid_).max() < 255
 
 
 @pytest.mark.parametrize(

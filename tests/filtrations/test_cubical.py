@@ -27,7 +27,7 @@ def test_diagrams_match_gudhi(shape, levels, superlevel):
     cubes = pytest.importorskip("gudhi").CubicalComplex(
         top_dimensional_cells=-image if superlevel else image
     )
-    forest = persistence_forest(image, Cubical(superlevel))
+    forest = persistence_forest(image, Cubical(superlevel, spacing=[1] * len(shape)))
     assert_same_diagram(forest.diagram, tree_diagram(cubes, len(shape) - 1), 0)
 
 
@@ -39,7 +39,7 @@ def test_diagrams_match_gudhi(shape, levels, superlevel):
 @pytest.mark.parametrize("seed", range(3))
 def test_landscapes_match_the_oracle(shape, spacing, levels, seed):
     image = np.pad(image_of(np.subtract(shape, 2), levels, seed), 1, constant_values=-1)
-    forest = persistence_forest(image, Cubical(spacing=spacing))
+    forest = persistence_forest(image, Cubical(spacing=spacing, boundary="staircase"))
     assert_matches_oracle(forest, ImageOracle(image, spacing))
 
 
@@ -47,7 +47,9 @@ def test_landscapes_match_the_oracle(shape, spacing, levels, seed):
 @pytest.mark.parametrize("change", [np.flip, np.flipud, np.transpose, np.rot90])
 def test_flips_change_no_feature(shape, change):
     image = image_of(shape, None, 1)
-    model = GeneralizedLandscape(["auto", "excess_components"], filtration="cubical")
+    model = GeneralizedLandscape(
+        ["auto", "excess_components"], filtration="cubical", scaling=None
+    )
     features = model.fit_transform([image, change(image)])
     assert_close(features[1], features[0])
 

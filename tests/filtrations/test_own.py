@@ -157,7 +157,7 @@ def test_a_cavity_that_touches_the_outside_at_corners_is_found():
         ([[0, 1, -1]], range(5), "uses vertex -1"),
         ([[0, 1, 1]], range(5), "names a vertex twice"),
         ([[0, 1, 2], [2, 1, 0]], range(5), "are the same"),
-        ([[0, 1, 2, 3]], range(5), "rows of 3 integers"),
+        ([[0, 1, 2, 3]], range(5), "quads"),
         ([[0.5, 1, 2]], range(5), "rows of 3 integers"),
         (np.empty((0, 3), int), range(5), "no cells"),
     ],

@@ -291,7 +291,11 @@ def test_ase_and_pymatgen_as_they_are():
     for kind, sodium in [("vdw", 2.27), ("covalent", 1.66), ({"Na": 1, "Cl": 2}, 1)]:
         weighted = AtomicRadii(kind).transform(X[1:])
         assert_allclose([points[0, 3] for points, _ in weighted[:, 0]], sodium)
-        assert HoleStatistics(filtration=WEIGHTED).fit_transform(weighted).any()
+        assert (
+            HoleStatistics(filtration=WEIGHTED, scaling=None)
+            .fit_transform(weighted)
+            .any()
+        )
     with pytest.raises(ValueError, match=r"sample 0.*no radius for \['Cl'\]"):
         AtomicRadii({"Na": 1}).transform([atoms])
 
@@ -317,7 +321,6 @@ def test_published_pore_diameters_of_zeolites():
         (([[0, 0]], [1, np.nan]), PERIODIC, "NaN"),
         (([[0, 0]], [1, 1, 1]), PERIODIC, "points are 2D"),
         ((np.zeros((1, 4)), np.eye(4)), PERIODIC, "2D or 3D"),
-        ((np.zeros((0, 2)), [1, 1]), PERIODIC, "no points"),
         (([[1e15, 0]], [1, 1]), PERIODIC, "very far"),
         (uniform(9), PERIODIC, "has no cell"),
         (

@@ -8,7 +8,6 @@ from scipy import ndimage
 from sklearn_loopforest import HoleStatistics, persistence_forest
 from sklearn_loopforest._utils import _memory
 from sklearn_loopforest._utils._memory import available_memory
-from sklearn_loopforest.exceptions import DataWarning
 from sklearn_loopforest.filtrations import Cubical
 from sklearn_loopforest.functionals import EnclosedSize, Offset
 
@@ -53,7 +52,9 @@ def test_a_wide_image_is_like_its_transpose(shape):
 def test_a_missing_frame_changes_no_feature():
     image = uniform(12, 15)
     framed = np.pad(image, [(3, 1), (0, 6)], constant_values=np.nan)
-    model = HoleStatistics(["auto", "shape"], filtration=Cubical(missing="outside"))
+    model = HoleStatistics(
+        ["auto", "shape"], scaling=None, filtration=Cubical(missing="outside")
+    )
     rows = model.fit_transform([image, framed, framed * np.nan])
     assert_allclose(rows[1], rows[0], atol=1e-10)
     assert not rows[2].any()
@@ -68,15 +69,6 @@ def test_missing_pixels_are_an_error_that_names_the_option(image):
 def test_infinity_is_not_missing():
     with pytest.raises(ValueError, match="infinity"):
         persistence_forest([[np.inf, np.nan]], Cubical(missing="outside"))
-
-
-@pytest.mark.parametrize("shape", [(32, 32, 3), (32, 32, 4), (3, 32, 32)])
-def test_a_colour_image_warns_and_stays_a_volume(shape):
-    image = np.random.default_rng(0).random(shape)
-    with pytest.warns(DataWarning, match="colour.*grey.*one channel"):
-        forest = persistence_forest(image, "cubical")
-    volume = persistence_forest(image, Cubical(spacing=(1, 1, 1)))
-    assert_array_equal(forest.diagram, volume.diagram)
 
 
 @pytest.mark.parametrize(

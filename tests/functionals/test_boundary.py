@@ -115,7 +115,7 @@ def test_shape_ignores_motions_and_oriented_shape_does_not(dimension):
 def test_only_landscapes_refuse_negative_values():
     wide, functional = SQUARE * [3, 1], BoundaryMoment(0, 0, 2, part="real")
     assert HoleStatistics(functional).fit_transform([wide])[0, 0] == pytest.approx(-0.5)
-    with pytest.raises(ValueError, match=r"sample 0.*-0\.5.*Only landscapes"):
+    with pytest.raises(ValueError, match=r"sample 0.*-0\.5.*at least 0 in a landscape"):
         GeneralizedLandscape(functional).fit_transform([wide])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._compile import compiled, prefetch, ranking
-from ..._samples import noise_of
+from ..._samples import bulk_magnitude, noise_of
 from ..._types import Flags, Longs, Numbers, Values, owned
 from ..exact import BITS
 from ._span import spanning_points
@@ -32,7 +32,7 @@ class Frame(NamedTuple):
 class Cloud(NamedTuple):
     frame: Frame
     weights: Values  # squared radii of the vertices, in `frame.unit`s
-    cap: float  # a radius that no hole lives to see, in `frame.unit`s
+    reach: float  # No hole lives to see this radius, in `frame.unit`s.
     span: Longs  # vertices that span the affine hull, up to rounding
 
 
@@ -41,7 +41,7 @@ def prepare(sample: Numbers, weighted: bool) -> Cloud:
     points = owned(sample[:, :-1] if weighted else sample)
     magnitude, extent, diagonal = _bounds(points)
     unit = unit_for(extent)
-    noise = noise_of(sample, magnitude) / unit
+    noise = noise_of(sample, bulk_magnitude(points, magnitude)) / unit
     if extent / unit <= noise:
         none = np.empty(0, np.int64)
         return Cloud(Frame(points, none, points[:0], unit, noise), np.empty(0), 0, none)

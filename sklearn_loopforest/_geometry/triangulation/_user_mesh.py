@@ -37,6 +37,16 @@ def user_mesh(coordinates: Numbers, cells: Numbers) -> tuple[Frame, Mesh]:
             "or more, but a facet has only two sides. Remove the overlapping cells."
         ) from None
     mesh = oriented_mesh(ascending, _negative(frame, ascending, signs, pieces))
+    if pieces.any() and (frame.vertices[1:] == frame.vertices[:-1]).all(axis=1).any():
+        raise ValueError(
+            "the mesh falls apart, because some of its vertices are listed twice. "
+            "Merge them, as np.unique(points, axis=0, return_inverse=True) does."
+        )
+    if cells.shape[1] == 4 and len(cells) > 2 and pieces.max() == len(cells) - 1:
+        raise ValueError(
+            "no two of its tetrahedra share a face. If the cells are quads, cut each "
+            "into two triangles, and give the points two coordinates."
+        )
     _check_filled(mesh, int(pieces.max()) + 1)
     return frame, mesh
 

@@ -1,19 +1,21 @@
 """Alpha and Čech values of the cells and facets of a Delaunay triangulation.
 
-Values are capped, which keeps flat cells on the hull finite. One array holds them
-all, the cells' first.
+One array holds all values, the cells' first. They are capped far beyond the cloud's
+size, which keeps flat cells on the hull finite.
 """
 
 import math
 
 import numpy as np
 
-from ..._compile import compiled, unsigned, wide
+from ..._compile import compiled, helper, unsigned, wide
 from ..._types import OUTSIDE, Flags, Indices, Values
 from ..triangulation import Cloud, Mesh
 from ._slivers import absorb_slivers
 from ._snap import Schedule, snap
 from ._spheres import enclosing_balls, spheres
+
+_CAP = 1e6  # This is in units of `Cloud.reach`.
 
 
 def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
@@ -23,9 +25,9 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
     if (
         vertices.shape[1] == 2
         and not weighted
-        and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.cap, values)
+        and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.reach, values)
     ):
-        _lower_facets(values, mesh.sides)
+        _make_monotone(values, mesh, cloud.reach)
         return snap(values, n_cells, cloud.frame)
 
     cells, facets = values[:n_cells], values[n_cells:]
@@ -46,8 +48,8 @@ def cech_values(cloud: Cloud, mesh: Mesh) -> Schedule:
 
 def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedule:
     n_cells = len(mesh.cells)
-    np.minimum(powers[:n_cells], cloud.cap**2, out=powers[:n_cells])
-    _lower_facets(powers, mesh.sides)
+    np.minimum(powers[:n_cells], (_CAP * cloud.reach) ** 2, out=powers[:n_cells])
+    _make_monotone(powers, mesh, cloud.reach**2)
     if weighted:
         return snap(powers, n_cells, cloud.frame, float(cloud.weights.max()))
     return snap(np.sqrt(powers, out=powers), n_cells, cloud.frame)
@@ -64,6 +66,25 @@ _DELAYS = np.array([0.0, np.inf])
 
 
 @compiled
+def _make_monotone(values: Values, mesh: Mesh, reach: float) -> None:
+    """Lower facets to their cells, and let no hole live beyond `reach`.
+
+    Such a hole could only come from rounding in the huge radii of nearly flat cells.
+    """
+    n_cells, changed = len(mesh.cells), True
+    while changed:
+        _lower_facets(values, mesh.sides)
+        changed = False
+        for cell in range(n_cells):
+            if values[cell] > reach:
+                last = reach
+                for facet in mesh.cell_facets[cell]:
+                    last = max(last, values[n_cells + facet])
+                changed |= last < values[cell]
+                values[cell] = last
+
+
+@helper
 def _lower_facets(values: Values, sides: Indices) -> None:
     """Keep each facet at or below its cells."""
     n_cells = len(values) - len(sides)
@@ -76,7 +97,7 @@ def _lower_facets(values: Values, sides: Indices) -> None:
 
 @compiled
 def _planar_radii(
-    vertices: Values, cells: Indices, cell_facets: Indices, cap: float, radii: Values
+    vertices: Values, cells: Indices, cell_facets: Indices, reach: float, radii: Values
 ) -> bool:
     """Raise zeros to the radii of triangles, then edges. Tell if floats sufficed."""
     n_cells = len(cells)
@@ -92,8 +113,8 @@ def _planar_radii(
         # The corner opposite the longest edge loses the fewest digits.
         cross = bx * cy - by * cx if aa >= bb else cx * ay - cy * ax
         cross = ax * by - ay * bx if cc > max(aa, bb) else cross
-        radius = min(math.sqrt(aa * bb * cc) / (2 * abs(cross)), cap)
-        if radius < cap and max(aa, max(bb, cc)) < 4e-10 * radius * radius:
+        radius = min(math.sqrt(aa * bb * cc) / (2 * abs(cross)), _CAP * reach)
+        if radius < reach and max(aa, max(bb, cc)) < 4e-10 * radius * radius:
             reliable = False  # that corner's sine is below 1e-5
         radii[cell] = radius
         squares = (aa, bb, cc)
