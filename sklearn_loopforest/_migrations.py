@@ -15,7 +15,7 @@ _OLD_VALUES: dict[str, dict[str, Any]] = {
     "Alpha": {"periodic": False, "max_cells": None},
     "DelaunayCech": {"max_cells": None},
     "Cubical": {"missing": "error", "boundary": "staircase"},
-    "CloudPreprocessor": {"check_order": False},
+    "CloudPreprocessor": {"check_order": False, "drop_outliers": None},
     "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
 }
 
@@ -54,6 +54,9 @@ def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
         record = record | {"compares_shapes": record["kind"] == "periodic"}
         if record["kind"] == "grid":
             record["boundary"] = "staircase"
+        elif record["kind"] == "simplicial":
+            record["negated"] = bool(getattr(record["filtration"], "superlevel", False))
+            record["placement"] = None
     return record
 
 

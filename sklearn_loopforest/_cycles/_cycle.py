@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Indices, Longs, Values
+from .._types import Indices, Longs, Numbers, Values
 from ._export import as_geojson, as_mesh
 from ._geometry import Geometry
 
@@ -34,10 +34,7 @@ class Cycle:
     (4, 2, 2)
     """
 
-    def __init__(
-        self, geometry: Geometry, region: int, signed: bool, bar: int | None = None
-    ) -> None:
-        self._bar = bar
+    def __init__(self, geometry: Geometry, region: int, signed: bool) -> None:
         self._geometry = geometry
         self._region = int(region)
         self._signed = bool(signed)
@@ -50,13 +47,14 @@ class Cycle:
     @property
     def bar_index(self) -> int | None:
         """The index of the cycle's bar in its forest, or None for an outline."""
-        return self._bar
+        bars = self._geometry.bars()
+        return None if bars is None else int(bars[self._region])
 
     @property
     def points(self) -> Values:
         """The coordinates that all indices refer to, read-only, (n_points, D).
 
-        These are the caller's own rows, duplicates included and radii left out.
+        These are all the rows of the sample, and :attr:`vertices` are the cycle's own.
         For an image they are the pixels' corners. For a periodic sample they are
         shifted copies of its points, placed so that the cycle is in one piece.
         """
@@ -65,10 +63,27 @@ class Cycle:
         return points
 
     @property
+    def vertices(self) -> Values:
+        """The coordinates of the cycle's own points, each once, (n_vertices, D)."""
+        return self.locate(np.unique(self.facets))
+
+    @property
+    def values(self) -> Numbers:
+        """The values of the interior's cells, with the sign that the caller gave them.
+
+        For an image this is ``image[cycle.pixels]``. Otherwise it has one value for
+        each row of :attr:`interior`, which for a cloud is the radius that fills the
+        cell.
+        """
+        complex_, cells = self._geometry.complex, self._cells()
+        return complex_.given_values(np.sort(cells) if complex_.raster else cells)
+
+    @property
     def rows(self) -> Longs:
         """For each of :attr:`points`, its row in the caller's sample.
 
-        Only in a periodic sample is that not the point's own index.
+        Only in a periodic sample is that not the point's own index. Behind a step such
+        as a resampler, the sample is that step's output.
         """
         return self._geometry.source_rows()
 

@@ -8,9 +8,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .._compile import Layout, accumulate, changes, lay_out, totals_by
-from .._types import Flags, Indices, Longs, Values
+from .._sweep import Tree
+from .._types import OUTSIDE, Flags, Indices, Longs, Values
 from .._utils import check_memory
-from ..complexes import Complex, Holes, Sides
+from ..complexes import Complex, Sides
 from ._components import count_components
 from ._loops import find_loops, total_turning
 
@@ -56,6 +57,10 @@ class Geometry(ABC):
     @abstractmethod
     def sides(self, signed: bool) -> Sides:
         """Return all the sides that are on any cycle."""
+
+    def bars(self) -> Longs | None:
+        """Return each region's index in ``forest.bars``, if the regions are holes."""
+        return None
 
     def cycle(self, region: int, signed: bool) -> Longs:
         """Return the sides of one region's cycle."""
@@ -133,6 +138,14 @@ class Geometry(ABC):
         """Mark the regions that have an interior. On others a functional is 0."""
         return self.sizes().take(regions) > 0
 
+    def label_cells(self, regions: Indices, labels: Longs) -> Indices:
+        """Give the cells of some disjoint regions their labels, and all others 0."""
+        firsts, places = self.layout()
+        steps = np.zeros(len(places), np.int32)
+        steps[firsts[regions]] += labels
+        steps[places[regions] + 1] -= labels
+        return steps.cumsum(dtype=np.int32)[places][self.of_cell]
+
     def cells(self) -> Longs:
         """Return the cells that are in any region."""
         return (self.of_cell >= 0).nonzero()[0]
@@ -151,9 +164,17 @@ class Geometry(ABC):
 class HoleGeometry(Geometry):
     """The holes, for which a complex has quicker ways."""
 
-    def __init__(self, complex_: Complex, holes: Holes) -> None:
+    def __init__(self, tree: Tree) -> None:
+        complex_, holes, _ = self._tree = tree
         super().__init__(complex_, holes.parents, holes.of_cell, holes.starts)
         self._holes = holes
+
+    @shared
+    def bars(self) -> Longs:
+        bars, owners = self._tree.bars, np.full(len(self.parents) + 1, OUTSIDE)
+        indices = self._tree.public_order().argsort()
+        owners[bars.steps] = indices.repeat(np.diff(bars.offsets))
+        return owners
 
     @shared
     def sides(self, signed: bool) -> Sides:

@@ -39,7 +39,7 @@ class Barcode(Sequence["Bar"]):
         self._noise = noise
         self._bars, _ = reordered(tree.bars, tree.public_order())
         self._tree = tree._replace(bars=self._bars)
-        self._geometry = HoleGeometry(tree.complex, tree.holes)
+        self._geometry = HoleGeometry(tree)
 
     def __len__(self) -> int:
         return len(self._bars.births)
@@ -65,10 +65,17 @@ class Barcode(Sequence["Bar"]):
     @cached_property
     def _parents(self) -> Longs:
         """The number of each bar's parent, or -1."""
-        bars = self._bars
-        owners = np.full(len(bars.steps) + 1, OUTSIDE)
-        owners[bars.steps] = np.repeat(np.arange(len(self)), np.diff(bars.offsets))
-        return owners[self._geometry.parents[bars.steps[bars.offsets[:-1]]]]
+        return self._geometry.bars()[self._geometry.parents[self._first_holes]]
+
+    @property
+    def _first_holes(self) -> Indices:
+        return self._bars.steps[self._bars.offsets[:-1]]
+
+    def _alive(self, r: float) -> tuple[Longs, Indices]:
+        """Return the bars that are alive at a radius, and their holes there."""
+        r, (_, holes, bars) = self._settled(r), self._tree
+        alive = bars.steps[(bars.starts <= r) & (r < holes.ends[bars.steps])]
+        return self._geometry.bars()[alive], alive
 
     @cached_property
     def _by_parent(self) -> tuple[Longs, Longs]:
@@ -141,6 +148,14 @@ class Bar:
         return None if parent == OUTSIDE else self._barcode[parent]
 
     @property
+    def root(self) -> "Bar":
+        """The first bar of this one's tree, which came from outside."""
+        index, parents = self._index, self._barcode._parents
+        while parents[index] != OUTSIDE:
+            index = parents[index]
+        return self._barcode[index]
+
+    @property
     def children(self) -> list["Bar"]:
         """The bars that split from this one, longest first."""
         return [self._barcode[k] for k in self._barcode._children(self._index)]
@@ -162,7 +177,7 @@ class Bar:
             )
         holes, starts = self._path()
         hole = holes[starts.searchsorted(r, side="right") - 1]
-        return self._cycle(hole, signed)
+        return Cycle(self._barcode._geometry, hole, signed)
 
     def steps(self, signed: bool = False) -> Iterator[Step]:
         """Yield ``(start, end, cycle)`` for each stretch with one cycle, in order.
@@ -173,7 +188,9 @@ class Bar:
         changes = self._changes(signed)
         edges = [*starts[changes].tolist(), self.death]
         for k, hole in enumerate(holes[changes]):
-            yield Step(edges[k], edges[k + 1], self._cycle(hole, signed))
+            yield Step(
+                edges[k], edges[k + 1], Cycle(self._barcode._geometry, hole, signed)
+            )
 
     def profile(
         self, functional: FunctionalLike, signed: bool = False
@@ -203,9 +220,6 @@ class Bar:
             geometry, holes[changes]
         )
         return np.append(starts[changes], self.death), values
-
-    def _cycle(self, hole: int, signed: bool) -> Cycle:
-        return Cycle(self._barcode._geometry, hole, signed, self._index)
 
     def _path(self) -> tuple[Indices, Values]:
         bars = self._barcode._bars

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._migrations import upgrade_forest
 from .._profiles import Layers, measure_profiles
 from .._samples import as_numbers
 from .._sweep import grow
-from .._types import Longs, Values, owned
+from .._types import Indices, Values, owned
 from .._utils import FORMAT, Stored, check_output_size, positive_integer, read_state
 from ..complexes import Backdrop, Complex, stored_complex
 from ..filtrations import Filtration
@@ -21,6 +22,7 @@ from ..functionals import (
     FunctionalLike,
     FunctionalSet,
     FunctionalsLike,
+    centroids_of,
     resolve_functional,
     resolve_functionals,
     unique_labels,
@@ -97,8 +99,8 @@ class PersistenceForest(Stored):
         signed : bool, default=False
             Keep facets that have the hole on both sides, once for each side.
         """
-        r = self._barcode._settled(r)
-        return [self.bars[k].cycle(r, signed) for k in self._alive(r)]
+        _, holes = self._barcode._alive(r)
+        return [Cycle(self._barcode._geometry, hole, signed) for hole in holes]
 
     def outline(self, r: float, signed: bool = False) -> Cycle:
         """Return the cycle of the outside, around all that is filled or a hole at `r`.
@@ -170,7 +172,8 @@ class PersistenceForest(Stored):
         functional: FunctionalsLike | None = None,
         signed: bool = False,
         *,
-        at: Literal["birth", "life"] = "birth",
+        at: Literal["birth", "life"] | float = "birth",
+        positions: bool = False,
     ) -> "pd.DataFrame":
         """Return a table with a row per bar.
 
@@ -180,9 +183,13 @@ class PersistenceForest(Stored):
             What to measure on each bar's cycle.
         signed : bool, default=False
             Measure signed cycles, unless the functional itself says.
-        at : {"birth", "life"}, default="birth"
+        at : "birth", "life" or float, default="birth"
             Measure the cycle at the birth, or average over the bar's whole life. The
-            cycle at the birth is the one that noise changes most.
+            cycle at the birth is the one that noise changes most. With a number, list
+            only the bars that are alive at that radius, and measure them there.
+        positions : bool, default=False
+            Add the centroid of each interior as ``centroid_0``, ``centroid_1`` and so
+            on, in the sample's coordinates. With "life" it is the one at the birth.
 
         Returns
         -------
@@ -192,37 +199,63 @@ class PersistenceForest(Stored):
         """
         import pandas as pd
 
-        if at not in ("birth", "life"):
-            raise ValueError(f"at must be 'birth' or 'life'. Got {at!r} instead.")
-        tree, parents = self._barcode._tree, self._barcode._parents
-        bars, space = tree.bars, tree.complex.space
+        barcode = self._barcode
+        if isinstance(at, Real):
+            index, holes = barcode._alive(float(at))
+        elif at in ("birth", "life"):
+            index, holes = np.arange(len(barcode)), barcode._first_holes
+        else:
+            raise ValueError(f"at must be 'birth', 'life' or a radius. Got {at!r}.")
+        bars, parents = barcode._bars, barcode._parents[index]
         table = {
-            "birth": bars.births,
-            "death": bars.deaths,
-            "persistence": bars.deaths - bars.births,
+            "birth": bars.births[index],
+            "death": bars.deaths[index],
+            "persistence": (bars.deaths - bars.births)[index],
             "parent": pd.arrays.IntegerArray(parents, parents < 0),
         }
+        if positions:
+            with np.errstate(all="ignore"):
+                centroids = centroids_of(barcode._geometry, holes)
+            table |= {f"centroid_{axis}": x for axis, x in enumerate(centroids.T)}
         if functional is not None:
+            space = self._tree.complex.space
             chosen = FunctionalSet(
                 resolve_functionals(functional, space), signed, space
             )
-            if at == "birth":
-                firsts = bars.steps[bars.offsets[:-1]]
-                values = chosen.measure(self._barcode._geometry, firsts)
+            if at == "life":
+                values = measure_profiles(barcode._tree, chosen).averages(1)[:, 0].T
             else:
-                values = measure_profiles(tree, chosen).averages(1)[:, 0].T
+                values = chosen.measure(barcode._geometry, holes)
             labels = unique_labels(chosen.functionals, list(table))
             table |= zip(labels, values, strict=True)
-        return pd.DataFrame(
-            table, index=pd.RangeIndex(len(parents), name="bar"), copy=True
-        )
+        return pd.DataFrame(table, index=pd.Index(index, name="bar"), copy=True)
+
+    def to_labels(self, r: float) -> Indices:
+        """Return the holes of an image or a volume at the value `r` as a label image.
+
+        The hole of bar k has the label k + 1, and all other pixels have 0. The result
+        has the image's shape, and scikit-image's ``regionprops`` and napari take it.
+        """
+        bars, holes = self._barcode._alive(r)
+        labels = self._barcode._geometry.label_cells(holes, bars + 1)
+        return self._tree.complex.as_image(labels)
+
+    def to_shape(self, points: ArrayLike) -> Values:
+        """Map points from the sample's coordinates to those of the shape behind it.
+
+        This undoes ``BoundaryPoints(normalize=True)``. For other samples it does
+        nothing.
+        """
+        placement = self._tree.complex.placement
+        return placement.restore(owned(points)) if placement else owned(points)
 
     def backdrop(self) -> Backdrop:
-        """Return the sample as plots draw it behind the cycles.
+        """Return the sample as plots draw it, in its shape's coordinates.
 
         The result is a named tuple. A cloud has ``points``, and their ``rows`` in the
         sample. A crystal also has its ``lattice`` vectors. An image has its ``image``,
-        and a ``box`` of its first and last corner. The other fields are None.
+        and a ``box`` of its first and last corner. The other fields are None,
+        but ``raster`` says whether the first axis runs down the page.
         """
         return deepcopy(self._tree.complex.backdrop())
 
@@ -235,10 +268,6 @@ class PersistenceForest(Stored):
         """How far rounding may have moved a radius. Given values have no rounding."""
         complex_, computed = self._tree.complex, self._filtration.quantity == "radius"
         return complex_.noise * complex_.unit if computed else None
-
-    def _alive(self, r: float) -> Longs:
-        bars = self._barcode._bars
-        return np.flatnonzero((bars.births <= r) & (r < bars.deaths))
 
     def __getstate__(self) -> dict[str, Any]:
         complex_ = self._tree.complex

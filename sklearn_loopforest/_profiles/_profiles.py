@@ -48,14 +48,14 @@ def measure_profiles(
     size: float | None = None,
 ) -> Profiles:
     """Measure every step of the bars that are longer than `min_persistence`."""
-    complex_, holes, bars = tree
+    bars = tree.bars
     offsets, steps, starts, deaths = bars.offsets, bars.steps, bars.starts, bars.deaths
     if min_persistence:
         n = bars.count_longer(min_persistence)
         offsets, deaths = offsets[: n + 1], deaths[:n]
         steps, starts = steps[: offsets[n]], starts[: offsets[n]]
     # A geometry of its own, so that forests do not grow with every search.
-    values = functionals.measure(HoleGeometry(complex_, holes), steps)
+    values = functionals.measure(HoleGeometry(tree), steps)
     return Profiles(offsets, starts, deaths, values, size or 0.0)
 
 

@@ -13,8 +13,15 @@ from ._images import (
     missing_pixels,
 )
 from ._items import Items, Samples, check_column_name, items_of
-from ._kinds import TO_POINTS
+from ._kinds import TO_POINTS, is_region
 from ._numbers import as_numbers, from_table
 from ._parallel import Sample, check_workers, map_samples
-from ._precision import bulk_magnitude, noise_of, precision_of, with_precision
+from ._precision import (
+    Placement,
+    bulk_magnitude,
+    noise_of,
+    precision_of,
+    with_precision,
+)
+from ._shapes import Curves, Mask, Shape, Surface, as_shape
 from ._transformer import SampleTransformer, column_of, sample_tags

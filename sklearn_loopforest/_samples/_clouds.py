@@ -14,7 +14,7 @@ from ._precision import bulk_magnitude, noise_of, precision_of, with_precision
 
 def as_cloud(data: Any, *, radii: bool = False) -> Numbers:
     """Return an (n_points, n_columns) array. An empty list has no columns."""
-    if type(data) is not np.ndarray:
+    if not isinstance(data, np.ndarray):
         data = _points_of(data, radii)
     cloud = as_numbers(data, "the cloud")
     if cloud.ndim == 3 and cloud.shape[1:] == (1, 2):  # one of OpenCV's contours

@@ -127,7 +127,9 @@ def as_mask(image: Numbers, dark_on_white: bool = True) -> Flags | None:
     return ~mask if dark_on_white and all(face.all() for face in faces) else mask
 
 
-def as_spacing(spacing: Any, dimension: int | None = None) -> Values:
+def as_spacing(
+    spacing: Any, dimension: int | None = None, name: str = "spacing"
+) -> Values:
     """Return pixel sizes, one per axis if `dimension` is given."""
     if spacing is None:
         return np.array(1.0 if dimension is None else [1.0] * dimension)
@@ -139,14 +141,14 @@ def as_spacing(spacing: Any, dimension: int | None = None) -> Values:
         (sizes > 0) & (sizes < LARGEST)
     ):
         raise ValueError(
-            "spacing must be None, a positive number, or one positive number for "
+            f"{name} must be None, a positive number, or one positive number for "
             f"each of 2 or 3 axes. Got {spacing!r} instead."
         )
     if dimension is None:
         return sizes
     if sizes.shape not in ((), (dimension,)):
         raise ValueError(
-            f"the image has {dimension} axes, but spacing has {sizes.size} entries. "
-            "Give one per axis."
+            f"the image has {dimension} axes, but {sizes.size} sizes of a pixel are "
+            "given. Give one per axis."
         )
     return np.full(dimension, sizes)

@@ -34,12 +34,17 @@ class Items(NamedTuple):
             return f"sample {position}"
         return f"sample {position} (index {label!r})"
 
-    def named(self, any_kind: bool = False) -> Iterator[tuple[str, Any]]:
-        """Yield each item with its name. Scalars and single rows need `any_kind`."""
+    def named(
+        self, any_kind: bool = False, none: bool = False
+    ) -> Iterator[tuple[str, Any]]:
+        """Yield each item with its name. Scalars and single rows need `any_kind`.
+
+        So does None, unless `none` allows it.
+        """
         position = -1
         for position, item in enumerate(self.values):
             if not (any_kind or getattr(item, "ndim", 0) > 1) and (
-                item is None or np.isscalar(item) or _is_row(item)
+                (item is None and not none) or np.isscalar(item) or _is_row(item)
             ):
                 raise ValueError(_not_a_sample(self.name(position), item, position))
             yield self.name(position), item

@@ -27,13 +27,20 @@ def is_surface(data: Any) -> bool:
     if not isinstance(data, tuple | list):
         has_faces = hasattr(data, "vertices") and hasattr(data, "faces")
         return has_faces or hasattr(type(data), "cells_dict")
-    return len(data) == 2 and _width(data[0]) == 3 and _width(data[1]) in (3, 4)
+    # scikit-image's marching_cubes adds two more arrays, of which the last is flat.
+    paired = len(data) == 2 or (len(data) == 4 and not _width(data[3]))
+    return paired and _width(data[0]) in (2, 3) and _width(data[1]) in (3, 4)
 
 
 def is_list_of_outlines(data: Any) -> bool:
     """Recognize a list of (n, 2) or (n, 1, 2) outlines, as opposed to one of points."""
-    listed = isinstance(data, tuple | list) or getattr(data, "dtype", None) == "O"
-    return listed and any(_width(part) and len(part) > 1 for part in data[:1])
+    ragged = isinstance(data, np.ndarray) and data.dtype == object and data.ndim == 1
+    if not (ragged or isinstance(data, tuple | list)):
+        return False
+    # One of OpenCV's contours, as a list, has one row in each of its parts.
+    return any(
+        _width(part) and (len(part) > 1 or np.ndim(part) > 2) for part in data[:1]
+    )
 
 
 def refuse_shape(data: Any, lists: bool = True) -> None:

@@ -9,7 +9,7 @@ def require(module: str, who: str, extra: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("skimage", "scikit-image")
         raise ImportError(
             f"{who} {package}. Install it with `pip install {package}`, or install "
             f"sklearn-loopforest with its extra [{extra}]."

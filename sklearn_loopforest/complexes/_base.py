@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .._types import Complexes, Indices, Longs, Values
+from .._samples import Placement
+from .._types import Complexes, Indices, Longs, Numbers, Values
 from ._records import (
     Backdrop,
     CellGraph,
@@ -39,6 +40,8 @@ class Complex(ABC):
     unit: float
     noise: float  # how far rounding may have moved a vertex
     raster = False  # whether the first axis runs down the page, and the second across
+    negated = False  # Then the values are the negatives of the caller's.
+    placement: Placement | None = None
     has_cells = True
     # Forests of early formats broke ties by position sooner, and must go on doing so.
     compares_shapes = True
@@ -121,6 +124,20 @@ class Complex(ABC):
         `labels` counts the radii at which each cell is outside. A side counts at the
         radii with the indices [enters, leaves), which may be none.
         """
+
+    @abstractmethod
+    def given_values(self, cells: Longs) -> Numbers:
+        """Return the values of some cells as the caller gave them."""
+
+    @abstractmethod
+    def sizes_of(self, cells: Longs) -> Values: ...
+
+    def as_image(self, of_cell: Indices) -> Indices:
+        """Arrange one number for each cell in the shape of the image."""
+        raise ValueError(
+            "Only an image has a label image. For other samples, use to_frame(at=r, "
+            "positions=True) or cycles_at(r)."
+        )
 
     def pixels(self, cells: Longs) -> tuple[Longs, ...]:
         raise AttributeError("Only cycles in images have pixels; use .interior.")

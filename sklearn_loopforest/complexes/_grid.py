@@ -69,19 +69,19 @@ class Grid(Complex):
     ) -> None:
         """Keep an image, in its own dtype. The values are it, or its negative."""
         self._image, self._spacing = image, spacing
-        self._negated, self._missing = negated, missing
+        self.negated, self._missing = negated, missing
         self.space = Space(image.ndim, boundary=boundary)
         self.unit, self._raster, self._corner_steps = _shape_of(image.shape, spacing)
 
     def graph(self) -> CellGraph:
         n_cells = self._raster.steps[0] * (len(self._image) + 2)
-        ranked = falling_pixels(self._image, self._negated, self._missing)
+        ranked = falling_pixels(self._image, self.negated, self._missing)
         return CellGraph(n_cells, self._raster.steps, *ranked)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
         values = framed(self._image, self._missing, np.float64, np.nan).ravel()
-        return np.nan_to_num(0.0 - values if self._negated else values, False, np.inf)
+        return np.nan_to_num(0.0 - values if self.negated else values, False, np.inf)
 
     def tally(self, holes: Holes) -> Tally:
         # No two parts share a first corner, so their centroids never decide.
@@ -95,7 +95,7 @@ class Grid(Complex):
             pixels = framed(self._image, None, np.float32, 0).reshape(-1)
         width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
         table = np.zeros((len(holes.parents) + 1, width))
-        sign = -1.0 if self._negated else 1.0
+        sign = -1.0 if self.negated else 1.0
         sums.tie_sums(self._raster, holes.of_cell, pixels, sign, table)
         return table
 
@@ -166,13 +166,26 @@ class Grid(Complex):
         places = np.unravel_index(np.sort(cells), framed_shape(self._image.shape))
         return tuple(place - 1 for place in places)
 
+    def given_values(self, cells: Longs) -> Numbers:
+        places = np.unravel_index(cells, framed_shape(self._image.shape))
+        return self._image[tuple(place - 1 for place in places)]
+
+    def sizes_of(self, cells: Longs) -> Values:
+        return np.full(len(cells), self._raster.volume)
+
+    def as_image(self, of_cell: Indices) -> Indices:
+        whole = of_cell[:-1].reshape(framed_shape(self._image.shape))
+        return whole[tuple(slice(1, n + 1) for n in self._image.shape)].copy()
+
     def backdrop(self) -> Backdrop:
         box = (
             np.array([[0] * self._image.ndim, self._image.shape]) - 0.5
         ) * self._spacing
         if self._missing is None:
-            return Backdrop(image=self._image, box=box)
-        return Backdrop(image=np.ma.array(self._image, mask=self._missing), box=box)
+            return Backdrop(image=self._image, box=box, raster=True)
+        return Backdrop(
+            image=np.ma.array(self._image, mask=self._missing), box=box, raster=True
+        )
 
     def side_sizes(self, sides: Longs) -> Values:
         sizes = self._raster.volume / np.array(self._raster.sides)
@@ -247,7 +260,7 @@ class Grid(Complex):
             "kind": "grid",
             "image": narrowed(self._image),
             "spacing": np.array(self._spacing),
-            "negated": self._negated,
+            "negated": self.negated,
             "boundary": self.space.boundary,
             "missing": None if self._missing is None else np.packbits(self._missing),
         }

@@ -91,10 +91,11 @@ class Backdrop(NamedTuple):
     """What to draw behind cycles. Coordinates are the caller's."""
 
     points: Values | None = None
-    image: Numbers | None = None  # its first axis runs down the page
+    image: Numbers | None = None
     box: Values | None = None  # an image's first and last corner
     lattice: Values | None = None
     rows: Longs | None = None  # of `points`, in the caller's sample
+    raster: bool = False  # Then the first axis runs down the page, as in an image.
 
 
 Record = dict[str, Any]  # a stored complex: see docs/storage.md

@@ -23,6 +23,7 @@ from .._geometry.triangulation import (
     working_coordinates,
 )
 from .._geometry.values import Schedule, as_given
+from .._samples import Placement
 from .._types import Complexes, Indices, Longs, Values, owned
 from . import _simplex_integrals as integrals
 from ._base import Complex, narrowed
@@ -138,8 +139,18 @@ class Simplicial(Complex):
             enters = leaves[:, ::-1].ravel()
         return Sides(np.arange(leaves.size), enters, leaves.ravel())
 
+    def given_values(self, cells: Longs) -> Values:
+        values = self.schedule.cells.take(cells)
+        return 0.0 - values if self.negated else values
+
+    def sizes_of(self, cells: Longs) -> Values:
+        return self.cell_sizes.take(cells)
+
     def backdrop(self) -> Backdrop:
-        return Backdrop(self.points, rows=self.source_rows())
+        if self.placement is None:
+            return Backdrop(self.points, rows=self.source_rows())
+        points, raster = self.placement.restore(self.points), self.placement.raster
+        return Backdrop(points, rows=self.source_rows(), raster=raster)
 
     def side_sizes(self, sides: Longs) -> Values:
         return self.facet_sizes.take(sides >> 1)
@@ -198,6 +209,8 @@ class Simplicial(Complex):
             "points": narrowed(self.frame.points),
             "rows": narrowed(self.frame.rows),
             "flat": self.flat,
+            "negated": self.negated,
+            "placement": self.placement and tuple(self.placement),
             **self._mesh_record(),
         }
 
@@ -220,7 +233,10 @@ class Simplicial(Complex):
         frame = Frame(points, rows, vertices, record["unit"], record["noise"])
         cells = owned(record["cells"], np.int32)
         mesh = mesh_of(cells, find_mates(cells))
-        return cls(frame, mesh, stored_schedule(record, mesh), record["flat"])
+        complex_ = cls(frame, mesh, stored_schedule(record, mesh), record["flat"])
+        complex_.negated = record["negated"]
+        complex_.placement = record["placement"] and Placement(*record["placement"])
+        return complex_
 
 
 def stored_schedule(record: Record, mesh: Mesh) -> Schedule:

@@ -51,8 +51,8 @@ class _Delaunay(BuiltIn):
             else as_cloud(sample, radii=weighted)
         )
         cloud = data[0] if periodic else data
-        if not cloud.shape[1]:
-            return Checked(np.empty((0, 2 + weighted)), None, 0)
+        if not len(cloud):
+            return Checked(np.empty((0, cloud.shape[1] or 2 + weighted)), None, 0)
         n, dimension = len(cloud), cloud.shape[1] - weighted
         limit = self.max_points
         if limit is None and dimension > 3:
@@ -91,9 +91,12 @@ class _Delaunay(BuiltIn):
         n, dimension = cloud.frame.vertices.shape
         if len(cloud.span) <= dimension:
             flat = len(cloud.span) > 2 and n > dimension
-            return Simplicial.without_cells(cloud.frame, flat)
-        mesh = triangulate(cloud, weighted, self.max_cells)
-        return Simplicial(cloud.frame, mesh, self._lf_schedule(cloud, mesh))
+            complex_ = Simplicial.without_cells(cloud.frame, flat)
+        else:
+            mesh = triangulate(cloud, weighted, self.max_cells)
+            complex_ = Simplicial(cloud.frame, mesh, self._lf_schedule(cloud, mesh))
+        complex_.placement = getattr(data, "placement", None)
+        return complex_
 
 
 class Alpha(_Delaunay):

@@ -142,4 +142,6 @@ class LowerStar(BuiltIn):
         if self.superlevel:
             field = 0.0 - field
         values = as_given(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))
-        return Simplicial(frame, mesh, values)
+        complex_ = Simplicial(frame, mesh, values)
+        complex_.negated = bool(self.superlevel)
+        return complex_

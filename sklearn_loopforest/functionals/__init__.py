@@ -5,7 +5,7 @@ from ._base import Functional, _Combination
 from ._boundary import BoundaryMoment, NormalMoment, Offset
 from ._custom import CellSum, FacetSum, FromFunction
 from ._excess import ExcessComponents, ExcessCurvature
-from ._moments import Elongation, Moment
+from ._moments import Elongation, Moment, centroids_of
 from ._names import (
     FunctionalLike,
     FunctionalsLike,
@@ -22,6 +22,7 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
+from ._values import MeanValue
 
 __all__ = [
     "BoundaryMoment",
@@ -37,6 +38,7 @@ __all__ = [
     "FromFunction",
     "Functional",
     "IsoperimetricDeficit",
+    "MeanValue",
     "Moment",
     "NormalMoment",
     "Offset",

@@ -63,7 +63,7 @@ class FromFunction(Functional):
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
         signed = self._lf_is_signed(cycle.signed)
-        return self.function(Cycle(cycle._geometry, cycle._region, signed, cycle._bar))
+        return self.function(Cycle(cycle._geometry, cycle._region, signed))
 
     def _lf_check(self, space: Space | None) -> None:
         _check_function(self)

@@ -91,6 +91,15 @@ class Moment(Tabulated):
         return without_rounding(values, geometry, regions)
 
 
+def centroids_of(geometry: Geometry, regions: Indices) -> Values:
+    """Return the centroids of some regions' interiors, in the caller's coordinates."""
+    complex_ = geometry.complex
+    if not len(regions):
+        return np.empty((0, complex_.space.dimension))
+    first_vertex = complex_.locate(np.zeros(1, np.int32))
+    return first_vertex + _spreads(geometry)[0][regions] * complex_.unit
+
+
 @shared
 def _spreads(geometry: Geometry) -> tuple[Values, Values, Values]:
     """Return each region's centroid, root mean square radius and elongation."""

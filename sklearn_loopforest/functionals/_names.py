@@ -17,6 +17,7 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
+from ._values import MeanValue
 
 _NAMED: dict[str, type[Functional]] = {
     "constant": Constant,
@@ -27,6 +28,7 @@ _NAMED: dict[str, type[Functional]] = {
     "excess_components": ExcessComponents,
     "excess_curvature": ExcessCurvature,
     "elongation": Elongation,
+    "mean_value": MeanValue,
 }
 # An everyday name, the dimension in which it holds, and what it stands for.
 _EVERYDAY = {

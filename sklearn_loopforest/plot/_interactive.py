@@ -78,7 +78,11 @@ def interactive_figure(
     ]
     states = [
         [
-            *(_surfaces(cycles, names) if spatial else _loops(cycles, names, backdrop)),
+            *(
+                _surfaces(cycles, names, forest)
+                if spatial
+                else _loops(cycles, names, forest, backdrop)
+            ),
             *_marks(diagram, r, cycles),
         ]
         for r, cycles in zip(frames.radii, frames.cycles, strict=True)
@@ -222,7 +226,10 @@ def _pixels(image: np.ndarray, box: Values) -> Trace:
 
 
 def _loops(
-    cycles: Mapping[int, Cycle], names: list[str], backdrop: Backdrop
+    cycles: Mapping[int, Cycle],
+    names: list[str],
+    forest: PersistenceForest,
+    backdrop: Backdrop,
 ) -> list[Trace]:
     return [
         {
@@ -235,16 +242,18 @@ def _loops(
             "text": name,
             "hoverinfo": "text",
         }
-        | _xyz(joined(loops_of(cycles[k], backdrop) if k in cycles else [], 2))
+        | _xyz(joined(loops_of(cycles[k], forest, backdrop) if k in cycles else [], 2))
         for k, name in enumerate(names)
     ]
 
 
-def _surfaces(cycles: Mapping[int, Cycle], names: list[str]) -> list[Trace]:
+def _surfaces(
+    cycles: Mapping[int, Cycle], names: list[str], forest: PersistenceForest
+) -> list[Trace]:
     """Return all cavities as one mesh, which redraws far sooner than many."""
     points, triangles, owners = [np.empty((0, 3))], [np.empty((0, 3), int)], list[int]()
     for bar, cycle in cycles.items():
-        faces = faces_of(cycle)
+        faces = faces_of(cycle, forest)
         used, corners = np.unique(faces.reshape(-1, 3), axis=0, return_inverse=True)
         corners = corners.reshape(len(faces), -1) + len(owners)
         triangles += [corners[:, [0, k - 1, k]] for k in range(2, faces.shape[1])]
@@ -307,7 +316,7 @@ def _view(backdrop: Backdrop, forest: PersistenceForest, n_bars: int) -> dict[st
     if backdrop.lattice is not None:
         parts += [*cell_edges(backdrop.lattice)]
         parts += [
-            faces_of(bar.cycle()).reshape(-1, forest.dimension)
+            faces_of(bar.cycle(), forest).reshape(-1, forest.dimension)
             for bar in forest.bars[:n_bars]
         ]
     corners = np.vstack(parts) if sum(map(len, parts)) else np.eye(forest.dimension)
@@ -325,11 +334,8 @@ def _view(backdrop: Backdrop, forest: PersistenceForest, n_bars: int) -> dict[st
         camera = {"eye": {"x": 1.6, "y": 1.4, "z": 1.1}, "center": {"z": -0.15}}
         scene |= {"aspectratio": aspect, "camera": camera, "domain": {"x": [0, 0.63]}}
         return {"scene": scene}
-    x, y = (
-        ranges.tolist()
-        if backdrop.image is None
-        else (ranges[1].tolist(), ranges[0, ::-1].tolist())
-    )
+    x, y = ranges.tolist() if backdrop.image is None else ranges[::-1].tolist()
+    y = y[::-1] if backdrop.raster else y
     return {
         "xaxis": {"domain": [0, 0.62], "range": x, "constrain": "domain"},
         "yaxis": {"range": y, "scaleanchor": "x", "constrain": "domain"},

@@ -16,7 +16,10 @@ _MOST_POINTS = {2: 200_000, 3: 10_000}  # more would be slow, and look no differ
 
 
 def backdrop_of(forest: PersistenceForest) -> Backdrop:
-    """Return what lies behind a forest's cycles, with no more points than show."""
+    """Return what lies behind a forest's cycles, with no more points than show.
+
+    Those lie as they do on the page.
+    """
     if forest.dimension > 3:
         raise ValueError(
             f"Cycles can be drawn in 2D and 3D, but not in {forest.dimension}D."
@@ -25,7 +28,13 @@ def backdrop_of(forest: PersistenceForest) -> Backdrop:
     if backdrop.points is None or backdrop.rows is None:
         return backdrop
     step = max(1, -(-len(backdrop.points) // _MOST_POINTS[forest.dimension]))
-    return backdrop._replace(points=backdrop.points[::step], rows=backdrop.rows[::step])
+    points = on_page(backdrop.points[::step], backdrop)
+    return backdrop._replace(points=points, rows=backdrop.rows[::step])
+
+
+def on_page(points: Values, backdrop: Backdrop) -> Values:
+    """Put the coordinate that runs across the page first."""
+    return points[..., ::-1] if backdrop.raster and points.shape[-1] == 2 else points
 
 
 def cell_edges(lattice: Values) -> Values:
@@ -42,16 +51,16 @@ def joined(paths: Sequence[Values] | Values, dimension: int) -> Values:
     return np.vstack([gap[:0], *(part for path in paths for part in (path, gap))])
 
 
-def loops_of(cycle: Cycle, backdrop: Backdrop) -> list[Values]:
+def loops_of(
+    cycle: Cycle, forest: PersistenceForest, backdrop: Backdrop
+) -> list[Values]:
     """Return a planar cycle's closed loops as they lie on the page."""
-    step = 1 if backdrop.image is None else -1
-    return [
-        cycle.locate(np.append(loop, loop[:1]))[:, ::step] for loop in cycle.loops()
-    ]
+    loops = (cycle.locate(np.append(loop, loop[:1])) for loop in cycle.loops())
+    return [on_page(forest.to_shape(loop), backdrop) for loop in loops]
 
 
-def faces_of(cycle: Cycle) -> Values:
-    return cycle.locate(cycle.facets)
+def faces_of(cycle: Cycle, forest: PersistenceForest) -> Values:
+    return forest.to_shape(cycle.locate(cycle.facets))
 
 
 class Scene:
@@ -60,10 +69,11 @@ class Scene:
     def __init__(
         self, forest: PersistenceForest, ax: Any, style: Mapping[str, Any] | None = None
     ) -> None:
+        self.forest = forest
         self.backdrop = backdrop_of(forest)
         self.ax = ax = one_axes(ax, spatial=forest.dimension == 3)
         self.sample = None
-        points, image, box, lattice, _ = self.backdrop
+        points, image, box, lattice, _, raster = self.backdrop
         if points is not None:
             size = np.clip(2000 / max(len(points), 1), 0.3, 12)
             own = {"s": size, "linewidth": 0, "rasterized": len(points) > 5000}
@@ -80,6 +90,8 @@ class Scene:
                 (top, left), (bottom, right) = box
                 own = {"cmap": "gray", "extent": (left, right, bottom, top)}
                 self.sample = ax.imshow(image.astype(np.float64), **styled(own, style))
+        if raster and forest.dimension == 2 and not ax.yaxis_inverted():
+            ax.invert_yaxis()
         ax.set_aspect("equal")
 
     def draw(
@@ -92,7 +104,8 @@ class Scene:
         """Draw the cycles as one artist, with interiors of the opacity `fill`."""
         ax = self.ax
         if ax.name == "3d":
-            return _surfaces(ax, cycles, colors, fill, style)
+            faces = [faces_of(cycle, self.forest) for cycle in cycles]
+            return _surfaces(ax, faces, colors, fill, style)
         from matplotlib.collections import PathCollection
         from matplotlib.path import Path
 
@@ -105,7 +118,9 @@ class Scene:
         # Islands run clockwise, so a fill leaves them out.
         paths = [
             Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
-            for loops in (loops_of(cycle, self.backdrop) for cycle in cycles)
+            for loops in (
+                loops_of(cycle, self.forest, self.backdrop) for cycle in cycles
+            )
         ]
         artist = PathCollection(paths, **styled(own, style))
         ax.add_collection(artist, autolim=False)
@@ -117,14 +132,13 @@ class Scene:
 
 def _surfaces(
     ax: Any,
-    cycles: Sequence[Cycle],
+    faces: list[Values],
     colors: Values,
     fill: float,
     style: Mapping[str, Any] | None,
 ) -> Any:
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-    faces = [faces_of(cycle) for cycle in cycles]
     if not sum(map(len, faces)):
         return None
     tints = np.column_stack([colors, np.full(len(colors), min(1.0, 3 * fill))])

@@ -1,14 +1,16 @@
-"""Getting data in: from tables, images and crystals to clean samples."""
+"""Getting data in: from shapes, tables, images and crystals to clean samples."""
 
 from .._samples import with_precision
 from .._utils import publish
 from ._atoms import AtomicRadii
+from ._boundary import BoundaryPoints
 from ._clouds import CloudPreprocessor
 from ._frames import clouds_from_frame
 from ._images import ImageContours, SignedDistance
 
 __all__ = [
     "AtomicRadii",
+    "BoundaryPoints",
     "CloudPreprocessor",
     "ImageContours",
     "SignedDistance",

@@ -4,19 +4,20 @@ from copy import deepcopy
 from typing import Any, Literal
 
 import numpy as np
+from scipy.spatial import KDTree
 from sklearn.utils import Tags, check_random_state
 
 from .._geometry.triangulation import distinct_rows, unit_for
 from .._samples import as_cloud, check_precision, noise_of, precision_of, with_precision
-from .._types import Longs, Numbers, Values, owned
-from .._utils import check_choice, check_flag, check_integer, check_memory
+from .._types import Flags, Longs, Numbers, Values, owned
+from .._utils import check_choice, check_flag, check_integer, check_memory, check_real
 from ._base import Preprocessor
 from ._farthest import farthest_points
 from ._order import check_order
 
 
 class CloudPreprocessor(Preprocessor):
-    """Resample, subsample and normalize each cloud, in that order.
+    """Drop outliers from each cloud, then resample, subsample and normalize it.
 
     It learns nothing, and a sample's result does not depend on the other samples.
     Results are float64, but remember the precision of float32 input, so that its
@@ -27,6 +28,10 @@ class CloudPreprocessor(Preprocessor):
     normalize : bool, default=False
         Centre each cloud and scale it to a root mean square radius of 1, counting
         repeated points once. Leave it off where size is part of the signal.
+    drop_outliers : float, default=None
+        Keep a point if the distance to its second neighbour is at most this many times
+        the cloud's 75th percentile of that distance. 2 suits evenly sampled outlines
+        among scattered noise. It does harm where the density varies.
     resample : int, default=None
         Replace an outline by so many points, evenly spaced along it. The rows must
         follow the outline in order.
@@ -62,6 +67,7 @@ class CloudPreprocessor(Preprocessor):
         self,
         *,
         normalize: bool = False,
+        drop_outliers: float | None = None,
         resample: int | None = None,
         closed: bool = True,
         check_order: bool = True,
@@ -71,6 +77,7 @@ class CloudPreprocessor(Preprocessor):
         random_state: int | np.random.RandomState | None = 0,
     ) -> None:
         self.normalize = normalize
+        self.drop_outliers = drop_outliers
         self.resample = resample
         self.closed = closed
         self.check_order = check_order
@@ -84,6 +91,7 @@ class CloudPreprocessor(Preprocessor):
             check_flag(self, name)
         for name in "resample", "subsample":
             check_integer(self, name, 1, optional=True)
+        check_real(self, "drop_outliers", 1, optional=True)
         check_choice(self, "method", ("random", "farthest"))
         if not isinstance(self.random_state, np.random.RandomState):
             check_integer(self, "random_state", 0, 2**32 - 1, optional=True)
@@ -114,6 +122,8 @@ class CloudPreprocessor(Preprocessor):
             )
         unit = unit_for(float(np.abs(cloud).max()))  # so that no square overflows
         cloud /= unit
+        if self.drop_outliers is not None:
+            cloud = cloud[_are_inliers(cloud[:, :dimension], self.drop_outliers)]
         if self.resample is not None:
             need = 32 * (dimension + 1) * self.resample
             check_memory(need, "resampling it", "Lower resample.")
@@ -125,7 +135,8 @@ class CloudPreprocessor(Preprocessor):
         if self.subsample is not None:
             cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]
         if not self.normalize:
-            return with_precision(cloud * unit, precision_of(given))
+            placement = getattr(given, "placement", None)
+            return with_precision(cloud * unit, precision_of(given), placement)
         # Centring makes the coordinates smaller, but not their rounding.
         before = np.abs(cloud[:, :dimension]).max()
         radius = _normalize(cloud, dimension, noise_of(given, 1.0))
@@ -144,6 +155,15 @@ class CloudPreprocessor(Preprocessor):
         return np.sort(
             rows[farthest_points(distinct, count, int(rng.randint(len(rows))))]
         )
+
+
+def _are_inliers(points: Values, factor: float) -> Flags:
+    distinct, owners = np.unique(points + 0.0, axis=0, return_inverse=True)
+    if len(distinct) < 3:
+        return np.ones(len(points), bool)
+    distances = KDTree(distinct).query(distinct, [3])[0][:, 0]  # The first is itself.
+    limit = factor * np.percentile(distances, 75)
+    return (distances <= limit * (1 + 1e-12))[owners.ravel()]
 
 
 def _resample(cloud: Values, dimension: int, count: int, closed: bool) -> Values:

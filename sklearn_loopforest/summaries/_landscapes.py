@@ -34,7 +34,8 @@ class GeneralizedLandscape(GriddedSummary):
     ----------
     functional : str, Functional, callable or a list of these, default="auto"
         What to measure on each cycle: "constant", "boundary_size",
-        "enclosed_size", "isoperimetric_deficit", "circularity", "elongation",
+        "enclosed_size", "isoperimetric_deficit", "circularity", "elongation", "
+        ""mean_value",
         "excess_components" or, in 2D, "excess_curvature". The two sizes are also
         "length" and "area" in 2D, and "surface_area" and "volume" in 3D. A callable
         takes a :class:`Cycle`. "shape" is as for :class:`HoleStatistics`. No value may
