@@ -14,7 +14,7 @@ from typing import Any
 _OLD_VALUES: dict[str, dict[str, Any]] = {
     "Alpha": {"periodic": False, "max_cells": None},
     "DelaunayCech": {"max_cells": None},
-    "Cubical": {"missing": "error", "boundary": "staircase"},
+    "Cubical": {"missing": "error", "border": "outside", "boundary": "staircase"},
     "CloudPreprocessor": {"check_order": False, "drop_outliers": None},
     "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
 }
@@ -53,7 +53,7 @@ def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
     if version < 3:
         record = record | {"compares_shapes": record["kind"] == "periodic"}
         if record["kind"] == "grid":
-            record["boundary"] = "staircase"
+            record |= {"boundary": "staircase", "source": None}
         elif record["kind"] == "simplicial":
             record["negated"] = bool(getattr(record["filtration"], "superlevel", False))
             record["placement"] = None

@@ -10,6 +10,7 @@ from ._builders import (
     from_simplices,
     grid_of,
     stored_complex,
+    with_border,
 )
 from ._periodic import Periodic
 from ._records import Backdrop, CellGraph, FacetGraph, Holes, Sides, Space, Tally

@@ -22,6 +22,7 @@ from .._samples import (
 from .._types import MAX_INDEX, Numbers, owned
 from .._utils import SMALL, check_memory
 from ._base import Complex
+from ._framed import FramedGrid
 from ._grid import Grid
 from ._periodic import Periodic
 from ._pixel_order import framed_shape
@@ -30,7 +31,11 @@ from ._simplicial import Simplicial, first_cell_values
 
 # Few images of 8 or 16 bits need less than this on the way to their features.
 _BYTES_PER_PIXEL = 24
-PIXEL_OPTIONS = {"missing": ("error", "outside"), "boundary": ("smooth", "staircase")}
+PIXEL_OPTIONS = {
+    "missing": ("error", "outside"),
+    "boundary": ("smooth", "staircase"),
+    "border": ("outside", "closed"),
+}
 
 
 def from_simplices(
@@ -100,13 +105,14 @@ def from_image(
     spacing: float | Sequence[float] | None = None,
     missing: Literal["error", "outside"] = "error",
     boundary: Literal["smooth", "staircase"] = "smooth",
+    border: Literal["outside", "closed"] = "outside",
 ) -> Complex:
     """Make a complex of an image or a volume, whose pixels enter at their values.
 
     Parameters
     ----------
     image : array-like with 2 or 3 axes
-    superlevel, spacing, missing, boundary
+    superlevel, spacing, missing, boundary, border
         As for :class:`~sklearn_loopforest.filtrations.Cubical`.
 
     Returns
@@ -120,13 +126,13 @@ def from_image(
     >>> persistence_forest(peak).diagram
     array([[0., 5.]])
     """
-    for name, value in ("missing", missing), ("boundary", boundary):
+    for name, value in ("missing", missing), ("boundary", boundary), ("border", border):
         if value not in PIXEL_OPTIONS[name]:
             raise ValueError(f"{name} must be in {PIXEL_OPTIONS[name]}. Got {value!r}.")
     pixels = check_pixels(image, spacing, missing)
     if refusal := colour_refusal(pixels.shape, spacing):
         raise ValueError(refusal)
-    return grid_of(pixels, spacing, superlevel, boundary)
+    return with_border(grid_of(pixels, spacing, superlevel, boundary), border)
 
 
 def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
@@ -145,6 +151,10 @@ def grid_of(image: Numbers, spacing: Any, superlevel: bool, boundary: str) -> Gr
         pixels[missing], missing = 0, owned(missing, bool)
     sides = tuple(as_spacing(spacing, image.ndim).tolist())
     return Grid(pixels, sides, bool(superlevel), missing, boundary)
+
+
+def with_border(grid: Grid, border: str) -> Grid:
+    return FramedGrid(grid) if border == "closed" else grid
 
 
 def _check_room(image: Numbers) -> None:
@@ -233,7 +243,12 @@ def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
 
 def stored_complex(record: Record) -> Complex:
     """Rebuild the complex of a stored forest. docs/storage.md describes the record."""
-    kinds: Any = {"simplicial": Simplicial, "grid": Grid, "periodic": Periodic}
+    kinds: Any = {
+        "simplicial": Simplicial,
+        "grid": Grid,
+        "framed": FramedGrid,
+        "periodic": Periodic,
+    }
     complex_ = kinds[record["kind"]].from_record(record)
     complex_.compares_shapes = record["compares_shapes"]
     return complex_

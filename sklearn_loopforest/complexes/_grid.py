@@ -58,6 +58,7 @@ def _shape_of(shape: tuple[int, ...], spacing: tuple[float, ...]) -> _Shape:
 class Grid(Complex):
     noise = 0.0
     raster = True
+    source: "Grid | None" = None  # Plots show this image, from which ours was derived.
 
     def __init__(
         self,
@@ -178,6 +179,8 @@ class Grid(Complex):
         return whole[tuple(slice(1, n + 1) for n in self._image.shape)].copy()
 
     def backdrop(self) -> Backdrop:
+        if self.source is not None:
+            return self.source.backdrop()
         box = (
             np.array([[0] * self._image.ndim, self._image.shape]) - 0.5
         ) * self._spacing
@@ -261,6 +264,7 @@ class Grid(Complex):
             "image": narrowed(self._image),
             "spacing": np.array(self._spacing),
             "negated": self.negated,
+            "source": self.source and self.source.record(),
             "boundary": self.space.boundary,
             "missing": None if self._missing is None else np.packbits(self._missing),
         }
@@ -272,4 +276,6 @@ class Grid(Complex):
         if missing is not None:
             missing = np.unpackbits(missing, count=image.size).reshape(image.shape) > 0
         spacing = tuple(record["spacing"].tolist())
-        return cls(image, spacing, record["negated"], missing, record["boundary"])
+        grid = cls(image, spacing, record["negated"], missing, record["boundary"])
+        grid.source = record["source"] and Grid.from_record(record["source"])
+        return grid

@@ -2,10 +2,18 @@
 
 from .._utils import publish
 from ._base import Checked, Filtration, Given, as_built_in, build_checked
-from ._cubical import Cubical
+from ._cubical import Cubical, DerivedField
 from ._delaunay import Alpha, DelaunayCech
 from ._names import FiltrationLike, allows_nan, resolve_filtration
 from ._own import LowerStar, Precomputed
 
-__all__ = ["Alpha", "Cubical", "DelaunayCech", "Filtration", "LowerStar", "Precomputed"]
+__all__ = [
+    "Alpha",
+    "Cubical",
+    "DelaunayCech",
+    "DerivedField",
+    "Filtration",
+    "LowerStar",
+    "Precomputed",
+]
 publish(__name__, Given)

@@ -6,10 +6,17 @@ from typing import Any, Literal
 import numpy as np
 
 from .._samples import as_spacing, cloud_refusal, colour_refusal
-from .._types import Numbers
+from .._types import Numbers, Values, owned
 from .._utils import check_choice, check_flag
-from ..complexes import PIXEL_OPTIONS, Complex, Space, check_pixels, grid_of
-from ._base import BuiltIn, Checked, Filtration, as_built_in
+from ..complexes import (
+    PIXEL_OPTIONS,
+    Complex,
+    Space,
+    check_pixels,
+    grid_of,
+    with_border,
+)
+from ._base import BuiltIn, Checked, Filtration
 
 
 class Cubical(BuiltIn):
@@ -42,6 +49,10 @@ class Cubical(BuiltIn):
         "smooth" estimates the length or area of the boundary that the pixels follow,
         by Crofton's formula. "staircase" adds up the pixels' facets, which makes a
         circle 27% too long however fine the pixels are.
+    border : {"outside", "closed"}, default="outside"
+        With "outside", a region that touches the border is no hole. "closed" acts as
+        if the image had a frame at its least value, or at its largest with
+        `superlevel`, so that such regions are holes too.
 
     Examples
     --------
@@ -61,11 +72,13 @@ class Cubical(BuiltIn):
         spacing: float | Sequence[float] | None = None,
         missing: Literal["error", "outside"] = "error",
         boundary: Literal["smooth", "staircase"] = "smooth",
+        border: Literal["outside", "closed"] = "outside",
     ) -> None:
         self.superlevel = superlevel
         self.spacing = spacing
         self.missing = missing
         self.boundary = boundary
+        self.border = border
 
     def _lf_check_params(self) -> None:
         check_flag(self, "superlevel")
@@ -74,9 +87,7 @@ class Cubical(BuiltIn):
         as_spacing(self.spacing)
 
     def _lf_agrees_with(self, other: Filtration) -> bool:
-        if not (
-            isinstance(other, Cubical) and as_built_in(self) and as_built_in(other)
-        ):
+        if type(self) is not Cubical or type(other) is not Cubical:
             return self == other
         ours, theirs = as_spacing(self.spacing), as_spacing(other.spacing)
         return (
@@ -103,4 +114,63 @@ class Cubical(BuiltIn):
         return Checked(checked.data[None], space, checked.size)
 
     def _lf_build(self, data: Numbers) -> Complex:
-        return grid_of(data, self.spacing, self.superlevel, self.boundary)
+        grid = grid_of(data, self.spacing, self.superlevel, self.boundary)
+        return with_border(grid, self.border)
+
+
+class DerivedField(Cubical):
+    """The filtration of a field that is derived from an image, with closed borders.
+
+    The image is blurred with a deviation of one pixel, and every second pixel is kept.
+    Cycles are in the coordinates of the original image, over which plots draw them.
+
+    Parameters
+    ----------
+    field : {"laplace", "gradient"}, default="laplace"
+        "laplace" is the Laplacian of Gaussian of the halved image, whose holes are
+        blobs. "gradient" is the halved magnitude of the Gaussian gradient, whose holes
+        are edges, or with `superlevel` the even patches between them.
+    superlevel : bool, default=False
+        As for :class:`Cubical`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.filtrations import DerivedField
+    >>> spot = np.pad(np.ones((5, 5)), 10)
+    >>> forest = persistence_forest(spot, DerivedField("laplace", superlevel=True))
+    >>> forest.bars[0].cycle(0.1).vertices.mean(axis=0)
+    array([12., 12.])
+    """
+
+    quantity = "field value"
+    spacing, missing, boundary, border = None, "error", "smooth", "closed"
+
+    def __init__(
+        self,
+        field: Literal["laplace", "gradient"] = "laplace",
+        superlevel: bool = False,
+    ) -> None:
+        self.field = field
+        self.superlevel = superlevel
+
+    def _lf_check_params(self) -> None:
+        check_choice(self, "field", ("laplace", "gradient"))
+        check_flag(self, "superlevel")
+
+    def _lf_build(self, data: Numbers) -> Complex:
+        from scipy import ndimage
+
+        def halved(image: Values) -> Values:
+            return ndimage.gaussian_filter(image, 1)[
+                (slice(None, None, 2),) * image.ndim
+            ]
+
+        if self.field == "laplace":
+            field = ndimage.gaussian_laplace(halved(owned(data)), 1)
+        else:
+            field = halved(ndimage.gaussian_gradient_magnitude(owned(data), 1))
+        grid = grid_of(field, 2, self.superlevel, self.boundary)
+        grid.source = grid_of(data, None, False, self.boundary)
+        return with_border(grid, self.border)

@@ -22,6 +22,8 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
+from ._surfaces import SurfaceMoment
+from ._turning import Turning
 from ._values import MeanValue
 
 __all__ = [
@@ -42,5 +44,7 @@ __all__ = [
     "Moment",
     "NormalMoment",
     "Offset",
+    "SurfaceMoment",
+    "Turning",
 ]
 publish(__name__, _Combination)

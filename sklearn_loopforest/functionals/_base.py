@@ -206,6 +206,19 @@ class Tabulated(Functional):
             )
 
 
+def measure_alone(
+    functional: Tabulated,
+    together: Together,
+    geometry: Geometry,
+    regions: Indices,
+    signed: bool,
+) -> Values:
+    """Run for one functional the pass that it could share with others."""
+    out = np.empty((1, len(regions)))
+    together([functional], np.zeros(1, np.int64), signed)(geometry, regions, out)
+    return out[0]
+
+
 class _Combination(Tabulated):
     """Two functionals, or one and a number, joined by an operator."""
 

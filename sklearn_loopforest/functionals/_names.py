@@ -17,6 +17,8 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
+from ._surfaces import SurfaceMoment
+from ._turning import Turning
 from ._values import MeanValue
 
 _NAMED: dict[str, type[Functional]] = {
@@ -70,7 +72,9 @@ def resolve_functionals(
         elif sums and item == "auto":
             functionals += [BoundarySize(), EnclosedSize()]
         else:
-            functionals += _SETS[item](space or Space(2))
+            members = _SETS[item](space or Space(2))
+            members[0]._lf_check(space)  # The others are defined where the first is.
+            functionals += members
     for functional in functionals:
         if sums and not functional._lf_is_sum():
             raise ValueError(
@@ -183,10 +187,24 @@ def _oriented_shape(space: Space) -> list[Functional]:
     return _shape(space, ("abs", "real", "imag"))
 
 
+def _turning(space: Space) -> list[Functional]:
+    quantiles = 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98
+    return [Turning(2.0**k, quantile) for k in range(-5, 1) for quantile in quantiles]
+
+
+def _surface_moments(space: Space) -> list[Functional]:
+    pairs = (1, 1), (2, 2), (3, 3), (4, 4), (2, 0), (3, 1), (4, 2)
+    triples = [(*pair, k) for pair in pairs for k in range(3)]
+    constants = (1, 1, 0), (2, 0, 0)
+    return [SurfaceMoment(*triple) for triple in triples if triple not in constants]
+
+
 _SETS: dict[str, Callable[[Space], list[Functional]]] = {
     "auto": _auto,
     "shape": _shape,
     "oriented_shape": _oriented_shape,
+    "turning": _turning,
+    "surface_moments": _surface_moments,
 }
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from copy import copy
 from itertools import chain
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,9 @@ from ..filtrations import Filtration, FiltrationLike, allows_nan
 from ._runner import fit_summaries, reader_for, transform_summaries
 from ._scaling import SCALINGS, Scaling, apply_scaling
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _MOST_NAMES = 10_000_000
 
 
@@ -34,11 +37,15 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     Parameters
     ----------
-    scaling : {"auto", None, "balanced", "centered"}, default="auto"
+    scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
         "balanced" divides each block of columns by one number, so that the block has
         the total variance 1 in training. "centered" then subtracts each column's
         training mean. "auto" is "centered" if there are several blocks and several
         training samples, and otherwise None.
+
+        "supervised" is "centered", and then weighs each block by what it tells of y.
+        Such features have seen y, so fit them inside the folds of a cross-validation.
+        Without y it is "centered".
     filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
         How each sample grows. None is the filtration of the training samples if they
         are ready forests, and otherwise alpha.
@@ -57,6 +64,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         What centring then subtracts.
     training_means_ : ndarray of shape (n_features,) or None
         The means of the training samples' features, with which explanations compare.
+    relevance_ : pandas.Series or None
+        With "supervised", the share of each block's variance that lies between the
+        classes, from 0 to 1, by the blocks' names.
     filtration_ : Filtration
         The filtration that is used.
     dimension_ : int
@@ -88,6 +98,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     training_means_: Values | None
     filtration_: Filtration | None
     dimension_: int
+    _lf_relevance: Values | None = None
     _lf_space: tuple[Any, ...]
     _lf_fitted_params: dict[str, Any]
     _lf_takes_roots: ClassVar[bool] = False  # Then scaling begins with square roots.
@@ -162,7 +173,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
             shape (n_points, D), whatever else `filtration` takes, or a ready
             :class:`PersistenceForest`.
         y : array-like, default=None
-            The targets, which are passed on to :meth:`learn`.
+            The targets, for ``scaling="supervised"`` and for :meth:`learn`.
 
         Returns
         -------
@@ -200,6 +211,15 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
                 f"{width:,} names are too many. Lower {self._lf_width_params}."
             )
         return np.fromiter(chain.from_iterable(fitted.blocks().values()), dtype=object)
+
+    @property
+    def relevance_(self) -> "pd.Series | None":
+        import pandas as pd
+
+        fitted = self.as_fitted()
+        if self._lf_relevance is None:
+            return None
+        return pd.Series(self._lf_relevance, list(fitted.blocks()), name="relevance")
 
     def as_fitted(self) -> Self:
         """Return a copy with the parameters of the last fit, whatever was set since."""

@@ -95,9 +95,9 @@ class Branch:
                     row = _checked_row(summary, measures.pop(), self.rows.shape[1])
                 self.rows[position] = row
 
-    def learn_scaling(self) -> Values | None:
+    def learn_scaling(self, y: Any) -> Values | None:
         if self.rows is not None:
-            return learn_scaling(self.summary, self.rows)
+            return learn_scaling(self.summary, self.rows, y)
         for name in "scaling_", "scales_", "means_", "training_means_":
             setattr(self.summary, name, None)
         return None

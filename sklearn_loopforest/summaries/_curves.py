@@ -38,7 +38,7 @@ class GeneralizedCurve(GriddedSummary):
         As for :class:`GeneralizedLandscape`.
     signed : bool, default=False
         Count a facet with the void on both sides twice, instead of not at all.
-    scaling : {"auto", None, "balanced", "centered"}, default="auto"
+    scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
         As for :class:`GeneralizedLandscape`. The square roots keep the sign.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
@@ -49,7 +49,8 @@ class GeneralizedCurve(GriddedSummary):
     ----------
     grid_ : ndarray of shape (resolution,)
         The radii, which names like ``boundary_size_grid07`` index.
-    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, relevance_, filtration_,
+    dimension_
         As in :class:`GeneralizedLandscape`.
 
     References

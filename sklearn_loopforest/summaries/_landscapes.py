@@ -61,11 +61,12 @@ class GeneralizedLandscape(GriddedSummary):
         that a supercell has the same features. None learns the median size of a cell.
     signed : bool, default=False
         Count a facet with the hole on both sides twice, instead of not at all.
-    scaling : {"auto", None, "balanced", "centered"}, default="auto"
+    scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
         "balanced" takes square roots, then divides each functional's block so that
         it has total variance 1 in training. "centered" then subtracts each column's
         training mean. "auto" is "centered" for several functionals and several training
         samples. With one functional it is None, which gives the paper's landscape.
+        "supervised" is as for :class:`Summary`.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
     filtration, n_jobs, verbose
@@ -81,7 +82,7 @@ class GeneralizedLandscape(GriddedSummary):
         The functionals, in the order of their blocks.
     reference_size_ : float or None
         The reference size, for periodic samples.
-    scaling_, scales_, means_, training_means_, filtration_, dimension_
+    scaling_, scales_, means_, training_means_, relevance_, filtration_, dimension_
         As in :class:`Summary`.
 
     Notes

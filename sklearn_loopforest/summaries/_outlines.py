@@ -31,15 +31,16 @@ class OutlineProfile(FunctionalSummary):
     Parameters
     ----------
     functional : str, Functional, callable or a list of these, default="shape"
-        What to measure, as for :class:`HoleStatistics`. Each counts as 0 at a radius at
-        which the outline encloses nothing.
+        What to measure, as for :class:`HoleStatistics`. The sets "turning" in 2D and
+        "surface_moments" in 3D are made for outlines. Each functional counts as 0 at a
+        radius at which the outline encloses nothing.
     radii : sequence of float, default=None
         None is ``np.geomspace(0.1, 2, 8)``.
     relative : bool, default=True
         Take `radii` as multiples of each sample's root mean square radius.
     signed : bool, default=False
         Count a facet with the outside on both sides twice, instead of not at all.
-    scaling : {"auto", None, "balanced", "centered"}, default="auto"
+    scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
         As for :class:`HoleStatistics`. Each functional is one block.
     filtration, n_jobs, verbose
         As for :class:`Summary`.
@@ -48,7 +49,8 @@ class OutlineProfile(FunctionalSummary):
     ----------
     radii_ : ndarray
         The radii, which names like ``boundary_size_outline3`` index.
-    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, relevance_, filtration_,
+    dimension_
         As in :class:`GeneralizedLandscape`.
 
     References

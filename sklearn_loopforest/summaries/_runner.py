@@ -62,7 +62,7 @@ def fit_summaries(
         for branch, second in zip(unfinished, again, strict=True):
             branch.rows = second.rows
 
-    features = [branch.learn_scaling() for branch in branches]
+    features = [branch.learn_scaling(y) for branch in branches]
     for summary, draft in zip(summaries, drafts, strict=True):
         summary.__dict__.clear()
         summary.__dict__.update(vars(draft))

@@ -1,16 +1,17 @@
 """The scalings, which give each block of columns an equal say."""
 
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from .._types import Values
+from ._relevance import relevance
 
 if TYPE_CHECKING:
     from ._base import Summary
 
-Scaling: TypeAlias = Literal["auto", "balanced", "centered"] | None
-SCALINGS = "auto", None, "balanced", "centered"
+Scaling: TypeAlias = Literal["auto", "balanced", "centered", "supervised"] | None
+SCALINGS = "auto", None, "balanced", "centered", "supervised"
 
 # A block that varies less than this varies only by rounding. Square roots can differ
 # by so much, where a grid point touches the end of a bar.
@@ -24,19 +25,28 @@ def scaling_for(summary: "Summary", n_samples: int) -> Scaling:
     return "centered" if n_samples > 1 and len(summary._lf_widths()) > 1 else None
 
 
-def learn_scaling(summary: "Summary", rows: Values) -> Values:
+def learn_scaling(summary: "Summary", rows: Values, y: Any) -> Values:
     """Set the summary's scales and means, and scale the training rows in place."""
     summary.scaling_ = scaling_for(summary, len(rows))
-    summary.scales_ = summary.means_ = None
+    summary.scales_ = summary.means_ = summary._lf_relevance = None
     if summary.scaling_ is not None:
         if summary._lf_takes_roots:
             _take_roots(rows)
         widths = summary._lf_widths()
         blocks = np.split(rows, np.cumsum(widths)[:-1], axis=1)
         summary.scales_ = np.array([_spread(block) for block in blocks])
+        if summary.scaling_ == "supervised":
+            summary._lf_relevance = shares = relevance(blocks, summary.scales_, y)
+            if shares is None:
+                summary.scaling_ = "centered"
+            else:
+                weights = np.sqrt(
+                    np.maximum(shares / np.maximum(1 - shares, 0.01), 0.001)
+                )
+                summary.scales_ /= weights
         rows /= np.repeat(summary.scales_, widths)
     summary.training_means_ = rows.mean(axis=0)
-    if summary.scaling_ == "centered":
+    if summary.scaling_ in ("centered", "supervised"):
         summary.means_ = summary.training_means_
         summary.training_means_ = np.zeros(rows.shape[1])
         rows -= summary.means_

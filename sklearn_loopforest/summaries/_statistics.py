@@ -38,10 +38,8 @@ class HoleStatistics(FunctionalSummary):
         holes alike, and with 3 the longest bars dominate.
     signed : bool, default=False
         Count a facet with the hole on both sides twice, instead of not at all.
-    scaling : {"auto", None, "balanced", "centered"}, default="auto"
-        "balanced" divides each block so that it has total variance 1 in training.
-        "centered" then subtracts each column's training mean. "auto" is "centered" if
-        there are several training samples, and otherwise None.
+    scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
+        As for :class:`Summary`.
     min_persistence : float, default=0.0
         Drop bars that are no longer than this.
     filtration, n_jobs, verbose
@@ -49,7 +47,8 @@ class HoleStatistics(FunctionalSummary):
 
     Attributes
     ----------
-    functionals_, scaling_, scales_, means_, training_means_, filtration_, dimension_
+    functionals_, scaling_, scales_, means_, training_means_, relevance_, filtration_,
+    dimension_
         As in :class:`GeneralizedLandscape`.
 
     Notes

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -127,7 +129,7 @@ def test_images_without_room_have_no_bars(shape):
     [
         (Cubical(), np.zeros((2, 2, 2, 2)), "2 axes and a volume 3"),
         (Cubical(), [[0, np.inf]], r"infinity at \(0, 1\)"),
-        (Cubical(spacing=(1, 2, 3)), np.zeros((3, 3)), "2 axes, but spacing has 3"),
+        (Cubical(spacing=(1, 2, 3)), np.zeros((3, 3)), "2 axes, but 3 sizes"),
         (Cubical(spacing=0), np.zeros((3, 3)), "spacing must be"),
         (Cubical(spacing="wide"), np.zeros((3, 3)), "spacing must be"),
         (Cubical(superlevel="yes"), np.zeros((3, 3)), "True or False"),
@@ -136,3 +138,33 @@ def test_images_without_room_have_no_bars(shape):
 def test_errors(filtration, image, message):
     with pytest.raises(ValueError, match=message):
         persistence_forest(image, filtration)
+
+
+@pytest.mark.parametrize("shape", [(12, 15), (6, 7, 8)])
+@pytest.mark.parametrize("superlevel", [False, True])
+def test_a_closed_border_is_a_frame_that_coordinates_ignore(shape, superlevel):
+    image, spacing = image_of(shape, 6, 0), np.arange(1, len(shape) + 1)
+    padded = np.pad(
+        image, 1, constant_values=image.max() if superlevel else image.min()
+    )
+    theirs = persistence_forest(padded, Cubical(superlevel, spacing=spacing))
+    ours = persistence_forest(
+        image, Cubical(superlevel, spacing=spacing, border="closed")
+    )
+    for forest in ours, pickle.loads(pickle.dumps(ours)):
+        a, b = (
+            f.to_frame(["auto", "mean_value"], positions=True) for f in (forest, theirs)
+        )
+        b[b.filter(like="centroid").columns] -= spacing
+        np.testing.assert_allclose(
+            a.fillna(-1).astype(float), b.fillna(-1).astype(float)
+        )
+        bar = forest.bars[0]
+        cycle, labels = bar.cycle(), forest.to_labels(bar.birth)
+        assert labels.shape == shape
+        assert (
+            (labels[cycle.pixels] == 1).sum()
+            == (labels == 1).sum()
+            == len(cycle.values)
+        )
+        assert (cycle.vertices.min(axis=0) == -spacing / 2).all()
