@@ -1,80 +1,142 @@
-"""Compare kinds of shape feature in nested cross-validation.
+"""Compare what a user would type with gudhi's landscapes and classical descriptors.
 
-All get the same folds, an RBF support vector machine, and 18 candidates: three values
-of C by six settings of their own.
-
-The digits and the scenes need no files. FOLDER may hold more sets; docs/case-study.md
-gives their forms and their sources.
+All get the same five folds, the same scaling and an untuned support vector machine.
+The digits need no files. FOLDER may hold more sets, which docs/case-study.md describes.
 """
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
-from _methods import METHODS, NAMES, candidates
 from _tasks import FILES, Task, load
+from gudhi.representations import Landscape
+from gudhi.sklearn import CechPersistence, CubicalPersistence
 from sklearn import model_selection as selection
-from sklearn.metrics import get_scorer
-from sklearn.metrics.pairwise import rbf_kernel
+from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC, SVR
 
-PENALTIES = 10, 1, 100
+from sklearn_loopforest import (
+    ForestTransformer,
+    GeneralizedLandscape,
+    persistence_forest,
+)
+from sklearn_loopforest.summaries._relevance import relevance, supervised_weights
+
+Scores = np.ndarray
 
 
-def folds(task: Task, rows: np.ndarray, count: int, seed: int) -> list[Any]:
-    """Split some rows, and return positions among those."""
-    splitter = {
-        "images": lambda *_, **__: selection.LeaveOneGroupOut(),
-        "tissue": selection.StratifiedGroupKFold,
-        "crystals": selection.KFold,
-    }.get(task.kind, selection.StratifiedKFold)(count, shuffle=True, random_state=seed)
-    groups = None if task.groups is None else task.groups[rows]
-    return list(splitter.split(rows, task.y[rows], groups))
+class BlockScaler(TransformerMixin, BaseEstimator):
+    """The scalings "centered" and "supervised", for rows that are ready.
+
+    `widths` are those of the blocks. With this, all rivals get the scaling that our
+    summaries have, and a recipe's rows need to be computed only once for all folds.
+    """
+
+    def __init__(self, widths: list[int], supervised: bool) -> None:
+        self.widths = widths
+        self.supervised = supervised
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        blocks = np.split(X, np.cumsum(self.widths)[:-1], axis=1)
+        scales = np.array([np.sqrt(block.var(axis=0).sum()) for block in blocks])
+        scales[scales <= 1e-7 * np.array([np.abs(b).max() for b in blocks])] = np.inf
+        if self.supervised:
+            scales /= supervised_weights(relevance(blocks, scales, y))
+        self.means_, self.scales_ = X.mean(axis=0), scales.repeat(self.widths)
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        return (X - self.means_) / self.scales_
 
 
-def outer_fold(
-    task: Task, table: pd.DataFrame, method: str, train: np.ndarray, test: np.ndarray
-) -> tuple[float, float]:
-    """Return the test scores of the inner folds' choice, and of the first candidate."""
-    y, machine, scorer, unit = task.y, SVC, get_scorer("accuracy"), 100
-    if task.kind == "crystals":
-        machine, scorer = SVR, get_scorer("neg_mean_absolute_error")
-        y, unit = y / y[train].std(), -y[train].std()
-    inner, results = folds(task, train, 3, seed=1), []
-    for step in candidates(method, task.kind):
-        known, new = (
-            step.fit_transform(table.iloc[train]),
-            step.transform(table.iloc[test]),
-        )
-        gamma = 1 / known.var(axis=0).sum()  # "scale", on centred columns
-        gram, cross = rbf_kernel(known, gamma=gamma), rbf_kernel(new, known, gamma)
-        for C in PENALTIES:
-            model = machine(kernel="precomputed", C=C)
-            merit = selection.cross_val_score(
-                model, gram, y[train], cv=inner, scoring=scorer, error_score="raise"
-            )
-            results.append(
-                (merit.mean(), scorer(model.fit(gram, y[train]), cross, y[test]))
-            )
-    return unit * max(results, key=lambda result: result[0])[1], unit * results[0][1]
+def cross_validate(task: Task, features: Any, X: Any) -> Scores:
+    """Return each fold's accuracy in %, or its mean absolute error."""
+    splitter, model, scoring, unit = (
+        selection.StratifiedKFold,
+        SVC(C=10),
+        "accuracy",
+        100,
+    )
+    if task.y.dtype.kind == "f":
+        model = TransformedTargetRegressor(SVR(C=10), transformer=StandardScaler())
+        splitter, scoring, unit = selection.KFold, "neg_mean_absolute_error", -1
+    elif task.groups is not None:
+        splitter = selection.StratifiedGroupKFold
+    folds = splitter(5, shuffle=True, random_state=0).split(X, task.y, task.groups)
+    return unit * selection.cross_val_score(
+        make_pipeline(features, model),
+        X,
+        task.y,
+        cv=list(folds),
+        scoring=scoring,
+        error_score="raise",
+    )
 
 
-def evaluate(task: Task, table: pd.DataFrame, method: str) -> str:
-    outer = folds(task, np.arange(len(table)), 5, seed=0)
-    tuned, untuned = np.transpose([outer_fold(task, table, method, *f) for f in outer])
-    n = 2 if task.kind == "crystals" else 1
-    return f"{tuned.mean():.{n}f} ± {tuned.std(ddof=1):.{n}f} | {untuned.mean():.{n}f}"
+def prepared(task: Task) -> list[Any]:
+    if task.prepare is None:
+        return list(task.samples)
+    output = task.prepare.transform(task.samples)
+    return list(output[:, 0] if isinstance(output, np.ndarray) else output)
+
+
+def plain(task: Task) -> Scores:
+    forests = ForestTransformer(task.filtration).transform(prepared(task))
+    return cross_validate(task, GeneralizedLandscape(), forests)
+
+
+def gudhi(task: Task) -> Scores:
+    """Score gudhi's landscapes in the same degree, with square roots and centring."""
+    X = prepared(task)
+    if task.filtration == "cubical":
+        diagrams = CubicalPersistence(1).fit_transform(X)
+    elif task.filtration == "alpha":
+        clouds = [np.asarray(cloud, float) for cloud in X]
+        diagrams = CechPersistence(X[0].shape[1] - 1).fit_transform(clouds)
+    else:  # gudhi has no alpha complex for a skewed cell, so it gets our diagrams.
+        diagrams = [persistence_forest(x, task.filtration).diagram for x in X]
+    steps = Landscape(5, 50), FunctionTransformer(np.sqrt), BlockScaler([250], False)
+    return cross_validate(task, make_pipeline(*steps), diagrams)
+
+
+def recipe(task: Task) -> Scores:
+    if task.y.dtype.kind == "f":  # This one has a grid to learn in each fold.
+        return cross_validate(task, task.recipe, task.samples)
+    unscaled = clone(task.recipe)
+    unscaled.set_params(
+        **{k: None for k in unscaled.get_params() if k.endswith("scaling")}
+    )
+    rows = unscaled.fit_transform(task.samples)
+    union = unscaled[-1] if isinstance(unscaled, Pipeline) else unscaled
+    blocks = [block for _, s in union.transformer_list for block in s.blocks().values()]
+    return cross_validate(task, BlockScaler(list(map(len, blocks)), True), rows)
+
+
+def classical(task: Task) -> Scores:
+    """Return the scores of the best of four scalings, which favours the rival."""
+    described = list(map(task.describe, task.samples))
+    rows = np.array([np.hstack(list(blocks.values())) for blocks in described])
+    widths = [len(block) for block in described[0].values()]
+    scores = [
+        cross_validate(task, BlockScaler(blocks, supervised), rows)
+        for blocks in (widths, [1] * sum(widths))
+        for supervised in (False, True)
+    ]
+    return (min if task.y.dtype.kind == "f" else max)(scores, key=np.mean)
 
 
 def main() -> None:
+    methods = {method.__name__: method for method in (gudhi, plain, recipe, classical)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", nargs="?", type=Path, metavar="FOLDER")
     parser.add_argument("--sets", nargs="+", choices=FILES, help="default: all at hand")
-    parser.add_argument("--methods", nargs="+", choices=NAMES, default=NAMES)
+    parser.add_argument("--methods", nargs="+", choices=methods, default=list(methods))
     parser.add_argument("--quick", action="store_true", help="use 45 samples of each")
     options = parser.parse_args()
     folder = options.folder
@@ -87,14 +149,14 @@ def main() -> None:
     print(
         "Scores are accuracies in %, or for volume and energy mean absolute errors.\n"
     )
-    print("| data | features | tuned | untuned |\n|---|---|---|---|")
+    print("| data | " + " | ".join(options.methods) + " |")
+    print("|---" * (1 + len(options.methods)) + "|")
     for name in options.sets or at_hand:
         task = load(name, folder).trimmed() if options.quick else load(name, folder)
-        table = task.table()
-        for method in options.methods:
-            if method in METHODS[task.kind]:
-                scores = evaluate(task, table, method)
-                print(f"| {name} | {NAMES[method]} | {scores} |", flush=True)
+        digits = 2 if task.y.dtype.kind == "f" else 1
+        scores = (methods[method](task) for method in options.methods)
+        cells = [f"{s.mean():.{digits}f} ± {s.std(ddof=1):.{digits}f}" for s in scores]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -194,7 +194,7 @@ def _point_at(
 
 @compiled
 def _share_among_ties(angles: Values, weights: Values, order: Longs) -> None:
-    """Give pieces of one angle equal lengths, since only rounding puts them in order."""
+    """Give pieces of one angle equal lengths, since only rounding orders them."""
     for row in range(len(angles)):
         pieces, start = order[row], 0
         while start < len(pieces):

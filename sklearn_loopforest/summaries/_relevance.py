@@ -49,3 +49,8 @@ def _classes_of(y: Any, n_samples: int) -> list[Longs]:
             column = (column.rank(method="min") - 1) * n_classes // n_samples
         targets.append(pd.factorize(column)[0])
     return targets
+
+
+def supervised_weights(shares: Values) -> Values:
+    """Return the factor for each block, given its relevance."""
+    return np.sqrt(np.maximum(shares / np.maximum(1 - shares, 0.01), 0.001))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from .._types import Values
-from ._relevance import relevance
+from ._relevance import relevance, supervised_weights
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -40,10 +40,7 @@ def learn_scaling(summary: "Summary", rows: Values, y: Any) -> Values:
             if shares is None:
                 summary.scaling_ = "centered"
             else:
-                weights = np.sqrt(
-                    np.maximum(shares / np.maximum(1 - shares, 0.01), 0.001)
-                )
-                summary.scales_ /= weights
+                summary.scales_ /= supervised_weights(shares)
         rows /= np.repeat(summary.scales_, widths)
     summary.training_means_ = rows.mean(axis=0)
     if summary.scaling_ in ("centered", "supervised"):
