@@ -16,6 +16,7 @@ _OLD_VALUES: dict[str, dict[str, Any]] = {
     "DelaunayCech": {"max_cells": None},
     "Cubical": {"missing": "error", "border": "outside", "boundary": "staircase"},
     "CloudPreprocessor": {"check_order": False, "drop_outliers": None},
+    "FromFunction": {"kw_args": None},
     "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
 }
 

@@ -6,7 +6,7 @@ hooks that we call on them all begin with `_lf_`.
 
 import inspect
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from numbers import Integral, Real
 from typing import Any
@@ -33,7 +33,9 @@ def defaults_of(constructor: Callable[..., None]) -> dict[str, Any]:
 
 
 def same(a: Any, b: Any) -> bool:
-    """Compare two parameter values, either of which may be an array or a Series."""
+    """Compare two parameter values, which may be or hold arrays or Series."""
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
     if hasattr(a, "__array__") or hasattr(b, "__array__"):
         return a is b or np.array_equal(a, b)
     return a is b or bool(a == b)
@@ -123,11 +125,15 @@ class Parameters(Stored):
         # Parameters may change or be unhashable; the class does neither.
         return hash(type(self))
 
+    def _lf_is_obvious(self, default: Any) -> bool:
+        """Tell whether a reader can guess a default, so that the repr may omit it."""
+        return True
+
     def __repr__(self) -> str:
         defaults = defaults_of(type(self).__init__)
         arguments = ", ".join(
             f"{name}={value!r}"
             for name, value in self.get_params(deep=False).items()
-            if not same(value, defaults[name])
+            if not (same(value, defaults[name]) and self._lf_is_obvious(value))
         )
         return f"{type(self).__name__}({arguments})"

@@ -5,6 +5,7 @@ from ._base import Functional, _Combination
 from ._boundary import BoundaryMoment, NormalMoment, Offset
 from ._custom import CellSum, FacetSum, FromFunction
 from ._excess import ExcessComponents, ExcessCurvature
+from ._labels import unique_labels
 from ._moments import Elongation, Moment, centroids_of
 from ._names import (
     FunctionalLike,
@@ -12,7 +13,6 @@ from ._names import (
     listed,
     resolve_functional,
     resolve_functionals,
-    unique_labels,
 )
 from ._set import FunctionalSet
 from ._sizes import (

@@ -27,7 +27,7 @@ class Functional(Parameters, ABC):
     The result must be a finite number, and for landscapes not a negative one. A
     subclass with parameters stores each under its own name, as estimators do.
     Functionals clone, compare, print and pickle, and combine among themselves and
-    with numbers by ``+ - * / **``.
+    with numbers by ``+ - * / **`` and ``abs``.
 
     Parameters
     ----------
@@ -108,6 +108,12 @@ class Functional(Parameters, ABC):
 
     def _lf_stem(self) -> str:
         return re.sub(_WORD_STARTS, "_", type(self).__name__).lower().lstrip("_")
+
+    def _lf_is_obvious(self, default: Any) -> bool:
+        return default is None or (isinstance(default, str) and default == "abs")
+
+    def __abs__(self) -> "Functional":
+        return _Combination("abs", self, None)
 
     def __add__(self, other: Any) -> "Functional":
         return _combine("+", self, other)
@@ -220,9 +226,9 @@ def measure_alone(
 
 
 class _Combination(Tabulated):
-    """Two functionals, or one and a number, joined by an operator."""
+    """Two functionals, or one and a number, joined by an operator; or abs of one."""
 
-    _RANKS: ClassVar = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
+    _RANKS: ClassVar = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3, "abs": 4}
 
     def __init__(
         self, operator: str, left: Any, right: Any, *, name: str | None = None
@@ -236,6 +242,8 @@ class _Combination(Tabulated):
         return [x for x in (self.left, self.right) if isinstance(x, Functional)]
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        if self.operator == "abs":
+            return np.abs(self.left._lf_measure(geometry, regions, signed))
         a, b = (
             x._lf_measure(geometry, regions, signed)
             if isinstance(x, Functional)
@@ -263,6 +271,8 @@ class _Combination(Tabulated):
             part._lf_check(space)
 
     def _formula(self, spell: Callable[[Functional], str], gap: str) -> str:
+        if self.operator == "abs":
+            return f"abs({spell(self.left)})"
         rank = self._RANKS[self.operator]
         words = []
         # Powers group to the right, and everything else to the left.

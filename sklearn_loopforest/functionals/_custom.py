@@ -1,6 +1,6 @@
 """Functionals made of a user's function."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -27,13 +27,16 @@ class FromFunction(Functional):
     """Any ``callable(cycle) -> float``, as an object.
 
     Estimators wrap plain callables in it. Do so yourself to name one, to give it
-    signed cycles, or to use it in arithmetic.
+    arguments or signed cycles, or to use it in arithmetic.
 
     Parameters
     ----------
     function : callable
         Takes a :class:`~sklearn_loopforest.Cycle` and returns a number. A lambda
         works with any ``n_jobs``, but an estimator that holds one cannot be pickled.
+    kw_args : dict, default=None
+        More keyword arguments for `function`. To search over them, list the dicts
+        under ``functional__kw_args``.
     signed : bool, default=None
         Pass signed or unsigned cycles. None follows the estimator.
     name : str, default=None
@@ -51,22 +54,27 @@ class FromFunction(Functional):
 
     def __init__(
         self,
-        function: Callable[[Cycle], float],
+        function: Callable[..., float],
         *,
+        kw_args: Mapping[str, Any] | None = None,
         signed: bool | None = None,
         name: str | None = None,
     ) -> None:
         self.function = function
+        self.kw_args = kw_args
         self.signed = signed
         self.name = name
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
         signed = self._lf_is_signed(cycle.signed)
-        return self.function(Cycle(cycle._geometry, cycle._region, signed))
+        cycle = Cycle(cycle._geometry, cycle._region, signed)
+        return self.function(cycle, **self.kw_args or {})
 
     def _lf_check(self, space: Space | None) -> None:
         _check_function(self)
+        if not isinstance(self.kw_args, Mapping | None):
+            raise refuse(self, "kw_args", "None or a dict")
         super()._lf_check(space)
 
     def _lf_stem(self) -> str:

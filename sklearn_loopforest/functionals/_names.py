@@ -1,4 +1,4 @@
-"""Turn the `functional` argument into objects, and those into names."""
+"""Turn the `functional` argument into objects."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
@@ -107,21 +107,6 @@ def resolve_functional(item: object, space: Space | None) -> Functional:
         )
     functional._lf_check(space)
     return functional
-
-
-def unique_labels(
-    functionals: Sequence[Functional], taken: Sequence[str] = ()
-) -> list[str]:
-    """Name each functional, numbering those whose name is already in use."""
-    labels = list(taken)
-    for functional in functionals:
-        label = stem = functional._lf_label()
-        copy = 1
-        while label in labels:
-            copy += 1
-            label = f"{stem}_{copy}"
-        labels.append(label)
-    return labels[len(taken) :]
 
 
 def _auto(space: Space) -> list[Functional]:
