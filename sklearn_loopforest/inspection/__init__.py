@@ -1,11 +1,19 @@
-"""Which holes a model listens to, and whether groups of samples differ."""
+"""Which functionals and holes a model relies on, and whether groups differ."""
 
 from ._bands import confidence_bands
 from ._design import as_generator, checked_design
+from ._effects import functional_effects
 from ._explainer import Response
 from ._groups import GroupComparison, compare_groups
 from ._importance import hole_importance
 from ._models import Tap, TappedModel
+from ._permutation import functional_importance
 from ._rows import asking_for_one_sample, tap_one_sample
 
-__all__ = ["GroupComparison", "compare_groups", "hole_importance"]
+__all__ = [
+    "GroupComparison",
+    "compare_groups",
+    "functional_effects",
+    "functional_importance",
+    "hole_importance",
+]

@@ -16,6 +16,8 @@ from ._rows import asking_for_one_sample, tap_one_sample
 
 Response: TypeAlias = Literal["auto", "decision_function", "predict_proba"]
 
+_BATCH_VALUES = 4_000_000
+
 
 class Site(NamedTuple):
     """One summary in a model, with what it makes of the sample."""
@@ -56,6 +58,11 @@ class Explainer:
                     f"target {target!r} is not one of the classes {self._classes}."
                 )
         (self.output,) = self._outputs({}).tolist()
+
+    @property
+    def batch_size(self) -> int:
+        """Return how many variants may be made at once, for the memory's sake."""
+        return max(1, _BATCH_VALUES // sum(len(site.features) for site in self.sites))
 
     def effects(self, variants: Mapping[Tap, Values]) -> Values:
         """Return by how much the output falls if some taps give these rows instead."""

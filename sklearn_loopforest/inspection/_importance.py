@@ -13,8 +13,6 @@ from ._explainer import Explainer, Response, Site
 if TYPE_CHECKING:
     import pandas as pd
 
-_BATCH_VALUES = 4_000_000
-
 
 def hole_importance(
     model: Any,
@@ -30,6 +28,10 @@ def hole_importance(
     of the features: its children stay, the layers below it move up, and statistics are
     pooled again. The sample itself is not changed. Importances need not add up to
     anything, and two holes that can stand in for each other may both get little.
+
+    Use it for samples with many holes, such as tissue or a porous material. A sample
+    that is one shape has one hole that matters, and without it the sample is nearly
+    empty, so even the sign says little. There, use :func:`functional_effects`.
 
     Parameters
     ----------
@@ -69,7 +71,7 @@ def hole_importance(
     >>> from sklearn_loopforest.datasets import make_shapes
     >>> from sklearn_loopforest.inspection import hole_importance
     >>> X, y = make_shapes(20, random_state=0)
-    >>> model = make_pipeline(HoleStatistics(scaling="centered"), SVC()).fit(X, y)
+    >>> model = make_pipeline(HoleStatistics(), SVC()).fit(X, y)
     >>> hole_importance(model, X[0]).bar.iloc[0].index  # the large hole decides
     0
     """
@@ -77,8 +79,7 @@ def hole_importance(
 
     batch_size = positive_integer(batch_size, "batch_size")
     explainer = Explainer(model, sample, target, response_method)
-    width = sum(len(site.features) for site in explainer.sites)
-    batch_size = max(1, min(batch_size, _BATCH_VALUES // width))
+    batch_size = min(batch_size, explainer.batch_size)
 
     # Each bar is left out of all the summaries that see its forest at once.
     of_bars: dict[PersistenceForest, list[Site]] = defaultdict(list)

@@ -134,6 +134,7 @@ class TappedModel:
     def _rebuilt_object(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
         state = getattr(part, "__dict__", {})
         changes: dict[str, Any] = {}
+        n_taps = len(self.taps)
         for key, value in state.items():
             if f"{key}_" in state or (
                 key == "estimator" and "best_estimator_" in state
@@ -156,6 +157,8 @@ class TappedModel:
             return part
         twin = object.__new__(FeatureUnion if type(part) is ForestUnion else type(part))
         vars(twin).update(state | changes)
+        if len(self.taps) == n_taps:  # This part may come after a tap, so it must run.
+            return twin
         for key in {"steps", "transformer_list", "transformers_"} & set(changes):
             setattr(twin, key, _with_replays(state[key], changes[key], key == "steps"))
             vars(twin)["verbose"] = False
@@ -207,7 +210,9 @@ def repeated(X: Any, count: int) -> Any:
     """Return `count` rows, in the container of an X that has so many or only one."""
     import narwhals.stable.v2 as nw
 
-    rows = np.arange(count) % n_rows(X)
+    if n_rows(X) == count:
+        return X
+    rows = np.zeros(count, int)
     if isinstance(X, list | tuple):
         return [X[row] for row in rows]
     if type(X) is np.ndarray and X.ndim > 2:  # Copies of an image would be large.

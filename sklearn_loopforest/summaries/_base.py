@@ -12,12 +12,14 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._forest import PersistenceForest
+from .._cycles import Cycle
+from .._forest import Bar, PersistenceForest
 from .._samples import Items, Samples, sample_tags
 from .._types import Longs, Objects, Values, owned
 from .._utils import Stored, check_choice
 from ..complexes import Space
 from ..filtrations import Filtration, FiltrationLike, allows_nan
+from ._explain import decisive_bars
 from ._runner import fit_summaries, reader_for, transform_summaries
 from ._scaling import SCALINGS, Scaling, apply_scaling
 
@@ -156,6 +158,19 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         """
         return None
 
+    def cycles_behind(
+        self, forest: PersistenceForest, measured: Any, columns: Sequence[int]
+    ) -> list[Cycle | None]:
+        """Return the cycle behind each of these columns, for ``functional_effects``.
+
+        By default it is that of the bar without which the column changes most.
+        """
+        bars = decisive_bars(self, measured, len(forest.bars), columns)
+        return [
+            None if bar < 0 else self._lf_cycle_of(forest.bars[bar], column)
+            for bar, column in zip(bars, columns, strict=True)
+        ]
+
     @property
     def part(self) -> str:
         return "summary"
@@ -254,6 +269,10 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     def _lf_widths(self) -> list[int]:
         return [len(columns) for columns in self.blocks().values()]
+
+    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
+        """Return the cycle of a bar that a column measures."""
+        return bar.cycle()
 
     def _lf_shrink(self, measured: Any, allowance: int) -> tuple[Any, int]:
         """Prune a measure that exceeds `allowance` bytes. Also return its bytes."""

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._cycles import Channels
-from .._forest import PersistenceForest, slack
+from .._cycles import Channels, Cycle
+from .._forest import Bar, PersistenceForest, slack
 from .._profiles import Profiles, sum_profiles
 from .._types import Longs, Values, owned
 from .._utils import check_choice
@@ -154,6 +154,11 @@ class GeneralizedCurve(GriddedSummary):
         profiles = measured.in_public_order()
         first, stop = self.grid_.searchsorted([profiles.births, profiles.deaths])
         return np.flatnonzero(first < stop)
+
+    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
+        block, point = divmod(column, self.resolution)
+        radius = max(bar.birth, self.grid_[point])  # It may be earlier by rounding.
+        return bar.cycle(radius, self._lf_is_signed(block))
 
     def _lf_check_params(self) -> None:
         check_choice(self, "region", ("holes", "channels"))

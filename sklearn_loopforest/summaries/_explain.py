@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,11 @@ from .._forest import Bar, PersistenceForest
 from .._samples import as_numbers
 from .._types import Values
 from ..functionals import Functional
+
+if TYPE_CHECKING:
+    from ._base import Summary
+
+_BATCH_VALUES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -76,13 +81,9 @@ def find_column(feature: Any, names: Sequence[str]) -> int:
 
 
 def find_weights(weights: Any, names: Sequence[str]) -> Values:
-    """Return one weight per column. A Series of named weights may be in any order."""
-    if (
-        hasattr(weights, "reindex")
-        and weights.ndim == 1
-        and set(weights.index) == set(names)
-    ):
-        weights = weights.reindex(names)
+    """Return one weight per column. A Series is aligned by its index."""
+    if hasattr(weights, "reindex"):
+        weights = _aligned(weights.squeeze() if weights.size > 1 else weights, names)
     array = as_numbers(weights, "weights")
     if array.shape not in ((len(names),), (1, len(names))):
         raise ValueError(
@@ -90,6 +91,47 @@ def find_weights(weights: Any, names: Sequence[str]) -> Values:
             "Give one weight for each; of a multiclass model, take one row of coef_."
         )
     return array.ravel().astype(np.float64)
+
+
+def _aligned(weights: Any, names: Sequence[str]) -> Any:
+    """Order a Series by the columns' positions, or their names after any one prefix."""
+    if weights.ndim != 1:
+        return weights
+    index = set(weights.index)
+    if index == set(range(len(weights))):
+        return weights.sort_index()
+    prefixes = {str(name).removesuffix(names[0]) for name in index}
+    found = [
+        prefix
+        for prefix in prefixes
+        if prefix[-2:] in ("", "__") and all(prefix + name in index for name in names)
+    ]
+    if len(found) != 1:
+        raise ValueError(
+            "The index of weights must name each feature of this landscape once, such "
+            f"as {names[0]!r}. The names may have one prefix, as in a union."
+        )
+    return weights[[found[0] + name for name in names]]
+
+
+def decisive_bars(
+    summary: "Summary", measured: Any, n_bars: int, columns: Sequence[int]
+) -> list[int]:
+    """Return for each column the bar without which it changes most, or -1 for none."""
+    row = np.ravel(summary.row(measured))
+    largest, found = np.zeros(len(columns)), np.full(len(columns), -1)
+    listed = summary.bars_that_count(measured)
+    bars = np.arange(n_bars) if listed is None else np.asarray(listed)
+    size = max(1, _BATCH_VALUES // len(row))
+    for start in range(0, len(bars), size):
+        batch = bars[start : start + size]
+        if (rows := summary.rows_without(measured, batch)) is None:
+            break
+        changes = np.abs(np.reshape(rows, (len(batch), -1)) - row)[:, columns]
+        larger = changes.max(axis=0) > largest
+        found[larger] = batch[changes.argmax(axis=0)][larger]
+        largest[larger] = changes.max(axis=0)[larger]
+    return found.tolist()
 
 
 def window_of(bar: Bar, radius: float) -> tuple[float, float]:

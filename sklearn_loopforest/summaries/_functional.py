@@ -117,6 +117,11 @@ class FunctionalSummary(Summary):
         span = _span(tree.bars.births, tree.bars.deaths, len(profiles.deaths))
         return Measured(profiles, span, forest=forest)
 
+    def _lf_is_signed(self, block: int) -> bool:
+        """Tell whether the functional of a block measures signed cycles."""
+        signed = self._lf_functionals.signed
+        return self.functionals_[block]._lf_uses_signed_cycles(signed)
+
     def _lf_holds_gil(self) -> bool:
         return self._lf_functionals.holds_gil
 

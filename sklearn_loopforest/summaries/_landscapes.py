@@ -1,10 +1,12 @@
 """The transformer from samples to generalized landscapes."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._cycles import Cycle
 from .._forest import PersistenceForest
 from .._profiles import Layers, Profiles, pruned
 from .._samples import blame
@@ -34,12 +36,11 @@ class GeneralizedLandscape(GriddedSummary):
     ----------
     functional : str, Functional, callable or a list of these, default="auto"
         What to measure on each cycle: "constant", "boundary_size",
-        "enclosed_size", "isoperimetric_deficit", "circularity", "elongation", "
-        ""mean_value",
-        "excess_components" or, in 2D, "excess_curvature". The two sizes are also
-        "length" and "area" in 2D, and "surface_area" and "volume" in 3D. A callable
-        takes a :class:`Cycle`. "shape" is as for :class:`HoleStatistics`. No value may
-        be negative.
+        "enclosed_size", "isoperimetric_deficit", "circularity", "elongation",
+        "mean_value", "excess_components" or, in 2D, "excess_curvature". The two sizes
+        are also "length" and "area" in 2D, and "surface_area" and "volume" in 3D. A
+        callable takes a :class:`Cycle`. "shape" is as for :class:`HoleStatistics`. No
+        value may be negative.
 
         "auto" holds both sizes, the deficit, circularity and elongation, and in 2D
         ``Moment(3)`` and ``Moment(4)``. For 2D clouds it also holds excess curvature,
@@ -167,6 +168,19 @@ class GeneralizedLandscape(GriddedSummary):
     def bars_that_count(self, measured: Measured) -> Longs:
         return np.unique(self._lf_omissions(measured)[0][:, 0])
 
+    def cycles_behind(
+        self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
+    ) -> list[Cycle | None]:
+        layers, cycles = self._lf_layers(measured.in_public_order()), []
+        for column in columns:
+            row, rest = divmod(column, self.n_layers * self.resolution)
+            radius = float(self.grid_[rest % self.resolution])
+            owner = layers.owners_at(row, radius)[rest // self.resolution]
+            signed = self._lf_is_signed(row)
+            cycle = forest.bars[owner].cycle(radius, signed) if owner >= 0 else None
+            cycles.append(cycle)
+        return cycles
+
     def explain(self, sample: Any, feature: int | str) -> Explanation:
         """Find the hole behind one feature of one sample.
 
@@ -190,8 +204,7 @@ class GeneralizedLandscape(GriddedSummary):
         if (owner := layers.owners_at(row, radius)[layer]) >= 0:
             bar = forest.bars[owner]
             window = window_of(bar, radius)
-            signed = functional._lf_uses_signed_cycles(self._lf_functionals.signed)
-            cycle = bar.cycle(radius, signed)
+            cycle = bar.cycle(radius, self._lf_is_signed(row))
         mean = 0.0 if self.means_ is None else self.means_[index]
         value = float(features.flat[index] - mean)
         place = names[index], functional, layer + 1, radius
@@ -205,7 +218,8 @@ class GeneralizedLandscape(GriddedSummary):
         sample : array-like or PersistenceForest
             One item of an X.
         weights : array-like of shape (n_features,)
-            One weight per column, such as a linear model's coefficients.
+            One weight per column, such as a linear model's coefficients. A Series is
+            aligned by its index, whose names may have a union's prefix.
 
         Returns
         -------

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._cycles import Outlines
+from .._cycles import Cycle, Outlines
 from .._forest import PersistenceForest, slack
 from .._samples import Items
 from .._types import Values, owned
@@ -108,9 +108,7 @@ class OutlineProfile(FunctionalSummary):
         order = self.radii_.argsort()
         values, span = np.zeros((len(self.functionals_), len(order))), _NOTHING
         if complex_.has_cells:
-            radii = self.radii_[order]
-            if self.relative:
-                radii *= complex_.spread()[1] * complex_.unit
+            radii = self._lf_radii(forest)[order]
             outlines = Outlines(forest._tree, radii + slack(radii, forest._noise))
             regions = np.arange(len(radii), dtype=np.int32)
             regions = regions[outlines.occupied(regions)]
@@ -120,6 +118,24 @@ class OutlineProfile(FunctionalSummary):
 
     def row(self, measured: Measured) -> Values:
         return measured.values.reshape(-1)
+
+    def cycles_behind(
+        self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
+    ) -> list[Cycle | None]:
+        if math.isnan(measured.span[0]):
+            return [None] * len(columns)
+        radii, cycles = self._lf_radii(forest), []
+        for column in columns:
+            block, point = divmod(column, len(radii))
+            outline = forest.outline(radii[point], self._lf_is_signed(block))
+            cycles.append(outline if radii[point] >= measured.span[0] else None)
+        return cycles
+
+    def _lf_radii(self, forest: PersistenceForest) -> Values:
+        complex_ = forest._tree.complex
+        if not self.relative:
+            return self.radii_
+        return self.radii_ * (complex_.spread()[1] * complex_.unit)
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._forest import PersistenceForest
+from .._cycles import Cycle
+from .._forest import Bar, PersistenceForest
 from .._profiles import BAR_QUANTITIES, Pooling, Profiles
 from .._types import Longs, Values, owned
 from .._utils import check_integer, check_output_size, list_of_numbers, refuse
@@ -133,6 +134,15 @@ class HoleStatistics(FunctionalSummary):
 
     def bars_that_count(self, measured: Measured) -> Longs:
         return np.arange(len(measured.values.deaths))
+
+    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
+        block, place = divmod(column, len(self.powers) * (self.n_stages + 1))
+        if block >= len(self.functionals_):
+            is_total = column >= sum(self._lf_widths()) - len(_TOTALS)
+            return None if is_total else bar.cycle()
+        stage = place % (self.n_stages + 1)
+        share = ((stage + 0.5) / self.n_stages) ** 2 if stage < self.n_stages else 0.25
+        return bar.cycle(bar.birth + share * bar.persistence, self._lf_is_signed(block))
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()

@@ -213,3 +213,18 @@ def test_errors():
     ]:
         with pytest.raises(ValueError, match=message):
             hole_importance(*arguments, **options)
+
+
+def test_attribute_aligns_a_series_by_its_index():
+    landscape = GeneralizedLandscape(["area", "length"], resolution=4)
+    union = make_union(landscape, HoleStatistics("area")).fit(X)
+    names = union.get_feature_names_out()
+    weights = pd.Series(np.random.default_rng(0).normal(size=len(names)), names)
+    expected = landscape.attribute(X[0], weights.to_numpy()[:40])["share"]
+    by_position = weights[:40].reset_index(drop=True)
+    for series in weights, weights[:40], by_position:
+        assert_allclose(
+            landscape.attribute(X[0], series.sort_values())["share"], expected
+        )
+    with pytest.raises(ValueError, match="must name each feature"):
+        landscape.attribute(X[0], weights[1:41])

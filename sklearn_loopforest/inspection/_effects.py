@@ -1,0 +1,144 @@
+"""How much each functional moves a model's output for one sample."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from .._types import Values
+from ._explainer import Explainer, Response, Site
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# These are a transformer's name and the names of some of its columns. An ensemble may
+# hold several copies of the transformer, and a change applies to them all.
+Change: TypeAlias = tuple[str, Sequence[str]]
+
+
+def functional_effects(
+    model: Any,
+    sample: Any,
+    *,
+    target: Any = None,
+    response_method: Response = "auto",
+) -> "pd.DataFrame":
+    """Explain one prediction by the functionals that led to it.
+
+    A block's effect is the model's output minus its output with that block at its
+    training means. For a linear model the effects add up to the difference from the
+    output for the mean training sample. The sample's forest is built once.
+
+    Parameters
+    ----------
+    model, sample, target, response_method
+        As for :func:`hole_importance`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each block, by falling `effect`, with the columns
+
+        - ``transformer``, ``block``: the names of the steps that lead to the summary,
+          and the name of its functional or other block;
+        - ``effect``: positive if the block speaks for the target;
+        - ``feature``: the column that, alone, moves the output furthest the same way;
+        - ``cycle``: the :class:`~sklearn_loopforest.Cycle` behind that column, or None
+          if it has none, as where the sample lacks a hole that others have;
+        - ``forest``: the :class:`~sklearn_loopforest.PersistenceForest` that it is in.
+
+        ``attrs`` holds the ``target`` and the model's ``output``.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_loopforest import GeneralizedLandscape
+    >>> from sklearn_loopforest.datasets import make_shapes
+    >>> from sklearn_loopforest.inspection import functional_effects
+    >>> X, y = make_shapes(20, random_state=0)
+    >>> features = GeneralizedLandscape(["length", "area"])
+    >>> table = functional_effects(make_pipeline(features, SVC()).fit(X, y), X[0])
+    >>> sorted(table["block"])
+    ['boundary_size', 'enclosed_size']
+    """
+    import pandas as pd
+
+    explainer = Explainer(model, sample, target, response_method)
+    variants = _Variants(explainer)
+    effects = variants.effects(list(variants.blocks.values()))
+    features = [
+        variants.leading_column(change, effect)
+        for change, effect in zip(variants.blocks.values(), effects, strict=True)
+    ]
+    table = pd.DataFrame(list(variants.blocks), columns=["transformer", "block"])
+    table["effect"], table["feature"] = effects, features
+
+    cycles, forests = np.full((2, len(table)), None)
+    rows_of_site = defaultdict(list)
+    for row, (name, feature) in enumerate(
+        zip(table.transformer, features, strict=True)
+    ):
+        rows_of_site[variants.places[name, feature][0][0]].append(row)
+    for number, rows in rows_of_site.items():
+        tap, summary, forest, measured, _ = explainer.sites[number]
+        columns = [variants.places[tap.name, features[row]][0][1] for row in rows]
+        cycles[rows] = summary.cycles_behind(forest, measured, columns)
+        forests[rows] = forest
+    table["cycle"], table["forest"] = cycles, forests
+    table = table.sort_values(
+        "effect", ascending=False, kind="stable", ignore_index=True
+    )
+    table.attrs = {"target": explainer.target, "output": explainer.output}
+    return table
+
+
+class _Variants:
+    """Puts some of one sample's features at their training means."""
+
+    def __init__(self, explainer: Explainer) -> None:
+        self._explainer = explainer
+        self._means = [site.training_means() for site in explainer.sites]
+        self.blocks: dict[tuple[str, str], Change] = {}
+        # For a transformer's column, these are the sites that have it, and where.
+        self.places: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+        for number, site in enumerate(explainer.sites):
+            self._add(number, site)
+
+    def _add(self, number: int, site: Site) -> None:
+        name, position = site.tap.name, 0
+        for block, columns in site.summary.blocks().items():
+            _, known = self.blocks.get((name, block), (name, ()))
+            self.blocks[name, block] = name, list(dict.fromkeys([*known, *columns]))
+            for column in columns:
+                self.places[name, column].append((number, position))
+                position += 1
+
+    def effects(self, changes: Sequence[Change]) -> Values:
+        sites, size = self._explainer.sites, self._explainer.batch_size
+        effects = np.empty(len(changes))
+        for start in range(0, len(changes), size):
+            batch = changes[start : start + size]
+            rows = {site.tap: np.tile(site.features, (len(batch), 1)) for site in sites}
+            for row, (name, columns) in enumerate(batch):
+                for column in columns:
+                    for number, place in self.places[name, column]:
+                        rows[sites[number].tap][row, place] = self._means[number][place]
+            effects[start : start + size] = self._explainer.effects(rows)
+        return effects
+
+    def leading_column(self, block: Change, effect: float) -> str:
+        """Return the column of a block that does most of the block's effect."""
+        name, columns = block
+        gaps = np.array([self._gap(name, column) for column in columns])
+        # Ties go to the column furthest from its mean, since trees often react to none.
+        order = np.argsort(-gaps, kind="stable")[: max(1, np.count_nonzero(gaps))]
+        alone = self.effects([(name, [columns[k]]) for k in order])
+        return columns[order[np.argmax(np.sign(effect) * alone)]]
+
+    def _gap(self, name: str, column: str) -> float:
+        return max(
+            abs(self._explainer.sites[number].features[k] - self._means[number][k])
+            for number, k in self.places[name, column]
+        )
