@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._forest import PersistenceForest
 from ._bars import BarcodeDisplay
-from ._canvas import colors_of, pyplot
+from ._canvas import colors_of, distinct_labels, pyplot
 from ._frames import frames_of
 from ._scene import Scene
 
@@ -77,7 +77,9 @@ def animate(
     def draw(frame: int) -> list[Any]:
         show(frames.cycles[frame])
         marker.set_xdata([frames.radii[frame]] * 2)
-        ax.set_title(f"{forest.filtration.quantity} {frames.radii[frame]:.4g}")
+        ax.set_title(
+            f"{forest.filtration.quantity} {distinct_labels(frames.radii, 4)[frame]}"
+        )
         return []
 
     # Every bar at its largest, so that the axes need not move later.

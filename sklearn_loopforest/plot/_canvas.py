@@ -2,8 +2,9 @@
 
 import colorsys
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,13 +14,6 @@ from .._utils import require
 
 # matplotlib's default cycle without its grey, which is for the data.
 _FIRST = bytes.fromhex("1f77b4 ff7f0e 2ca02c d62728 9467bd 8c564b e377c2 bcbd22 17becf")
-_SPELLINGS = {
-    "lw": "linewidth",
-    "ls": "linestyle",
-    "ec": "edgecolor",
-    "fc": "facecolor",
-}
-_SPELLINGS |= {f"{name}s": name for name in (*_SPELLINGS.values(), "color")}
 _GOLDEN = (math.sqrt(5) - 1) / 2  # steps of this turn keep neighbouring hues apart
 
 
@@ -56,16 +50,58 @@ def pyplot() -> Any:
     return require("matplotlib.pyplot", "Plots need", "plot")
 
 
-def styled(own: Mapping[str, Any], style: Mapping[str, Any] | None) -> dict[str, Any]:
+def styled(
+    own: Mapping[str, Any],
+    style: Mapping[str, Any] | None,
+    kind: Literal["collection", "line", "scatter"] = "collection",
+) -> dict[str, Any]:
     """Return our keywords for an artist, overridden by the user's in any spelling."""
-    given = {_SPELLINGS.get(key, key): value for key, value in (style or {}).items()}
-    replaced = ("facecolor", "edgecolor") if "color" in given else ()
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.collections import Collection
+    from matplotlib.lines import Line2D
+
+    given = normalize_kwargs(
+        dict(style or {}), Line2D if kind == "line" else Collection
+    )
+    if kind == "collection":  # In a scatter, c may also be values for a colour map.
+        given = {"color" if k in ("c", "colors") else k: v for k, v in given.items()}
+    replaced = ["facecolor", "edgecolor"] if "color" in given else []
+    replaced += ["color"] if "c" in given else []
     return {key: value for key, value in own.items() if key not in replaced} | given
 
 
-def as_text(label: object) -> str:
-    """Keep matplotlib from reading a user's label as a formula."""
-    return str(label).replace("$", r"\$")
+def as_text(label: object, width: int | None = None) -> str:
+    """Keep matplotlib from reading a label as a formula, and break it into lines."""
+    text = str(label)
+    if width is not None:  # Lines end after a word, or else when they are full.
+        lines = re.findall(rf"(?m).{{1,{width}}}(?:$|(?<=[_ ,]))|.{{{width}}}", text)
+        text = "\n".join(line.strip() for line in lines)
+    return text.replace("$", r"\$")
+
+
+def distinct_labels(numbers: Sequence[float] | Values, digits: int = 3) -> list[str]:
+    """Write numbers with at least so many digits, and enough to tell them apart."""
+    while len({f"{x:.{digits}g}" for x in numbers}) < len(set(numbers)) and digits < 17:
+        digits += 1
+    return [f"{x:.{digits}g}" for x in numbers]
+
+
+def keep_readable(ax: Any, cells: Sequence[Any] = ()) -> None:
+    """Fit the title, the ticks' labels and the texts of `cells` to the axes' size."""
+    from ._fitting import TextFitter
+
+    if ax.name != "3d":
+        ax.add_artist(TextFitter(cells))
+
+
+def add_colorbar(ax: Any, shades: Any, label: str) -> Any:
+    """Put a colour bar below the axes, where no title can run into it."""
+    colorbar = ax.figure.colorbar(
+        shades, ax=ax, label=label, location="bottom", shrink=0.8, aspect=30
+    )
+    colorbar.ax.locator_params(nbins=4)
+    keep_readable(colorbar.ax)
+    return colorbar
 
 
 def one_axes(ax: Any, spatial: bool = False) -> Any:
@@ -80,8 +116,8 @@ def one_axes(ax: Any, spatial: bool = False) -> Any:
     return ax
 
 
-def panels(ax: Any, count: int) -> Objects:
-    """Return so many axes: those given, parts of the one given, or new ones."""
+def panels(ax: Any, count: int, divide: bool = False) -> Objects:
+    """Return so many new axes, or those given. One `ax` stays one unless `divide`."""
     plt = pyplot()
     columns = count if count <= 4 else 3 if count <= 6 else 4
     rows = math.ceil(count / columns)
@@ -89,19 +125,27 @@ def panels(ax: Any, count: int) -> Objects:
         size = (6.4, 4.0) if count == 1 else (3.4 * columns, 2.8 * rows)
         figure = plt.figure(figsize=size, layout="constrained")
         grid = figure.add_gridspec(rows, columns)
-    elif np.size(ax) == count:
+    elif np.size(ax) == count or (np.ndim(ax) == 0 and not divide):
         return np.ravel(ax)
     elif np.ndim(ax) == 0:
-        figure, grid = ax.figure, ax.get_subplotspec().subgridspec(rows, columns)
+        figure, place = ax.figure, ax.get_subplotspec()
+        if place is None:
+            left, bottom, right, top = ax.get_position().extents
+            edges = {"left": left, "bottom": bottom, "right": right, "top": top}
+            place = figure.add_gridspec(**edges)[0]
+        grid = place.subgridspec(rows, columns)
         ax.set_axis_off()
     else:
         raise ValueError(f"There are {count} panels to draw, but {np.size(ax)} axes.")
     return np.array([figure.add_subplot(grid[k]) for k in range(count)])
 
 
-def labelled_panels(ax: Any, names: Sequence[str], quantity: str) -> Objects:
+def labelled_panels(
+    ax: Any, names: Sequence[str], xlabel: str, ylabel: str, log: bool
+) -> Objects:
     axes = panels(ax, len(names))
-    for panel, name in zip(axes, names, strict=True):
-        panel.set_title(as_text(name), size="medium")
-        panel.set_xlabel(quantity)
+    for panel, name in zip(axes, names, strict=False):
+        panel.set_title(as_text(name, 36), size="medium")
+        panel.set(xlabel=xlabel, ylabel=ylabel, xscale="log" if log else "linear")
+        keep_readable(panel)
     return axes

@@ -8,7 +8,7 @@ import numpy as np
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest
 from ..summaries import Explanation, GeneralizedLandscape
-from ._canvas import as_text, bar_color, colors_of, styled
+from ._canvas import add_colorbar, as_text, bar_color, colors_of, styled
 from ._scene import Scene
 from ._sources import ForestDisplay, as_seen, at_most, check_forest
 
@@ -83,10 +83,8 @@ class CycleDisplay(ForestDisplay):
         """
         scene = Scene(self.forest, ax, sample_style)
         self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
-        cycles, alive = (
-            list(self.cycles.values()),
-            len(self.forest.cycles_at(self.radius)),
-        )
+        cycles = list(self.cycles.values())
+        alive = len(self.forest.cycles_at(self.radius))
         self.cycles_ = scene.draw(cycles, colors_of(self.cycles), 0.25, style)
         count = f"{len(cycles):,}" + (f" of {alive:,}" if alive > len(cycles) else "")
         noun = "cycle" if alive == 1 else "cycles"
@@ -194,13 +192,7 @@ class ProgressionDisplay(ForestDisplay):
             fill,
             styled({"linewidth": 1.2} if self.forest.dimension == 2 else {}, style),
         )
-        self.colorbar_ = self.figure_.colorbar(
-            shades,
-            ax=self.ax_,
-            label=self.forest.filtration.quantity,
-            shrink=0.8,
-            pad=0.06,
-        )
+        self.colorbar_ = add_colorbar(self.ax_, shades, self.forest.filtration.quantity)
         self.ax_.set_title(f"bar {self.bar.index}, from birth to death")
         return self
 
@@ -294,6 +286,6 @@ class ExplanationDisplay:
                 f"window {low:.3g} to {high:.3g}"
             )
         self.ax_.set_title(
-            f"{as_text(why.feature)} = {why.value:.3g}\n{detail}", size="medium"
+            f"{as_text(why.feature, 40)} = {why.value:.3g}\n{detail}", size="medium"
         )
         return self

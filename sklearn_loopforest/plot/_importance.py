@@ -1,4 +1,4 @@
-"""The display of which holes a model listens to."""
+"""The display of which holes a model relies on."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from ..inspection import Response, hole_importance
-from ._canvas import as_text, pyplot
+from ._canvas import add_colorbar, as_text, pyplot
 from ._scene import Scene
 from ._sources import at_most
 
@@ -26,8 +26,8 @@ class ImportanceDisplay:
     ----------
     table : pandas.DataFrame
         What :func:`~sklearn_loopforest.inspection.hole_importance` returned. If it has
-        several forests, the one with the weightiest row is drawn. Select rows to get
-        another.
+        several forests, the one with the most important row is drawn. Select rows to
+        get another.
     max_bars : int or None, default=30
         Draw at most so many bars, those of the largest absolute importance. Any with
         under a twentieth of the largest are left out.
@@ -48,7 +48,7 @@ class ImportanceDisplay:
     >>> from sklearn_loopforest.datasets import make_shapes
     >>> from sklearn_loopforest.plot import ImportanceDisplay
     >>> X, y = make_shapes(20, random_state=0)
-    >>> model = make_pipeline(HoleStatistics(scaling="centered"), SVC()).fit(X, y)
+    >>> model = make_pipeline(HoleStatistics(), SVC()).fit(X, y)
     >>> ImportanceDisplay.from_estimator(model, X[0], target=1).ax_.get_title()
     'evidence for 1'
     """
@@ -111,12 +111,13 @@ class ImportanceDisplay:
         colors = shades.to_rgba(values)[:, :3]
         fill = 0.6 if forest.dimension == 2 else 0.2
         self.cycles_ = scene.draw(cycles, colors, fill, style)
-        self.colorbar_ = self.figure_.colorbar(
-            shades, ax=self.ax_, label="importance", shrink=0.8, pad=0.06
-        )
+        self.colorbar_ = add_colorbar(self.ax_, shades, "importance")
         target = self.table.attrs.get("target")
         lines = ["effect on the output" if target is None else f"evidence for {target}"]
         others = table[table["part"] != "hole"]
-        lines += [f"{row.part}: {row.importance:+.2g}" for row in others.itertuples()]
-        self.ax_.set_title(as_text("; ".join(lines)))
+        names = others["part"]
+        if not names.is_unique:
+            names = others["transformer"].str.split("__").str[-1]
+        lines += map("{}: {:+.2g}".format, names, others["importance"])
+        self.ax_.set_title(as_text("; ".join(lines), 36), size="medium")
         return self

@@ -12,7 +12,7 @@ from .._forest import PersistenceForest
 from .._types import Values
 from .._utils import require
 from ..complexes import Backdrop
-from ._canvas import bar_color
+from ._canvas import bar_color, distinct_labels
 from ._frames import frames_of
 from ._scene import backdrop_of, cell_edges, faces_of, joined, loops_of
 
@@ -70,7 +70,8 @@ def interactive_figure(
     go = require("plotly.graph_objects", "Interactive figures need", "interactive")
     backdrop, spatial = backdrop_of(forest), forest.dimension == 3
     diagram, quantity = frames.diagram, forest.filtration.quantity
-    names = [f"bar {k}: {b:.4g} to {d:.4g}" for k, (b, d) in enumerate(diagram)]
+    ends = [distinct_labels(bar, 4) for bar in diagram]
+    names = [f"bar {k}: {birth} to {death}" for k, (birth, death) in enumerate(ends)]
 
     still = [
         *_sample(backdrop, _point_names(forest, backdrop, labels)),
@@ -90,12 +91,14 @@ def interactive_figure(
     moving = list(range(len(still), len(still) + len(states[0])))
     stops = [
         {
-            "label": f"{r:.3g}",
+            "label": label,
             "value": str(k),
             "method": "update",
             "args": [_changes(state), {}, moving],
         }
-        for k, (r, state) in enumerate(zip(frames.radii, states, strict=True))
+        for k, (label, state) in enumerate(
+            zip(distinct_labels(frames.radii), states, strict=True)
+        )
     ]
     lengths = diagram[:, 1] - diagram[:, 0]
     first = int(np.argmax([lengths[list(cycles)].sum() for cycles in frames.cycles]))
@@ -203,12 +206,14 @@ def _pixels(image: np.ndarray, box: Values) -> Trace:
     values = np.ma.filled(shown.astype(np.float32), np.nan)
     grey = {"colorscale": "gray", "showscale": False}
     if image.ndim == 2:
-        tip = "row %{y}, column %{x}: %{z}<extra></extra>"
+        tip = "row %{customdata[0]}, column %{customdata[1]}: %{z}<extra></extra>"
+        indices = np.indices(values.shape, np.min_scalar_type(max(image.shape))) * step
         return {
             "type": "heatmap",
             "z": values,
             "x": centres[1],
             "y": centres[0],
+            "customdata": np.dstack(list(indices)),
             "hovertemplate": tip,
             **grey,
         }

@@ -9,7 +9,7 @@ from .._types import Longs, Values
 from ..functionals import FunctionalsLike
 from ..summaries import GeneralizedLandscape
 from ._canvas import colors_of, labelled_panels, styled
-from ._sources import as_seen, chosen_blocks
+from ._sources import as_seen, chosen_blocks, value_label
 
 
 class LandscapeDisplay:
@@ -27,6 +27,10 @@ class LandscapeDisplay:
         The functionals' names.
     quantity : str, default="radius"
         The label of the horizontal axis.
+    ylabel : str, optional
+        The label of the vertical axis, which says whether the values are scaled.
+    log : bool, default=False
+        Make the horizontal axis logarithmic.
 
     Attributes
     ----------
@@ -55,12 +59,16 @@ class LandscapeDisplay:
         bars: Longs,
         names: Sequence[str],
         quantity: str = "radius",
+        ylabel: str = "landscape",
+        log: bool = False,
     ) -> None:
         self.grid = grid
         self.landscapes = landscapes
         self.bars = bars
         self.names = names
         self.quantity = quantity
+        self.ylabel = ylabel
+        self.log = log
 
     @classmethod
     def from_estimator(
@@ -83,16 +91,17 @@ class LandscapeDisplay:
         sample : array-like or PersistenceForest
             One item of an X.
         functional : str, Functional, callable or a list of these, default=None
-            Which of the estimator's functionals to draw. None draws all.
+            Which of the estimator's functionals to draw. None draws all, or on a single
+            `ax` the first. A list of several divides a single `ax`.
         transformer : str, default=None
             The name of the step to draw, if the model has several. None is the first.
         ax : matplotlib.axes.Axes or a sequence of them, default=None
-            One for each functional, or one to divide. None makes a new figure.
+            One for each functional. None makes a new figure.
         **style
             As for :meth:`plot`.
         """
         summary, forest = as_seen(estimator, sample, transformer, GeneralizedLandscape)
-        rows, names = chosen_blocks(summary, functional)
+        rows, names, ax = chosen_blocks(summary, functional, ax)
         landscapes, bars = summary.landscapes_of(forest)
         return cls(
             grid=summary.grid_.copy(),
@@ -100,6 +109,8 @@ class LandscapeDisplay:
             bars=bars[rows],
             names=names,
             quantity=forest.filtration.quantity,
+            ylabel=value_label(summary, "landscape"),
+            log=summary.grid_spacing_ == "log",
         ).plot(ax, **style)
 
     def plot(
@@ -113,11 +124,13 @@ class LandscapeDisplay:
 
         `style` goes to the lines, and `dot_style` to the dots.
         """
-        self.axes_ = labelled_panels(ax, self.names, self.quantity)
+        self.axes_ = labelled_panels(
+            ax, self.names, self.quantity, self.ylabel, self.log
+        )
         self.figure_ = self.axes_[0].figure
         self.lines_, self.dots_ = [], []
         for panel, layers, bars in zip(
-            self.axes_, self.landscapes, self.bars, strict=True
+            self.axes_, self.landscapes, self.bars, strict=False
         ):
             greys = np.linspace(0.2, 0.8, len(layers))
             self.lines_.append(
@@ -125,7 +138,7 @@ class LandscapeDisplay:
                     panel.plot(
                         self.grid,
                         layer,
-                        **styled({"color": str(grey), "linewidth": 1}, style),
+                        **styled({"color": str(grey), "linewidth": 1}, style, "line"),
                     )[0]
                     for layer, grey in zip(layers, greys, strict=True)
                 ]
@@ -136,7 +149,9 @@ class LandscapeDisplay:
                 panel.scatter(
                     radii,
                     layers[held],
-                    **styled({"s": 10, "color": colors, "zorder": 3}, dot_style),
+                    **styled(
+                        {"s": 10, "color": colors, "zorder": 3}, dot_style, "scatter"
+                    ),
                 )
             )
         return self

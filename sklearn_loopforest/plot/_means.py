@@ -18,7 +18,7 @@ from ..summaries import (
     OutlineProfile,
 )
 from ._canvas import as_text, labelled_panels, styled
-from ._sources import chosen_blocks, find_tap
+from ._sources import chosen_blocks, find_tap, value_label
 
 Band: TypeAlias = Literal["std", "confidence"] | None
 _MOST_KEYS = 12  # in a legend
@@ -26,7 +26,8 @@ _MOST_KEYS = 12  # in a legend
 
 class _MeanDisplay:
     _kind: ClassVar[type]
-    _floor: ClassVar[float] = -np.inf  # no band goes below it
+    _noun: ClassVar[str] = "value"
+    _floor: ClassVar[float] = -np.inf  # No band goes below it.
     _line: ClassVar[dict[str, Any]] = {}
 
     def __init__(
@@ -39,6 +40,8 @@ class _MeanDisplay:
         names: Sequence[str],
         bounds: tuple[Values, Values] | None = None,
         quantity: str = "radius",
+        ylabel: str = "mean",
+        log: bool = False,
     ) -> None:
         self.grid = grid
         self.means = means
@@ -47,6 +50,8 @@ class _MeanDisplay:
         self.names = names
         self.bounds = bounds
         self.quantity = quantity
+        self.ylabel = ylabel
+        self.log = log
 
     @classmethod
     def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
@@ -79,7 +84,8 @@ class _MeanDisplay:
         y : array-like of shape (n_samples,), default=None
             The classes. None takes all samples as one.
         functional : str, Functional, callable or a list of these, default=None
-            Which of the estimator's functionals to draw. None draws all.
+            Which of the estimator's functionals to draw. None draws all, or on a single
+            `ax` the first. A list of several divides a single `ax`.
         band : {"std", "confidence", None}, default="std"
             One standard deviation of the samples, or the 95% confidence bands of
             :func:`~sklearn_loopforest.inspection.compare_groups`, which hold at once
@@ -89,7 +95,7 @@ class _MeanDisplay:
         transformer : str, default=None
             The name of the step to draw, if the model has several. None is the first.
         ax : matplotlib.axes.Axes or a sequence of them, default=None
-            One for each functional, or one to divide. None makes a new figure.
+            One for each functional. None makes a new figure.
         **style
             As for :meth:`plot`. ``MeanLandscapeDisplay`` also takes a `layer`, which
             counts from 1. ``StageDisplay`` takes a `power`, one of the summary's.
@@ -100,7 +106,7 @@ class _MeanDisplay:
         X = list(X) if isinstance(X, Iterator) else X
         tap = find_tap(TappedModel(estimator, X), cls._kind, transformer)
         step: Any = tap.original.as_fitted()
-        rows, names = chosen_blocks(step, functional)
+        rows, names, ax = chosen_blocks(step, functional, ax)
         grid, quantity, columns, ending = cls._axis(step, style)
         first = step.forest_of(next(iter(items_of(tap.X).values)))
         features = np.asarray(step.transform(tap.X))
@@ -126,6 +132,8 @@ class _MeanDisplay:
             names=[name + ending for name in names],
             bounds=bounds,
             quantity=quantity.format(first.filtration.quantity),
+            ylabel=f"mean {value_label(step, cls._noun)}",
+            log=getattr(step, "grid_spacing_", None) == "log",
         ).plot(ax, **style)
 
     def plot(
@@ -139,7 +147,9 @@ class _MeanDisplay:
 
         `style` goes to the lines, and `band_style` to the bands.
         """
-        self.axes_ = labelled_panels(ax, self.names, self.quantity)
+        self.axes_ = labelled_panels(
+            ax, self.names, self.quantity, self.ylabel, self.log
+        )
         self.figure_ = self.axes_[0].figure
         spread = self.means - self.deviations, self.means + self.deviations
         lower, upper = self.bounds or spread
@@ -147,8 +157,9 @@ class _MeanDisplay:
         for row, panel in enumerate(self.axes_):
             lines, bands = [], []
             for k, label in enumerate(self.classes):
-                own = {**self._line, "label": str(label)}
-                lines += panel.plot(self.grid, self.means[k, row], **styled(own, style))
+                own = {**self._line, "label": as_text(label)}
+                own = styled(own, style, "line")
+                lines += panel.plot(self.grid, self.means[k, row], **own)
                 own = {"color": lines[-1].get_color(), "alpha": 0.2, "linewidth": 0}
                 ends: Any = np.maximum(lower[k, row], self._floor), upper[k, row]
                 ends = np.where(np.isfinite(upper[k, row]), ends, np.nan)
@@ -179,6 +190,10 @@ class MeanLandscapeDisplay(_MeanDisplay):
         Bands to draw instead of the deviations, each of the shape of `means`.
     quantity : str, default="radius"
         The label of the horizontal axis.
+    ylabel : str, optional
+        The label of the vertical axis, which says whether the values are scaled.
+    log : bool, default=False
+        Make the horizontal axis logarithmic.
 
     Attributes
     ----------
@@ -199,7 +214,9 @@ class MeanLandscapeDisplay(_MeanDisplay):
     (4, 2, 50)
     """
 
-    _kind, _floor = GeneralizedLandscape, 0.0
+    _kind = GeneralizedLandscape
+    _noun = "landscape"
+    _floor = 0.0
 
     @classmethod
     def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:
@@ -229,6 +246,7 @@ class CurveDisplay(_MeanDisplay):
     """
 
     _kind = GeneralizedCurve
+    _noun = "sum"
 
 
 class OutlineDisplay(_MeanDisplay):

@@ -10,7 +10,7 @@ from .._cycles import Cycle
 from .._forest import PersistenceForest
 from .._types import Values
 from ..complexes import Backdrop
-from ._canvas import one_axes, styled
+from ._canvas import keep_readable, one_axes, styled
 
 _MOST_POINTS = {2: 200_000, 3: 10_000}  # more would be slow, and look no different
 
@@ -76,10 +76,9 @@ class Scene:
         points, image, box, lattice, _, raster = self.backdrop
         if points is not None:
             size = np.clip(2000 / max(len(points), 1), 0.3, 12)
-            own = {"s": size, "linewidth": 0, "rasterized": len(points) > 5000}
-            if not (style and "c" in style):  # scatter refuses both c and color.
-                own["color"] = "0.35"
-            self.sample = ax.scatter(*points.T, **styled(own, style))
+            own = {"s": size, "linewidth": 0, "color": "0.35"}
+            own["rasterized"] = len(points) > 5000
+            self.sample = ax.scatter(*points.T, **styled(own, style, "scatter"))
         if lattice is not None:
             edges = joined(cell_edges(lattice), len(lattice))
             ax.plot(*edges.T, color="0.6", linewidth=0.8)
@@ -93,6 +92,7 @@ class Scene:
         if raster and forest.dimension == 2 and not ax.yaxis_inverted():
             ax.invert_yaxis()
         ax.set_aspect("equal")
+        keep_readable(ax)
 
     def draw(
         self,

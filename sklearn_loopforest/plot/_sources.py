@@ -4,11 +4,14 @@ import inspect
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from .._forest import PersistenceForest
 from .._utils import positive_integer
 from ..functionals import FunctionalsLike
 from ..inspection import Tap, TappedModel, asking_for_one_sample, tap_one_sample
 from ..summaries import Summary
+from ._canvas import panels
 
 
 def find_tap(model: TappedModel, kind: type, name: str | None) -> Tap:
@@ -63,12 +66,23 @@ class ForestDisplay:
 
 
 def chosen_blocks(
-    summary: Any, functional: FunctionalsLike | None
-) -> tuple[list[int], list[str]]:
-    """Return the functionals to draw, by number, and their names."""
+    summary: Any, functional: FunctionalsLike | None, ax: Any
+) -> tuple[list[int], list[str], Any]:
+    """Return the functionals to draw, by number, their names, and their axes."""
     labels = list(summary.as_fitted().blocks())[: len(summary.functionals_)]
-    names = labels if functional is None else summary.find_blocks(functional)
-    return [labels.index(name) for name in names], names
+    if functional is not None:
+        names = summary.find_blocks(functional)
+    else:
+        names = labels[:1] if ax is not None and np.ndim(ax) == 0 else labels
+    axes = None if ax is None else panels(ax, len(names), divide=True)
+    return [labels.index(name) for name in names], names, axes
+
+
+def value_label(summary: Summary, noun: str) -> str:
+    """Say what a summary's features are before centring."""
+    if summary.scales_ is None:
+        return noun
+    return f"scaled root of {noun}" if hasattr(summary, "grid_") else f"scaled {noun}"
 
 
 def at_most(count: int, limit: int | None, name: str) -> int:
