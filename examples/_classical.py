@@ -177,10 +177,8 @@ def of_cloud(points: np.ndarray, with_size: bool) -> Blocks:
     turned, hull = points @ axes, ConvexHull(points, qhull_options="QJ")
     blocks |= singles("axes", np.sqrt(variances.clip(0)))
     blocks |= singles("hull", [hull.volume, hull.area])
-    blocks["skew"], blocks["extent"] = (
-        np.abs(stats.skew(turned)),
-        np.ptp(turned, axis=0),
-    )
+    blocks["skew"] = np.abs(stats.skew(turned))
+    blocks["extent"] = np.ptp(turned, axis=0)
     blocks["kurtosis"] = np.log(stats.kurtosis(turned, fisher=False))
     distances, near = KDTree(points).query(points, 60)
     for count in 10, 25, 60:
@@ -189,6 +187,11 @@ def of_cloud(points: np.ndarray, with_size: bool) -> Blocks:
         spreads = np.sqrt(np.linalg.eigvalsh(patches.swapaxes(1, 2) @ patches).clip(0))
         ratios = spreads[:, :2] / spreads[:, 2:]
         blocks[f"local {count}"] = np.hstack([histogram(x, 0, 1, 8) for x in ratios.T])
+        normals = np.linalg.eigh(patches.swapaxes(1, 2) @ patches)[1][..., 0]
+        outward = np.abs(np.einsum("ij,ij->i", normals, points / radii[:, None]))
+        blocks[f"outward {count}"] = histogram(outward, 0, 1, 8)
+        cosines = np.abs(normals[::3] @ normals[::3].T).ravel()
+        blocks[f"normals {count}"] = histogram(cosines, 0, 1, 12)
         blocks[f"reach {count}"] = np.log(
             np.percentile(distances[:, count - 1], [10, 50, 90])
         )
@@ -207,9 +210,8 @@ def of_cells(points: np.ndarray, window: np.ndarray) -> Blocks:
 
     a, b = tree.query_pairs(150, output_type="ndarray").T
     steps, radii = np.abs(points[a] - points[b]), np.geomspace(4, 150, 24)
-    weights = window.prod() ** 2 / (window - steps).prod(
-        axis=1
-    )  # These undo the edges.
+    # These weights make up for the pairs that the window's edges cut off.
+    weights = window.prod() ** 2 / (window - steps).prod(axis=1)
     k = 2 * (np.hypot(*steps.T) <= radii[:, None]) @ weights / (n * (n - 1))
     ripley = np.sqrt(k / np.pi) / radii
     return (

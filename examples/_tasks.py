@@ -78,10 +78,8 @@ def load(name: str, folder: Path | None) -> Task:
     if name == "nuclei":
         return _outlines(data["masks"], y, groups, normalize=True)
     if "points" in data:
-        clouds, normalize = (
-            data["points"] * data["step"][:, None, None],
-            name == "objects",
-        )
+        clouds = data["points"] * data["step"][:, None, None]
+        normalize = name == "objects"
         recipe = recipes.surface_features(normalize=normalize, resample=False)
         describe = partial(_classical.of_cloud, with_size=not normalize)
         return Task(clouds, y, None, recipe, describe)

@@ -55,12 +55,8 @@ class BlockScaler(TransformerMixin, BaseEstimator):
 
 def cross_validate(task: Task, features: Any, X: Any) -> Scores:
     """Return each fold's accuracy in %, or its mean absolute error."""
-    splitter, model, scoring, unit = (
-        selection.StratifiedKFold,
-        SVC(C=10),
-        "accuracy",
-        100,
-    )
+    splitter, model = selection.StratifiedKFold, SVC(C=10)
+    scoring, unit = "accuracy", 100
     if task.y.dtype.kind == "f":
         model = TransformedTargetRegressor(SVR(C=10), transformer=StandardScaler())
         splitter, scoring, unit = selection.KFold, "neg_mean_absolute_error", -1
@@ -75,6 +71,10 @@ def cross_validate(task: Task, features: Any, X: Any) -> Scores:
         scoring=scoring,
         error_score="raise",
     )
+
+
+def best(task: Task, scores: list[Scores]) -> Scores:
+    return (min if task.y.dtype.kind == "f" else max)(scores, key=np.mean)
 
 
 def prepared(task: Task) -> list[Any]:
@@ -99,8 +99,14 @@ def gudhi(task: Task) -> Scores:
         diagrams = CechPersistence(X[0].shape[1] - 1).fit_transform(clouds)
     else:  # gudhi has no alpha complex for a skewed cell, so it gets our diagrams.
         diagrams = [persistence_forest(x, task.filtration).diagram for x in X]
+    # Tiny bars far out would stretch gudhi's grid, so we also try it without them.
+    lengths = [d[:, 1] - d[:, 0] for d in diagrams]
+    long = [
+        d[x >= x.max(initial=0) / 100] for d, x in zip(diagrams, lengths, strict=True)
+    ]
     steps = Landscape(5, 50), FunctionTransformer(np.sqrt), BlockScaler([250], False)
-    return cross_validate(task, make_pipeline(*steps), diagrams)
+    model = make_pipeline(*steps)
+    return best(task, [cross_validate(task, model, each) for each in (diagrams, long)])
 
 
 def recipe(task: Task) -> Scores:
@@ -126,7 +132,7 @@ def classical(task: Task) -> Scores:
         for blocks in (widths, [1] * sum(widths))
         for supervised in (False, True)
     ]
-    return (min if task.y.dtype.kind == "f" else max)(scores, key=np.mean)
+    return best(task, scores)
 
 
 def main() -> None:
