@@ -12,11 +12,15 @@ import warnings
 import calibration
 import processes
 import ratios
+import shapes
 from threadpoolctl import threadpool_limits
 
 from sklearn_loopforest.exceptions import GridWarning
 
 TABLES = [
+    shapes.small,
+    shapes.small_search,
+    shapes.small_parallel,
     ratios.speed,
     ratios.images,
     ratios.crystals,
