@@ -18,6 +18,8 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
+from ._quicker import HelperCompiler, KernelCompiler, without_garbage_collection
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -43,20 +45,23 @@ def compiled(function: _Function) -> _Function:
     """Compile a function that Python calls: on first use, cached, without the GIL."""
     if INTERPRETED:  # Compiled code overflows and divides by zero without a warning.
         return np.errstate(all="ignore")(function)
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    options = {"nogil": True, "pipeline_class": KernelCompiler, **_OPTIONS}
+    dispatcher = numba.njit(**options)(function)
     # Our cache builds on private parts of numba, and needs a writable folder. Where
     # either is missing, each process compiles for itself.
     with suppress(Exception):
         from ._cache import PackageCache
 
         dispatcher._cache = PackageCache(function)
+    dispatcher.compile = without_garbage_collection()(dispatcher.compile)
     dispatcher.compile = _holding_interrupts()(dispatcher.compile)
     return dispatcher
 
 
 def helper(function: _Function) -> _Function:
     """Let compiled functions call this one, from any file, at no cost."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    options = {"forceinline": True, "pipeline_class": HelperCompiler, **_OPTIONS}
+    return register_jitable(**options)(function)
 
 
 def in_parts(count: int, size: int = _ROWS_PER_CALL) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ Slot k of a cell is the facet opposite its corner k, and has the number 4 * cell
 All cells are positively oriented.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +51,7 @@ class Triangulation(NamedTuple):
     queue: Unsigned  # (rows,)
     boundary: Unsigned  # (2 * n_vertices + 2, 4): a facet, and the slot beyond it
     labels: Unsigned  # (n_vertices + 1,)
-    ridges: Longs  # (a power of two, 2): a hash table
+    ridges: Any  # (a power of two, 2): a hash table, or None in 2D
 
 
 @compiled
@@ -62,7 +62,7 @@ def insert(t: Triangulation, start: int, stop: int, effort: int) -> int:
     for vertex in range(start, stop):
         n_cells = _find_cavity(t, _locate(t, vertex), vertex)
         n_facets = _find_boundary(t, n_cells)
-        if not _has_room(t, n_facets) or effort < 0:
+        if not _has_room(t, t.ridges, n_facets) or effort < 0:
             return vertex
         if n_cells:
             _refill(t, n_cells, n_facets, vertex)
@@ -193,7 +193,12 @@ def _refill(t: Triangulation, n_cells: int, n_facets: int, vertex: int) -> None:
             t.corners[cell, corner] = t.boundary[k, corner - 1]
         t.mates[cell, 0], t.mates[beyond >> 2, beyond & 3] = beyond, 4 * cell
     t.counters[NEWEST] = new[0]
-    if len(t.slots) == 3:
+    _stitch(t, t.ridges, new)
+
+
+@helper
+def _stitch(t: Triangulation, ridges: Longs | None, new: Unsigned) -> None:
+    if ridges is None:  # With this test on an argument, 2D does not compile 3D's code.
         _stitch_triangles(t, new)
     else:
         _stitch_tetrahedra(t, new)
@@ -258,9 +263,10 @@ def _label_row(t: Triangulation, k: int, corner: int) -> int:
 
 
 @helper
-def _has_room(t: Triangulation, n_facets: int) -> bool:
-    rows = t.counters[N_ROWS] + n_facets < len(t.corners)
-    return rows and (len(t.slots) == 3 or 16 * n_facets <= len(t.ridges))
+def _has_room(t: Triangulation, ridges: Longs | None, n_facets: int) -> bool:
+    if ridges is not None and 16 * n_facets > len(ridges):
+        return False
+    return t.counters[N_ROWS] + n_facets < len(t.corners)
 
 
 @helper

@@ -82,7 +82,7 @@ def _start(vertices: Values, weights: Values, simplex: Longs) -> bw.Triangulatio
         np.empty(rows, np.uint32),
         np.empty((2 * n + 2, 4), np.uint32),
         np.zeros(n + 1, np.uint32),
-        np.zeros((1 if dimension == 2 else 2048, 2), np.int64),
+        None if dimension == 2 else np.zeros((2048, 2), np.int64),
     )
     t.corners[: dimension + 2], t.mates[: dimension + 2] = _FIRST_CELLS[dimension]
     return t
@@ -110,7 +110,7 @@ _FIRST_CELLS = {dimension: _first_cells(dimension) for dimension in (2, 3)}
 def _grown(t: bw.Triangulation) -> bw.Triangulation:
     """Double whichever table may have been too small for the last cavity."""
     used, rows = int(t.counters[bw.N_ROWS]), len(t.corners)
-    if used + len(t.ridges) // 16 < rows and len(t.slots) == 4:
+    if t.ridges is not None and used + len(t.ridges) // 16 < rows:
         return t._replace(ridges=np.zeros((2 * len(t.ridges), 2), np.int64))
     corners, mates = np.empty((2, 2 * rows, 4), np.uint32)
     marks, free, queue = np.zeros((3, 2 * rows), np.uint32)
