@@ -47,11 +47,15 @@ def prepare(sample: Numbers, weighted: bool) -> Cloud:
         return Cloud(Frame(points, none, points[:0], unit, noise), np.empty(0), 0, none)
 
     radii = scaled_radii(sample, unit) if weighted else np.zeros(len(points))
-    rows, vertices = ranking(points[:, 0].copy()), np.empty_like(points)
-    if not _gather(points, rows, unit, noise, vertices):
+    rows = ranking(points[:, 0].copy())
+    vertices = working_coordinates(points, rows, unit)
+    count = _sort_ties(vertices, rows, noise, not weighted)
+    if not count:
         scaled = working_coordinates(points, np.arange(len(points)), unit)
         rows = distinct_rows(scaled, radii, noise)
         vertices = scaled[rows]
+    elif count < len(rows):
+        rows, vertices = rows[:count], vertices[:count]
     return Cloud(
         Frame(points, rows, vertices, unit, noise),
         radii[rows] ** 2 if weighted else radii[: len(rows)],
@@ -68,7 +72,7 @@ def unit_for(extent: float) -> float:
 def working_coordinates(points: Values, rows: Longs, unit: float) -> Values:
     """Return the vertices of a frame."""
     vertices = np.empty((len(rows), points.shape[1]))
-    _gather(points, rows, unit, 0.0, vertices)
+    _gather(points, rows, unit, vertices)
     return vertices
 
 
@@ -141,19 +145,51 @@ def _bounds(points: Values) -> tuple[float, float, float]:
 
 
 @compiled
-def _gather(
-    points: Values, rows: Longs, unit: float, noise: float, vertices: Values
-) -> bool:
-    """Write scaled rows, and tell whether their first coordinates clearly rise."""
-    distinct = True
+def _gather(points: Values, rows: Longs, unit: float, vertices: Values) -> None:
     for i in range(len(rows)):
         prefetch(points, rows[min(i + 16, len(rows) - 1)])
         for axis in range(points.shape[1]):
             scaled = points[rows[i], axis] / unit
             vertices[i, axis] = np.rint(scaled * _QUANTA) / _QUANTA + 0.0
-        if i and vertices[i, 0] - vertices[i - 1, 0] <= noise:
-            distinct = False
-    return distinct
+
+
+@compiled
+def _sort_ties(vertices: Values, rows: Longs, noise: float, merges: bool) -> int:
+    """Do in place what `distinct_rows` does, if the first coordinates are in order.
+
+    Return how many are distinct. Give up with 0 if that would take long, if some nearly
+    coincide, or if some are equal and `merges` is false.
+    """
+    count, effort = 0, 2 * len(rows) + 20_000
+    for i in range(len(rows)):
+        place, earlier, twin = count, count - 1, -1
+        while earlier >= 0 and vertices[i, 0] - vertices[earlier, 0] <= 2 * noise:
+            distance = lead = 0.0
+            for axis in range(vertices.shape[1]):
+                gap = vertices[i, axis] - vertices[earlier, axis]
+                distance = max(distance, abs(gap))
+                lead = gap if lead == 0 else lead
+            effort -= 1
+            if distance == 0 and merges:
+                twin = earlier
+            elif distance <= 2 * noise or effort < 0:
+                return 0
+            place -= lead < 0
+            earlier -= 1
+        if twin >= 0:
+            rows[twin] = min(rows[twin], rows[i])
+            continue
+        for axis in range(vertices.shape[1]):
+            value = vertices[i, axis]
+            for k in range(count, place, -1):
+                vertices[k, axis] = vertices[k - 1, axis]
+            vertices[place, axis] = value
+        row = rows[i]
+        for k in range(count, place, -1):
+            rows[k] = rows[k - 1]
+        rows[place] = row
+        count += 1
+    return count
 
 
 @compiled
