@@ -44,7 +44,8 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
         np.empty(n_holes, np.int32),
         deaths,  # no longer needed
     )
-    _follow(holes, heirs, firsts, ranking(shortness[:-1]), np.empty_like(heirs), bars)
+    order, places = ranking(shortness[:-1]), np.empty(n_holes + 1, np.int32)
+    _follow(holes.starts, holes.ends, heirs, firsts, order, places, bars)
     return bars
 
 
@@ -97,7 +98,8 @@ def _list_first_holes(
 
 @compiled
 def _follow(
-    holes: Holes,
+    starts: Values,
+    ends: Values,
     heirs: Indices,
     firsts: Indices,
     order: Longs,
@@ -106,7 +108,7 @@ def _follow(
 ) -> None:
     """Write each bar's steps. Looping over holes avoids dependent memory loads."""
     places[OUTSIDE] = 0
-    for hole in range(len(holes.parents)):  # first count the steps from each hole on
+    for hole in range(len(starts)):  # first count the steps from each hole on
         _prefetch_heir(places, heirs, hole + 32)
         places[hole] = places[heirs[hole]] + 1
     bars.offsets[0] = 0
@@ -114,16 +116,16 @@ def _follow(
         first = firsts[order[bar]]
         bars.offsets[bar + 1] = bars.offsets[bar] + places[first]
         places[first] = bars.offsets[bar]
-    for hole in range(len(holes.parents) - 1, -1, -1):
+    for hole in range(len(starts) - 1, -1, -1):
         _prefetch_heir(places, heirs, hole - 32)
         prefetch(bars.steps, places[max(hole - 16, 0)])
         prefetch(bars.starts, places[max(hole - 16, 0)])
         step = unsigned(places[hole])
-        bars.steps[step], bars.starts[step] = hole, holes.starts[hole]
+        bars.steps[step], bars.starts[step] = hole, starts[hole]
         places[heirs[hole]] = step + 1
     for bar in range(len(order)):
         bars.births[bar] = bars.starts[unsigned(bars.offsets[bar])]
-        bars.deaths[bar] = holes.ends[bars.steps[unsigned(bars.offsets[bar + 1] - 1)]]
+        bars.deaths[bar] = ends[bars.steps[unsigned(bars.offsets[bar + 1] - 1)]]
 
 
 @helper

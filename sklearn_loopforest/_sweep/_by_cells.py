@@ -29,29 +29,27 @@ class _Drafts(NamedTuple):
 
 
 def sweep_cells(graph: CellGraph) -> Holes:
-    room = _FIRST + len(graph.order) + 2
+    room = _FIRST + len(graph.order) + 8
     # Rows that lie a power of two apart would evict each other from the cache.
     table = np.empty((4, room + (208 - room) % 1024), np.int32)
-    drafts = _Drafts(table[0], table[1], table[2], table[3], np.empty(6, np.int32))
     of_cell = np.empty(graph.n_cells + 1, np.int32)
-    _clear(graph.order, drafts, of_cell)
     level, first_new, n_drafts = 0, _FIRST, _FIRST
     for start, stop in in_parts(len(graph.order), 1 << 22):
         level, first_new, n_drafts = _sweep(
-            graph, drafts, of_cell, start, stop, level, first_new, n_drafts
+            graph, table, of_cell, start, stop, level, first_new, n_drafts
         )
-    n = _number_lasting(drafts, n_drafts)
+    n = _number_lasting(table, n_drafts)
     holes = Holes(
         np.empty(n), np.empty(n), np.empty(n, np.int32), of_cell, _NO_FACETS, _NO_FACETS
     )
-    _keep_lasting(drafts, n_drafts, graph.levels, holes)
+    _keep_lasting(table, n_drafts, graph.levels, *holes[:4])
     return holes
 
 
 @compiled
 def _sweep(
     graph: CellGraph,
-    drafts: _Drafts,
+    table: Indices,
     of_cell: Indices,
     start: int,
     stop: int,
@@ -60,6 +58,9 @@ def _sweep(
     n_drafts: int,
 ) -> tuple[int, int, int]:
     """Empty the cells of some ranks. `first_new` is the first draft of this value."""
+    drafts = _drafts_in(table)
+    if start == 0:
+        _clear(graph.order, drafts, of_cell)
     for rank in range(start, stop):
         if rank == graph.bounds[level]:
             level, first_new = level + 1, n_drafts
@@ -89,7 +90,13 @@ def _beside(graph: CellGraph, cell: int, k: int) -> int:
     return unsigned(cell + (graph.steps[k >> 1] if k & 1 else -graph.steps[k >> 1]))
 
 
-@compiled
+@helper
+def _drafts_in(table: Indices) -> _Drafts:
+    # The last drafts are never absorbed, so the end of the row of parents is free.
+    return _Drafts(table[0], table[1], table[2], table[3], table[1, -6:])
+
+
+@helper
 def _clear(order: Indices, drafts: _Drafts, of_cell: Indices) -> None:
     drafts.up[_FILLED] = drafts.up[-1] = ALONE
     for cell in range(len(of_cell)):
@@ -99,9 +106,9 @@ def _clear(order: Indices, drafts: _Drafts, of_cell: Indices) -> None:
 
 
 @compiled
-def _number_lasting(drafts: _Drafts, n_drafts: int) -> int:
+def _number_lasting(table: Indices, n_drafts: int) -> int:
     """Write into `up` the hole that each draft is, or that it is a part of."""
-    count = 0
+    drafts, count = _drafts_in(table), 0
     for draft in range(_FIRST, n_drafts):
         count += drafts.first_levels[draft] < drafts.last_levels[draft]
     drafts.up[-1], hole = OUTSIDE, count
@@ -113,7 +120,16 @@ def _number_lasting(drafts: _Drafts, n_drafts: int) -> int:
 
 
 @compiled
-def _keep_lasting(drafts: _Drafts, n_drafts: int, levels: Values, holes: Holes) -> None:
+def _keep_lasting(
+    table: Indices,
+    n_drafts: int,
+    levels: Values,
+    starts: Values,
+    ends: Values,
+    parents: Indices,
+    of_cell: Indices,
+) -> None:
+    drafts = _drafts_in(table)
     for draft in range(_FIRST, n_drafts):
         first, last = drafts.first_levels[draft], drafts.last_levels[draft]
         ahead = min(draft + 32, n_drafts - 1)
@@ -121,11 +137,11 @@ def _keep_lasting(drafts: _Drafts, n_drafts: int, levels: Values, holes: Holes) 
         prefetch(levels, drafts.last_levels[ahead])
         if first < last:
             hole = drafts.up[draft]
-            holes.starts[hole], holes.ends[hole] = levels[last], levels[first]
-            holes.parents[hole] = drafts.up[drafts.parents[draft]]
-    for cell in range(len(holes.of_cell)):
-        prefetch(drafts.up, holes.of_cell[min(cell + 64, len(holes.of_cell) - 1)])
-        holes.of_cell[cell] = drafts.up[unsigned(holes.of_cell[cell])]
+            starts[hole], ends[hole] = levels[last], levels[first]
+            parents[hole] = drafts.up[drafts.parents[draft]]
+    for cell in range(len(of_cell)):
+        prefetch(drafts.up, of_cell[min(cell + 64, len(of_cell) - 1)])
+        of_cell[cell] = drafts.up[unsigned(of_cell[cell])]
 
 
 @helper

@@ -33,8 +33,7 @@ class _Voids(NamedTuple):
 
 def sweep_facets(graph: FacetGraph) -> Holes:
     n_cells, n_facets = len(graph.schedule.cells), len(graph.sides)
-    table = np.empty((n_cells + 1, 4), np.int32)  # one cache line per cell
-    voids = _Voids(table[:, 0], table[:, 1], table[:, 2], table[:, 3])
+    table = np.empty((n_cells + 1, 4), np.int32)  # The voids, with a row per cell.
     room = n_cells + n_facets + 3  # two spare rows take the writes for what is no hole
     holes = Holes(
         np.empty(room),
@@ -44,11 +43,10 @@ def sweep_facets(graph: FacetGraph) -> Holes:
         np.empty(n_facets, np.int32),
         np.empty(n_facets, np.int32),
     )
-    _clear(voids, holes)
     notes = np.empty((n_facets, 4), np.int32)
     left, n = n_facets, 0
     for pause, _ in in_parts(n_facets)[::-1]:
-        left, n = _sweep(graph, voids, notes, holes, left, pause, n)
+        left, n = _sweep(graph, table, notes, holes, left, pause, n)
     # Copies release the room that was set aside for the worst case.
     starts, ends, parents, *rest = holes
     return Holes(starts[:n].copy(), ends[:n].copy(), parents[:n].copy(), *rest)
@@ -57,7 +55,7 @@ def sweep_facets(graph: FacetGraph) -> Holes:
 @compiled
 def _sweep(
     graph: FacetGraph,
-    voids: _Voids,
+    table: Indices,
     notes: Indices,
     holes: Holes,
     left: int,
@@ -67,8 +65,11 @@ def _sweep(
     """Go on until at most `pause` facets are left. Count them, and the holes."""
     cell_values, facet_values, order = graph.schedule
     outside = len(cell_values)
+    voids = _Voids(table[:, 0], table[:, 1], table[:, 2], table[:, 3])
     if not _has_usual_strides(graph, voids, notes):
         return -1, -1
+    if left == len(order):
+        _clear(voids, holes)
     while left > pause:
         value, n_notes = facet_values[order[left - 1]], 0
 
@@ -137,7 +138,7 @@ def _second_side(graph: FacetGraph, facet: int) -> int:
     return len(graph.schedule.cells) if cell == OUTSIDE else cell
 
 
-@compiled
+@helper
 def _clear(voids: _Voids, holes: Holes) -> None:
     for cell in range(len(voids.up)):
         voids.up[cell], voids.hole[cell] = ALONE, _FILLED

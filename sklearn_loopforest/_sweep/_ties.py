@@ -17,15 +17,16 @@ def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) 
     last. The shapes cost most, so they are measured only if sizes leave a tie.
     """
     tally, noise = complex_.tally(holes), complex_.noise
+    splits = holes.parents, holes.starts, deaths
     accumulate(holes.parents, tally.sums)
     chosen = heirs.copy()
-    undecided = _challenge(holes, deaths, tally, _NO_SHAPES, noise, chosen)
+    undecided = _challenge(*splits, tally, _NO_SHAPES, noise, chosen)
     if undecided and complex_.compares_shapes:
         shapes = complex_.tie_sums(holes)
         accumulate(holes.parents, shapes)
         dimension = complex_.space.dimension
         _to_invariants(tally.sums, complex_.centre(), dimension, shapes)
-        _challenge(holes, deaths, tally, shapes, noise, heirs)
+        _challenge(*splits, tally, shapes, noise, heirs)
     else:
         heirs[:] = chosen
 
@@ -53,7 +54,8 @@ def _to_invariants(
 
 @compiled
 def _challenge(
-    holes: Holes,
+    parents: Indices,
+    starts: Values,
     deaths: Values,
     tally: Tally,
     shapes: Values,
@@ -62,14 +64,14 @@ def _challenge(
 ) -> bool:
     """Let each tied part challenge its parent's heir. Tell if position decided."""
     firsts, undecided = tally.first_vertices, False
-    for hole in range(len(holes.parents)):
-        parent = holes.parents[hole]
+    for hole in range(len(parents)):
+        parent = parents[hole]
         if parent == OUTSIDE:
             continue
         firsts[parent] = min(firsts[parent], firsts[hole])
         heir = heirs[parent]
         if (deaths[hole] == deaths[parent]) & (heir != hole):
-            magnitude = max(abs(deaths[hole]), abs(holes.starts[hole]))
+            magnitude = max(abs(deaths[hole]), abs(starts[hole]))
             lead = _lead(tally.sums, shapes, hole, heir, magnitude, noise)
             undecided |= lead == 0
             if lead > 0 or (lead == 0 and _comes_first(tally, hole, heir, noise)):

@@ -17,56 +17,87 @@ class Solid(NamedTuple):
 
 
 @compiled
-def least_corners(cells: Indices, of_cell: Indices, firsts: Indices) -> None:
-    for cell in range(len(cells)):
-        for k in range(cells.shape[1]):
-            firsts[of_cell[cell]] = min(firsts[of_cell[cell]], cells[cell, k])
+def tally(
+    solid: Solid,
+    axes: tuple[int, ...],
+    values: Values,
+    cycles: Values,
+    sums: Values,
+    firsts: Indices,
+) -> None:
+    """Fill the arrays of a `Tally`, given the table of the cycles' sizes."""
+    for region in range(len(sums)):
+        sums[region, 1] = cycles[region, 0] + cycles[region, 1]
+        firsts[region] = len(solid.vertices)
+    for cell in range(len(solid.cells)):
+        region = solid.of_cell[cell]
+        if region == OUTSIDE:
+            continue
+        sums[region, 0] += solid.sizes[cell]
+        sums[region, 2] += solid.sizes[cell] * values[cell]
+        for axis in range(len(axes)):
+            sums[region, 3 + axis] += _first_moment(solid, axes, cell, axis)
+        for k in range(len(axes) + 1):
+            firsts[region] = min(firsts[region], solid.cells[cell, k])
+
+
+@compiled
+def tie_sums(
+    solid: Solid,
+    axes: tuple[int, ...],
+    values: Values,
+    walls: Indices,
+    wall_sizes: Values,
+    wall_values: Values,
+    table: Values,
+) -> None:
+    """Fill the table of `Complex.tie_sums`. `walls` lists each cell's facets."""
+    for cell in range(len(solid.cells)):
+        if solid.of_cell[cell] == OUTSIDE:
+            continue
+        row, leads = table[solid.of_cell[cell]], 0.0
+        # Facets that only the triangulation adds enter with their cells, and give 0.
+        for k in range(len(axes) + 1):
+            lead = values[cell] - wall_values[walls[cell, k]]
+            leads += wall_sizes[walls[cell, k]] * (lead * lead)
+        row[0] += solid.sizes[cell] * (values[cell] * values[cell])
+        row[1] += leads
+        for i in range(len(axes)):
+            row[2 + i] += _first_moment(solid, axes, cell, i)
+            for j in range(i + 1):
+                moment = _second_moment(solid, axes, cell, i, j, 0.0, 0.0)
+                row[2 + len(axes) + i * (i + 1) // 2 + j] += moment
 
 
 @compiled
 def first_moments(solid: Solid, axes: tuple[int, ...], table: Values) -> None:
-    n_corners = len(axes) + 1
     for cell in range(len(solid.cells)):
         prefetch(table, _region_ahead(solid, cell))
         region = solid.of_cell[cell]
         for axis in range(len(axes) if region != OUTSIDE else 0):
-            total = 0.0
-            for k in range(n_corners):
-                total += _offset(solid, cell, k, axis)
-            table[region, axis] += solid.sizes[cell] * total * (1 / n_corners)
+            table[region, axis] += _first_moment(solid, axes, cell, axis)
 
 
 @compiled
 def second_moments(
     solid: Solid, axes: tuple[int, ...], centroids: Values, table: Values
 ) -> None:
-    """Over a simplex, x y averages to (Σ x y + Σ x · Σ y) / (n (n + 1)), by corners."""
-    n_corners = len(axes) + 1
     for cell in range(len(solid.cells)):
         prefetch(centroids, _region_ahead(solid, cell))
         prefetch(table, _region_ahead(solid, cell))
         region = solid.of_cell[cell]
-        if region == OUTSIDE:
-            continue
-        share = solid.sizes[cell] * (1 / (n_corners * (n_corners + 1)))
-        for i in range(len(axes)):
+        for i in range(len(axes) if region != OUTSIDE else 0):
             for j in range(i + 1):
-                xs = ys = products = 0.0
-                for k in range(n_corners):
-                    x = _offset(solid, cell, k, i) - centroids[region, i]
-                    y = _offset(solid, cell, k, j) - centroids[region, j]
-                    xs, ys, products = xs + x, ys + y, products + x * y
-                table[region, i * (i + 1) // 2 + j] += share * (products + xs * ys)
+                x, y = centroids[region, i], centroids[region, j]
+                moment = _second_moment(solid, axes, cell, i, j, x, y)
+                table[region, i * (i + 1) // 2 + j] += moment
 
 
 @compiled
 def planar_moments(
     solid: Solid, centroids: Values, radii: Values, table: Complexes
 ) -> None:
-    """Add the size times the sum of all monomials of degree k in the three corners.
-
-    Over the triangle, z**k averages to that sum over the number of its terms.
-    """
+    """Over a triangle, z**k averages to the corners' mean monomial of degree k."""
     for cell in range(len(solid.cells)):
         ahead = _region_ahead(solid, cell)
         prefetch(centroids, ahead)
@@ -86,6 +117,35 @@ def planar_moments(
             in_a *= a
             in_ab = in_ab * b + in_a
             in_abc = in_abc * c + in_ab
+    for region in range(len(table)):
+        for k in range(table.shape[1]):
+            total, share = table[region, k], 2 / ((k + 1) * (k + 2))
+            table[region, k] = complex(total.real * share, total.imag * share)
+
+
+@helper
+def _first_moment(solid: Solid, axes: tuple[int, ...], cell: int, axis: int) -> float:
+    total, n_corners = 0.0, len(axes) + 1
+    for k in range(n_corners):
+        total += _offset(solid, cell, k, axis)
+    return solid.sizes[cell] * total * (1 / n_corners)
+
+
+@helper
+def _second_moment(
+    solid: Solid, axes: tuple[int, ...], cell: int, i: int, j: int, x0: float, y0: float
+) -> float:
+    """Integrate x y, where x is coordinate i less x0, and y is coordinate j less y0.
+
+    Over a simplex, x y averages to (Σ x y + Σ x · Σ y) / (n (n + 1)), by corners.
+    """
+    n_corners = len(axes) + 1
+    xs = ys = products = 0.0
+    for k in range(n_corners):
+        x, y = _offset(solid, cell, k, i) - x0, _offset(solid, cell, k, j) - y0
+        xs, ys, products = xs + x, ys + y, products + x * y
+    share = solid.sizes[cell] * (1 / (n_corners * (n_corners + 1)))
+    return share * (products + xs * ys)
 
 
 @helper

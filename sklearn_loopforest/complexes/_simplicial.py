@@ -39,6 +39,7 @@ class Simplicial(Complex):
         self.space = Space(frame.points.shape[1])
         self.has_cells = len(mesh.cells) > 0
         self.unit, self.noise = frame.unit, frame.noise
+        self._axes = tuple(range(self.space.dimension))
         self._cell_sizes: Values | None = None
         self._facet_sizes: Values | None = None
 
@@ -75,31 +76,19 @@ class Simplicial(Complex):
         return self.schedule.facets
 
     def tally(self, holes: Holes) -> Tally:
-        of_cell, n = holes.of_cell, len(holes.parents)
-        sums = [
-            self.sizes(of_cell, n),
-            self.cycle_sizes(holes, False).sum(axis=1, keepdims=True),
-            totals_by(of_cell, self.cell_sizes * self.schedule.cells, n),
-            self.first_moments(of_cell, n),
-        ]
-        firsts = np.full(n + 1, len(self._placed[0].vertices), np.int32)
-        integrals.least_corners(self._placed[1], of_cell, firsts)
-        return Tally(np.hstack(sums), firsts, self._placed[0].vertices)
+        vertices, cycles = self._placed[0].vertices, self.cycle_sizes(holes, False)
+        sums = np.zeros((len(cycles), 3 + self.space.dimension))
+        firsts = np.empty(len(cycles), np.int32)
+        solid, values = self._solid(holes.of_cell), self.schedule.cells
+        integrals.tally(solid, self._axes, values, cycles, sums, firsts)
+        return Tally(sums, firsts, vertices)
 
-    @np.errstate(all="ignore")  # Values beyond 1e154 overflow, and then decide nothing.
     def tie_sums(self, holes: Holes) -> Values:
-        of_cell, n = holes.of_cell, len(holes.parents)
-        cells, facets, _ = self.schedule
-        # Facets that only the triangulation adds enter with their cells, and give 0.
-        walls = self.mesh.cell_facets
-        leads = self.facet_sizes[walls] * (cells[:, None] - facets[walls]) ** 2
-        sums = [
-            totals_by(of_cell, self.cell_sizes * cells**2, n),
-            totals_by(of_cell, leads.sum(axis=1), n),
-            self.first_moments(of_cell, n),
-            self.second_moments(of_cell, np.zeros((n + 1, self.space.dimension))),
-        ]
-        return np.hstack(sums)
+        dimension, (cells, facets, _) = self.space.dimension, self.schedule
+        table = np.zeros((len(holes.parents) + 1, 2 + dimension * (dimension + 3) // 2))
+        walls = self.mesh.cell_facets, self.facet_sizes, facets
+        integrals.tie_sums(self._solid(holes.of_cell), self._axes, cells, *walls, table)
+        return table
 
     def centre(self) -> Values:
         if self.space.periodic:
@@ -183,14 +172,7 @@ class Simplicial(Complex):
     ) -> Complexes:
         table = np.zeros((len(centroids), order + 1), np.complex128)
         integrals.planar_moments(self._solid(of_cell), centroids, radii, table)
-        powers = np.arange(order + 1.0)
-        parts = table.view(np.float64)  # quicker than a complex product
-        parts *= (2 / ((powers + 1) * (powers + 2))).repeat(2)
         return table
-
-    @property
-    def _axes(self) -> tuple[int, ...]:
-        return tuple(range(self.space.dimension))
 
     def turning(self, holes: Holes, signed: bool) -> Values:
         return planar_turning(self.frame.vertices, self.mesh, holes, signed)
