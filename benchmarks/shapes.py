@@ -37,7 +37,9 @@ def labelled(name: str) -> tuple[Samples, np.ndarray]:
         return list(tracer.transform(digits.images)[:, 0]), digits.target
     table = pd.read_csv(DATA / f"{name}.csv.gz")
     options: Any = {"resample": 200} if name == "cells" else {"normalize": True}
-    clouds = CloudPreprocessor(**options).transform(clouds_from_frame(table, by="sample"))
+    clouds = CloudPreprocessor(**options).transform(
+        clouds_from_frame(table, by="sample")
+    )
     return list(clouds[:, 0]), table.groupby("sample")["label"].first().to_numpy()
 
 

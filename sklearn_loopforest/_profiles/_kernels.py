@@ -1,4 +1,4 @@
-"""The paper's kernels, and heaps that keep the largest of them.
+"""The paper's kernels, and the layers that keep the largest of them.
 
 With F the antiderivative of a bar's profile, its kernel at x is half of F's rise
 over the widest window inside the bar that is centred on x.
@@ -10,19 +10,23 @@ from .._compile import compiled, count_up_to, helper, in_parts, unsigned, wide
 from .._types import Longs, Values
 from ._profiles import Profiles
 
-_SHORT = 12
+_FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid point.
 
 
 def largest_kernels(profiles: Profiles, grid: Values, depth: int) -> Values:
     """Return (n_functionals, depth, len(grid)), largest first, for a rising grid."""
     n_rows, n_bars = len(profiles.values), len(profiles.deaths)
-    heaps = np.zeros((n_rows, len(grid), max(1, min(depth, n_bars))))
-    heights = np.empty(len(grid))
+    layers, heights = np.zeros((n_rows, depth, len(grid))), np.empty(len(grid))
+    heaps = None
+    if depth > _FEW_LAYERS:
+        heaps = np.zeros((n_rows, len(grid), max(1, min(depth, n_bars))))
     for start, stop in in_parts(n_bars, 1 << 18):
-        if not _offer_kernels(profiles, start, stop, grid, heights, heaps):
+        if not _offer_kernels(profiles, start, stop, grid, heights, layers, heaps):
             raise ValueError("its landscape overflows float64. Rescale the data.")
-    layers = np.zeros((n_rows, depth, len(grid)))
-    _empty_heaps(heaps, layers)
+    if heaps is not None:
+        heaps.sort()
+        layers[:, : heaps.shape[2]] = heaps[:, :, ::-1].swapaxes(1, 2)
+        layers[:, heaps.shape[2] :] = 0.0
     return layers
 
 
@@ -81,9 +85,9 @@ def write_kernel(
 
 @helper
 def stays_below(
-    profiles: Profiles, row: int, bar: int, heaps: Values, low: int, high: int
+    profiles: Profiles, row: int, bar: int, layers: Values, low: int, high: int
 ) -> bool:
-    """Tell whether a kernel's peak, half its profile's area, is below some heaps."""
+    """Tell whether a kernel's peak, half its profile's area, is below all layers."""
     starts, values = profiles.starts, profiles.values[row]
     first = unsigned(profiles.offsets[bar])
     last = unsigned(profiles.offsets[bar + 1] - 1)
@@ -92,32 +96,33 @@ def stays_below(
         area += values[step] * (starts[step + 1] - starts[step])
     peak, below = area * (0.5 + 1e-9), True
     for j in range(low, high):
-        below &= peak <= heaps[row, unsigned(j), 0]
+        below &= peak <= layers[row, -1, unsigned(j)]
     return below
 
 
 @helper
-def offer(heap: Values, value: float) -> None:
-    """Keep a value in place of a heap's least, if it is larger."""
-    if len(heap) <= _SHORT:  # such a heap stays sorted, which takes no branches
-        for k in range(len(heap) - 1):
-            heap[k] = min(max(heap[k], value), heap[k + 1])
-        heap[-1] = max(heap[-1], value)
-    elif value > heap[0]:
-        _replace_least(heap, len(heap), value)
+def stack(layers: Values, row: int, heights: Values, low: int, high: int) -> None:
+    """Sort heights[low:high] into one functional's layers. This overwrites them."""
+    for k in range(layers.shape[1]):
+        for j in range(unsigned(low), unsigned(high)):
+            old, new = layers[row, k, j], heights[j]
+            layers[row, k, j] = new if new > old else old
+            heights[j] = new if new < old else old
 
 
 @helper
-def _replace_least(heap: Values, size: int, value: float) -> None:
-    """Put a value in the place of the least of a binary heap's first `size`."""
+def _offer(heap: Values, value: float) -> float:
+    """Let a larger value replace a binary heap's least. Return the new least."""
     at, child = 0, 1
-    while child < size:
-        child += child + 1 < size and heap[child + 1] < heap[child]
-        if heap[child] >= value:
-            break
-        heap[at] = heap[child]
-        at, child = child, 2 * child + 1
-    heap[at] = value
+    if value > heap[0]:
+        while child < len(heap):
+            child += child + 1 < len(heap) and heap[child + 1] < heap[child]
+            if heap[child] >= value:
+                break
+            heap[at] = heap[child]
+            at, child = child, 2 * child + 1
+        heap[at] = value
+    return heap[0]
 
 
 @compiled
@@ -127,33 +132,24 @@ def _offer_kernels(
     stop: int,
     grid: Values,
     heights: Values,
-    heaps: Values,
+    layers: Values,
+    heaps: Values | None,
 ) -> bool:
-    """Also tell whether all kernels are finite."""
+    """Tell whether all kernels are finite. Heaps fill only the last layer."""
     finite = True
     for bar in range(start, stop):
         low, high = points_inside(profiles, bar, grid)
-        for row in range(len(heaps) if low < high else 0):
-            if stays_below(profiles, row, bar, heaps, low, high):
+        for row in range(len(layers) if low < high else 0):
+            if stays_below(profiles, row, bar, layers, low, high):
                 continue
             write_kernel(profiles, row, bar, grid, low, high, heights)
-            for j in range(low, high):
+            for j in range(unsigned(low), unsigned(high)):
                 finite &= heights[j] < np.inf
-                offer(heaps[row, unsigned(j)], heights[unsigned(j)])
+                if heaps is not None:
+                    layers[row, -1, j] = _offer(heaps[row, j], heights[j])
+            if heaps is None:
+                stack(layers, row, heights, low, high)
     return finite
-
-
-@compiled
-def _empty_heaps(heaps: Values, layers: Values) -> None:
-    for row in range(len(heaps)):
-        for j in range(heaps.shape[1]):
-            heap = heaps[row, j]
-            for last in range(len(heap) - 1, -1, -1):
-                if len(heap) <= _SHORT:
-                    layers[row, last, j] = heap[-1 - last]
-                else:
-                    layers[row, last, j] = heap[0]
-                    _replace_least(heap, last, heap[last])
 
 
 @compiled

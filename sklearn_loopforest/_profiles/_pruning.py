@@ -4,7 +4,7 @@ import numpy as np
 
 from .._compile import compiled
 from .._types import Flags, Values
-from ._kernels import offer, points_inside, stays_below, write_kernel
+from ._kernels import points_inside, stack, stays_below, write_kernel
 from ._profiles import Profiles
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule
@@ -18,7 +18,7 @@ def pruned(profiles: Profiles, n_layers: int) -> Profiles:
     fences, heights = np.empty((2, _N_FENCES))
     _place_fences(profiles, fences)
     fences.sort()
-    floors, keep = np.zeros((n_rows, _N_FENCES, n_layers)), np.zeros(n_bars, bool)
+    floors, keep = np.zeros((n_rows, n_layers, _N_FENCES)), np.zeros(n_bars, bool)
     n_bars, n_steps = _mark_contenders(profiles, fences, heights, floors, keep)
     kept = Profiles(
         np.zeros(n_bars + 1, np.int32),
@@ -62,7 +62,8 @@ def _mark_contenders(
             keep[bar] = True
             write_kernel(profiles, row, bar, fences, low, high, heights)
             for j in range(low, high - 1):
-                offer(floors[row, j], min(heights[j], heights[j + 1]))
+                heights[j] = min(heights[j], heights[j + 1])
+            stack(floors, row, heights, low, high - 1)
         n_bars += keep[bar]
         n_steps += keep[bar] * (offsets[bar + 1] - offsets[bar])
     return n_bars, n_steps

@@ -1,9 +1,11 @@
 """The scalings, which give each block of columns an equal say."""
 
+import math
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from .._compile import compiled, in_parts
 from .._types import Values
 from ._relevance import relevance, supervised_weights
 
@@ -63,7 +65,7 @@ def apply_scaling(summary: "Summary", rows: Values, center: bool = True) -> Valu
 
 def _spread(block: Values) -> float:
     """Return the root of a block's total variance, or its peak if it does not vary."""
-    peak = np.abs(block).max(initial=0)
+    peak = max(block.max(initial=0), -block.min(initial=0))
     if not peak:
         return 1.0
     block = block / peak
@@ -73,6 +75,12 @@ def _spread(block: Values) -> float:
 
 
 def _take_roots(rows: Values) -> None:
-    negative = rows < 0
-    np.sqrt(np.abs(rows, out=rows), out=rows)
-    np.negative(rows, out=rows, where=negative)
+    for start, stop in in_parts(rows.size, 1 << 26):
+        _signed_roots(rows.reshape(-1)[start:stop])
+
+
+@compiled
+def _signed_roots(values: Values) -> None:
+    for k in range(len(values)):
+        root = math.sqrt(abs(values[k]))
+        values[k] = -root if values[k] < 0 else root
