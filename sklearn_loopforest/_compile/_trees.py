@@ -48,6 +48,7 @@ class Layout(NamedTuple):
 
     firsts: Indices  # where each node's stretch begins
     places: Indices  # where it ends, with the node itself; the spare row is past all
+    nodes: Indices  # the node at each place
 
     def group(self, labels: Indices) -> tuple[Longs, Longs]:
         """Sort items by their node's place, and leave out those of OUTSIDE.
@@ -61,9 +62,9 @@ class Layout(NamedTuple):
 
 
 def lay_out(parents: Indices) -> Layout:
-    sizes, largest, free, firsts = np.zeros((4, len(parents) + 1), np.int32)
-    _lay_out(parents, sizes, largest, free, firsts)
-    return Layout(firsts, free)
+    table = np.zeros((4, len(parents) + 1), np.int32)
+    _lay_out(parents, table)
+    return Layout(table[0], table[1], table[2])
 
 
 @helper
@@ -109,10 +110,9 @@ def add_change(
 
 
 @compiled
-def _lay_out(
-    parents: Indices, sizes: Indices, largest: Indices, free: Indices, firsts: Indices
-) -> None:
-    """Leave each node's place in `free`."""
+def _lay_out(parents: Indices, table: Indices) -> None:
+    """Leave the arrays of a `Layout` in the first rows of the table."""
+    firsts, free, sizes, largest = table[0], table[1], table[2], table[3]
     for node in range(len(parents)):
         parent = parents[node]
         sizes[node] += 1
@@ -127,6 +127,8 @@ def _lay_out(
             firsts[node] = free[parent]
             free[parent] += sizes[node]
         free[node] = firsts[node] + (sizes[largest[node]] if sizes[node] > 1 else 0)
+    for node in range(len(parents)):
+        sizes[free[node]] = node
 
 
 @compiled

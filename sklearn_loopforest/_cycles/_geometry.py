@@ -69,7 +69,7 @@ class Geometry(ABC):
 
     def interior(self, region: int) -> Longs:
         cells, offsets = self._cells_in_layout()
-        firsts, places = self.layout()
+        firsts, places, _ = self.layout()
         return cells[offsets[firsts[region]] : offsets[places[region] + 1]]
 
     def loops(self, region: int, signed: bool) -> list[Indices]:
@@ -140,7 +140,7 @@ class Geometry(ABC):
 
     def label_cells(self, regions: Indices, labels: Longs) -> Indices:
         """Give the cells of some disjoint regions their labels, and all others 0."""
-        firsts, places = self.layout()
+        firsts, places, _ = self.layout()
         steps = np.zeros(len(places), np.int32)
         steps[firsts[regions]] += labels
         steps[places[regions] + 1] -= labels

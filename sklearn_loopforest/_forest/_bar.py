@@ -21,7 +21,9 @@ def check_radius(r: float) -> None:
 
 def slack(radii: Any, noise: float | None) -> Any:
     """Return how far below an event each radius may be, and still count as on it."""
-    return 0.0 if noise is None else np.clip(RELATIVE * np.abs(radii), noise, 1e290)
+    if noise is None:
+        return 0.0
+    return np.minimum(np.maximum(RELATIVE * np.abs(radii), noise), 1e290)
 
 
 class Step(NamedTuple):

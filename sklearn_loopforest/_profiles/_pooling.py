@@ -13,27 +13,19 @@ BAR_QUANTITIES = "birth", "death", "persistence"
 
 
 class Pool(NamedTuple):
-    """The statistics of a set of bars. Leading axes may hold several pools."""
+    """The statistics of a set of bars. The first axis may hold several pools."""
 
-    stages: Values  # (..., powers, n_stages, functionals): the means in each stage
-    means: Values  # (..., powers, functionals + 3): over life, then BAR_QUANTITIES
+    stages: Values  # (pools, powers, n_stages, functionals): the means in each stage
+    means: Values  # (pools, powers, functionals + 3): over life, and BAR_QUANTITIES
     variances: Values  # These have the shape of `means`.
-    totals: Values  # (..., 2): the number of bars and the sum of their lengths
+    totals: Values  # (pools, 2): the number of bars and the sum of their lengths
 
     def columns(self, size: float) -> Values:
-        """Return the columns of ``HoleStatistics``, for a sample of this size or 0."""
-        *leading, n_powers, n_stages, n_rows = self.stages.shape
-        split = n_rows * n_powers * (n_stages + 1)
-        row = np.empty((*leading, split + 6 * n_powers + 2))
-        measures = row[..., :split].reshape(*leading, n_rows, n_powers, n_stages + 1)
-        of_bars = row[..., split:-2].reshape(*leading, 3, n_powers, 2)
-        deviations = np.sqrt(self.variances).swapaxes(-1, -2)
-        measures[..., :-1] = self.stages.swapaxes(-1, -2).swapaxes(-2, -3)
-        measures[..., -1] = deviations[..., :-3, :]
-        of_bars[..., 0] = self.means[..., -3:].swapaxes(-1, -2)
-        of_bars[..., 1] = deviations[..., -3:, :]
-        row[..., -2:] = np.sqrt(self.totals / (size or 1.0))
-        return row
+        """Return rows of ``HoleStatistics``, for a sample of this size or 0."""
+        n_pools, n_powers, n_stages, n_rows = self.stages.shape
+        rows = np.empty((n_pools, n_powers * (n_rows * (n_stages + 1) + 6) + 2))
+        _write_columns(*self, size or 1.0, rows)
+        return rows
 
 
 class Pooling:
@@ -47,14 +39,14 @@ class Pooling:
         self._weights = weights = np.empty((n_bars, len(powers)))
         # For each bar, these are the quantities of which `Pool.means` are the means.
         self._lives = lives = np.empty((n_bars, n_rows + 3))
-        means, variances = np.zeros((2, len(powers), n_rows + 3))
-        stages = np.zeros((len(powers), n_stages, n_rows))
-        self.pool = Pool(stages, means, variances, np.zeros(2))
-        _weigh(profiles, powers, without, weights, lives, self.pool.totals)
+        means = np.zeros((1, len(powers), n_rows + 3))
+        stages = np.zeros((1, len(powers), n_stages, n_rows))
+        self.pool = pool = Pool(stages, means, np.zeros(means.shape), np.zeros((1, 2)))
+        _weigh(profiles, powers, without, weights, lives, pool.totals[0])
         for start, stop in in_parts(n_bars, 128):
             averages = profiles.averages(n_stages, start, stop)
-            _add_stages(averages, start, weights, lives, stages)
-        if not _add_moments(weights, lives, means, variances):
+            _add_stages(averages, start, weights, lives, stages[0])
+        if not _add_moments(weights, lives, means[0], pool.variances[0]):
             raise ValueError(
                 "its variances are too small for float64. Rescale the data."
             )
@@ -80,7 +72,34 @@ class Pooling:
         for k in np.flatnonzero(lost.any(axis=(1, 2))):
             fresh = Pooling(self._profiles, self._n_stages, self._powers, int(bars[k]))
             rest.stages[k], rest.means[k], rest.variances[k] = fresh.pool[:3]
-        return rest
+        return Pool(*map(np.ascontiguousarray, rest))
+
+
+@compiled
+def _write_columns(
+    stages: Values,
+    means: Values,
+    variances: Values,
+    totals: Values,
+    size: float,
+    rows: Values,
+) -> None:
+    _, n_powers, n_stages, n_rows = stages.shape
+    for pool in range(len(rows)):
+        at = 0
+        for quantity in range(n_rows + 3):
+            for p in range(n_powers):
+                if quantity < n_rows:
+                    for stage in range(n_stages):
+                        rows[pool, at + stage] = stages[pool, p, stage, quantity]
+                    at += n_stages
+                else:
+                    rows[pool, at] = means[pool, p, quantity]
+                    at += 1
+                rows[pool, at] = np.sqrt(variances[pool, p, quantity])
+                at += 1
+        for k in range(2):
+            rows[pool, at + k] = np.sqrt(totals[pool, k] / size)
 
 
 @compiled

@@ -27,7 +27,9 @@ class Items(NamedTuple):
     in_memory: bool = True
 
     def name(self, position: int) -> str:
-        label = position if self.labels is None else self.labels[position]
+        if self.labels is None:
+            return f"sample {position}"
+        label = self.labels[position]
         if isinstance(label, np.generic):
             label = label.item()
         if isinstance(label, int) and label == position:

@@ -140,7 +140,8 @@ def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
     image = as_image(data, spacing)
     if image.size > SMALL // 100:
         _check_room(image)
-    as_spacing(spacing, image.ndim)
+    if spacing is not None:
+        as_spacing(spacing, image.ndim)
     check_pixel_values(image, missing)
     return image
 

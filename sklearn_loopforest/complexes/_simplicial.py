@@ -40,6 +40,7 @@ class Simplicial(Complex):
         self.has_cells = len(mesh.cells) > 0
         self.unit, self.noise = frame.unit, frame.noise
         self._axes = tuple(range(self.space.dimension))
+        self._spread: tuple[Values, float] | None = None
         self._cell_sizes: Values | None = None
         self._facet_sizes: Values | None = None
 
@@ -182,8 +183,10 @@ class Simplicial(Complex):
         return not len(self.frame.points)
 
     def spread(self) -> tuple[Values, float]:
-        mean = np.zeros(self.space.dimension)
-        return mean, _spread(self.frame.vertices, mean)
+        if self._spread is None:
+            mean = np.zeros(self.space.dimension)
+            self._spread = mean, _spread(self.frame.vertices, mean)
+        return self._spread
 
     def record(self) -> Record:
         return {

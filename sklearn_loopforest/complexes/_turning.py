@@ -39,6 +39,8 @@ def _link_cells(
 ) -> None:
     """Make each cell a loop."""
     for facet in range(len(headings)):
+        if max(of_cell[mesh.sides[facet, 0]], of_cell[mesh.sides[facet, 1]]) == OUTSIDE:
+            continue
         tail, head = unsigned(mesh.facets[facet, 0]), unsigned(mesh.facets[facet, 1])
         x = vertices[head, 0] - vertices[tail, 0]
         y = vertices[head, 1] - vertices[tail, 1]

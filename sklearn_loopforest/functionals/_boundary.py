@@ -14,7 +14,7 @@ from .._types import Indices, Longs, Values
 from .._utils import check_choice, check_integer
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together
-from ._sizes import rounding_levels, without_rounding
+from ._sizes import rounding_of, unless_rounding, without_rounding
 from ._tensors import OFFSET, PARTS, Powers, boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
@@ -227,20 +227,30 @@ def _measure_tensors(
     out: Values,
 ) -> None:
     table = boundary_moments(geometry, signed, moments)
-    places, levels = geometry.layout().places, rounding_levels(geometry)
-    _transpose(table, places.take(regions), levels.take(regions), rows, out)
+    places = geometry.layout().places
+    _transpose(table, places, regions, rows, out, *rounding_of(geometry))
 
 
 @compiled
 def _transpose(
-    table: Values, places: Indices, levels: Values, rows: Longs, out: Values
+    table: Values,
+    places: Indices,
+    regions: Indices,
+    rows: Longs,
+    out: Values,
+    sizes: Values,
+    noise: float,
+    exponent: float,
 ) -> None:
-    """Copy some rows of the table into columns, without what is only rounding."""
-    for k in range(len(places)):
-        prefetch(table, places[min(k + 8, len(places) - 1)])
+    """Copy some regions' rows into columns, without what is only rounding."""
+    for k in range(len(regions)):
+        prefetch(places, regions[min(k + 16, len(regions) - 1)])
+        prefetch(table, places[regions[min(k + 8, len(regions) - 1)]])
+        row = table[places[regions[k]]]
         for j in range(len(rows)):
-            value = table[places[k], j]
-            out[rows[j], k] = 0.0 if abs(value) < levels[k] else value
+            out[rows[j], k] = unless_rounding(
+                row[j], regions[k], sizes, noise, exponent
+            )
 
 
 @shared

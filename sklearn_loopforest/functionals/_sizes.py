@@ -1,13 +1,16 @@
 """Functionals made of the sizes of the cycle and of the interior."""
 
 import math
+from functools import cache
 
 import numpy as np
 
-from .._compile import compiled
+from .._compile import compiled, helper
 from .._cycles import Geometry, shared
 from .._types import Indices, Values
 from ._base import ROUNDING, Tabulated
+
+_NO_SIZES = np.empty(0)
 
 
 @shared
@@ -29,6 +32,7 @@ def _isoperimetric_ratio(geometry: Geometry, regions: Indices, signed: bool) -> 
     return cycle
 
 
+@cache
 def _ball_ratio(dimension: int) -> float:
     return (
         dimension**dimension
@@ -143,7 +147,9 @@ class IsoperimetricDeficit(Tabulated):
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         ratio = _isoperimetric_ratio(geometry, regions, signed)
         of_ball = _ball_ratio(geometry.complex.space.dimension)
-        return np.where(ratio < (1 + ROUNDING) * of_ball, 0.0, ratio - of_ball)
+        deficit = ratio - of_ball
+        deficit[ratio < (1 + ROUNDING) * of_ball] = 0.0
+        return deficit
 
 
 class Circularity(Tabulated):
@@ -174,24 +180,31 @@ def without_rounding(values: Values, geometry: Geometry, regions: Indices) -> Va
     A square's elongation is 0, and must be so when the square is rotated: noise in
     a block of zeros would come out of balancing with variance 1.
     """
-    _zero_small(values, regions, rounding_levels(geometry))
+    _zero_small(values, regions, *rounding_of(geometry))
     return values
 
 
-@shared
-def rounding_levels(geometry: Geometry) -> Values:
+def rounding_of(geometry: Geometry) -> tuple[Values, float, float]:
+    """Return what `unless_rounding` needs: sizes, the noise, and 1 / D."""
     complex_ = geometry.complex
-    if not complex_.noise:
-        return np.full(len(geometry.parents), 1e-11)
-    roots = {2: np.sqrt, 3: np.cbrt}
-    root = roots.get(
-        complex_.space.dimension, lambda x: x ** (1 / complex_.space.dimension)
-    )
+    sizes = geometry.sizes() if complex_.noise else _NO_SIZES
+    return sizes, float(complex_.noise), 1 / complex_.space.dimension
+
+
+@helper
+def unless_rounding(
+    value: float, region: int, sizes: Values, noise: float, exponent: float
+) -> float:
     # Data with hardly any digits left still keeps all but its faintest values.
-    return 1e-11 + np.minimum(2 * complex_.noise / root(geometry.sizes()), 1e-4)
+    if abs(value) < 1e-11 + 1e-4:
+        level = 2 * noise / sizes[region] ** exponent if noise else 0.0
+        return 0.0 if abs(value) < 1e-11 + level else value
+    return value
 
 
 @compiled
-def _zero_small(values: Values, regions: Indices, levels: Values) -> None:
+def _zero_small(
+    values: Values, regions: Indices, sizes: Values, noise: float, exponent: float
+) -> None:
     for k in range(len(values)):
-        values[k] = 0.0 if abs(values[k]) < levels[regions[k]] else values[k]
+        values[k] = unless_rounding(values[k], regions[k], sizes, noise, exponent)

@@ -13,7 +13,7 @@ from .._types import Indices, Longs, Values, owned
 from .._utils import check_integer, refuse
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together, measure_alone
-from ._sizes import rounding_levels
+from ._sizes import without_rounding
 
 _MAX_POWER, _MAX_ORDER = 4, 8
 
@@ -123,7 +123,7 @@ def _measure(
     regions: Indices,
     out: Values,
 ) -> None:
-    complex_, levels = geometry.complex, rounding_levels(geometry)
+    complex_ = geometry.complex
     work = np.empty((3, (_MAX_ORDER + 1) ** 2))
     for column, region in enumerate(regions.tolist()):
         corners = complex_.side_corners(geometry.cycle(region, signed))
@@ -135,7 +135,8 @@ def _measure(
         _integrate(triangles, terms, n_orders, work, table)
         table *= table
         values = np.sqrt([table[block].sum() for block in blocks])
-        out[rows, column] = np.where(values < levels[region], 0.0, values)
+        same_region = np.full(len(values), region, np.int32)
+        out[rows, column] = without_rounding(values, geometry, same_region)
 
 
 @compiled

@@ -45,7 +45,7 @@ class _Events(NamedTuple):
     edges: Values  # (n_sides, 2, 2)
     order: Longs  # side i enters as i, and leaves as n_sides + i
     offsets: Longs
-    regions: Longs  # at each place
+    regions: Indices  # at each place
     first_parts: Indices  # for each region, where its subtree begins
     centre: complex  # of the sample, for the offset
     radius: float
@@ -55,7 +55,8 @@ class _Work(NamedTuple):
     stack: Complexes  # (depth, n_sums)
     origins: Complexes  # NaN until a side arrives
     centred: Complexes  # the sums about the centroid, and last the offset
-    monomials: Complexes  # (2, n_monomials): at one node, and integrated
+    at_node: Complexes  # the monomials at one node
+    integrated: Complexes  # and their integrals
     normals: Complexes
     scales: Values
 
@@ -66,30 +67,24 @@ def boundary_moments(
 ) -> Values:
     """Return a table with a column for each moment, and a row for each *place*."""
     plan, layout, sides = _plan_for(moments), geometry.layout(), geometry.sides(signed)
-    n_regions, n_sums = len(geometry.parents), len(plan.sums)
-    regions = np.empty(n_regions, np.int64)
-    regions[layout.places[:-1]] = np.arange(n_regions)
-    centre, radius = geometry.complex.spread() if plan.reads_offset else ((0, 0), 1.0)
+    n_regions, complex_ = len(geometry.parents), geometry.complex
+    centre, radius = complex_.spread() if plan.reads_offset else ((0, 0), 1.0)
     events = _Events(
-        geometry.complex.coordinates(geometry.complex.side_corners(sides.numbers)),
-        *layout.group(np.concatenate([sides.enters, sides.leaves])),
-        regions,
+        complex_.coordinates(complex_.side_corners(sides.numbers)),
+        *layout.group(np.concatenate((sides.enters, sides.leaves))),
+        layout.nodes,
         layout.firsts,
-        complex(*centre),
+        complex(centre[0], centre[1]),
         radius,
     )
-    depth = n_regions.bit_length() + 2  # since the largest part comes first
-    work = _Work(
-        np.empty((depth, n_sums), np.complex128),
-        np.empty(depth, np.complex128),
-        np.empty(n_sums + 1, np.complex128),
-        np.empty((2, len(plan.monomials)), np.complex128),
-        np.empty(plan.n_normals, np.complex128),
-        np.ones(plan.n_degrees + 1),
-    )
+    depth = n_regions.bit_length() + 2  # The largest part comes first.
+    width = max(len(plan.sums) + 1, plan.n_normals, depth)
+    room, scales = np.empty((depth + 5, width), np.complex128), np.empty(width)
     table, top = np.empty((n_regions, len(moments))), -1
     for start, stop in in_parts(n_regions, 1 << 18):
-        top = _visit(plan, events, geometry.parents, work, start, stop, top, table)
+        top = _visit(
+            plan, events, geometry.parents, room, scales, start, stop, top, table
+        )
     return table
 
 
@@ -137,13 +132,16 @@ def _visit(
     plan: _Plan,
     events: _Events,
     parents: Indices,
-    work: _Work,
+    room: Complexes,
+    scales: Values,
     start: int,
     stop: int,
     top: int,
     table: Values,
 ) -> int:
     """Visit some places, and return the top of the stack."""
+    work = _Work(room, room[-1], room[-2], room[-3], room[-4], room[-5], scales)
+    scales[plan.n_degrees] = 1.0
     for place in range(start, stop):
         region = events.regions[place]
         if events.first_parts[region] == place:  # it has no parts
@@ -181,7 +179,7 @@ def _apply(plan: _Plan, edges: Values, event: int, work: _Work, top: int) -> Non
     normal, power = complex(step.imag / length, -step.real / length), sign * length + 0j
     for k in range(plan.n_normals):
         work.normals[k], power = power, power * normal
-    at_node, integrated = work.monomials[0], work.monomials[1]
+    at_node, integrated = work.at_node, work.integrated
     integrated[0] = 1
     for node in range(len(plan.nodes)):
         t, at_node[0] = plan.nodes[node, 0], plan.nodes[node, 1]
@@ -209,7 +207,8 @@ def _read(plan: _Plan, events: _Events, work: _Work, top: int, row: Values) -> N
     for j in range(len(plan.sums)):
         centred[j] = work.stack[top, j]
     mean = complex(scale * centred[1].real, scale * centred[1].imag)
-    centred[-1] = (work.origins[top] - events.centre + mean) * (1 / events.radius)
+    offset = work.origins[top] - events.centre + mean
+    centred[len(plan.sums)] = offset * (1 / events.radius)
     _move(plan, centred, -mean)
     shrink = 1 / math.sqrt(centred[2].real * scale)
     for degree in range(plan.n_degrees):

@@ -12,7 +12,7 @@ from .._types import Complexes, Indices, Longs, Values, owned
 from .._utils import check_real, refuse
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together, measure_alone
-from ._sizes import rounding_levels
+from ._sizes import without_rounding
 
 _PIECES = 32  # Edges are cut into pieces of at most the cycle's radius over this.
 
@@ -96,7 +96,7 @@ def _measure(
     regions: Indices,
     out: Values,
 ) -> None:
-    values, levels = np.empty(len(rows)), rounding_levels(geometry)
+    values = np.empty(len(rows))
     # At a tendril's tip the chords are opposite. A hole turns right there.
     tip = -math.pi if geometry.keeps_left else math.pi
     for column, region in enumerate(regions.tolist()):
@@ -111,7 +111,8 @@ def _measure(
         order = angles.argsort()
         _share_among_ties(angles, weights, order)
         _find_quantiles(angles, weights, order, step_of, quantiles, values)
-        out[rows, column] = np.where(np.abs(values) < levels[region], 0.0, values)
+        same_region = np.full(len(values), region, np.int32)
+        out[rows, column] = without_rounding(values, geometry, same_region)
 
 
 @compiled

@@ -134,7 +134,7 @@ def _checked_row(summary: "Summary", measured: Any, width: int) -> Values:
             f"{type(summary).__name__} gave a row of {len(row)} values, but its "
             f"blocks name {width} columns."
         )
-    if not np.isfinite(row).all():
+    if np.count_nonzero(np.isfinite(row)) < width:
         raise ValueError(
             f"{type(summary).__name__} gave {row[~np.isfinite(row)][0]}, but features "
             "must be finite. If they overflow, rescale the data."

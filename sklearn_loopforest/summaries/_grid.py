@@ -39,9 +39,7 @@ def find_strays(spans: Values, log: bool) -> Flags:
         anchor = np.median(lows)
         reaches = np.maximum(highs, anchor) - np.minimum(lows, anchor)
         strays[holed] = reaches > _STRETCH * np.median(reaches)
-        if (
-            log and anchor > 0
-        ):  # There a tiny sample stretches the grid as a large one does.
+        if log and anchor > 0:  # There a tiny sample stretches the grid, too.
             strays[holed] |= highs < np.median(highs) / _STRETCH**2
     return strays
 

@@ -119,7 +119,7 @@ class HoleStatistics(FunctionalSummary):
         profiles = measured.values
         if not len(profiles.deaths):
             return np.zeros(sum(self._lf_widths()))
-        return self._lf_pooling(profiles).pool.columns(profiles.size)
+        return self._lf_pooling(profiles).pool.columns(profiles.size)[0]
 
     def rows_without(self, measured: Measured, bars: Longs) -> Values:
         n_bars, bars = len(measured.values.deaths), np.asarray(bars)
