@@ -158,7 +158,8 @@ def read_samples(readers: list[ForestReader], items: Items) -> Iterable[Sample]:
 
     def accept(name: str, found: list[Checked]) -> Sample:
         sources = [r.accept(name, c) for r, c in zip(readers, found, strict=True)]
-        return Sample(name, sources, sum(checked.size for checked in found))
+        is_ready = isinstance(found[0].data, PersistenceForest)
+        return Sample(name, sources, sum(each.size for each in found), not is_ready)
 
     any_kind = any(r.filtration and not as_built_in(r.filtration) for r in readers)
     rest = starmap(check, items.named(any_kind))
@@ -198,7 +199,7 @@ def state_of(forest: PersistenceForest) -> tuple[bool, bool]:
 def _ready(forest: PersistenceForest) -> Checked:
     complex_, _, bars = forest._tree
     space = None if complex_.blank else complex_.space
-    return Checked(forest, space, len(bars.steps) // 20)
+    return Checked(forest, space, len(bars.steps) // 4)
 
 
 def _detached(checked: Checked) -> Checked:

@@ -1,5 +1,6 @@
 """Run a job on each sample through joblib: in batches, in order, as a stream."""
 
+import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
@@ -26,6 +27,11 @@ _BATCH_POINTS = 20_000
 _SAMPLE_OVERHEAD = 100  # Any sample costs as much as this many points.
 _PYTHON_SLOWDOWN = 20  # Work that runs Python for each cycle is this much slower.
 
+# Threads hand Python's lock to each other at every compiled call. On small samples that
+# costs more than they gain, and processes gain only once their start is paid for.
+_SMALL_POINTS, _MANY_SAMPLES = 500, 200
+_PROCESS_START = 2.0  # This is in seconds.
+
 
 class Sample(NamedTuple):
     """A checked sample, ready to be sent to a worker."""
@@ -33,6 +39,7 @@ class Sample(NamedTuple):
     name: str
     data: Any
     size: int  # This is a rough measure of the work, in points.
+    travels: bool = True  # This is false if pickling takes longer than the work.
 
 
 def check_workers(estimator: Any) -> None:
@@ -82,6 +89,13 @@ def _results(
             yield from _run(job, [sample])
         return
 
+    prefer = None if holds_gil else "threads"
+    if prefer and isinstance(samples, list) and _threads_would_lose(samples):
+        n_done = yield from _until_processes_pay(job, samples)
+        samples, count, prefer = samples[n_done:], len(samples) - n_done, None
+        if not samples:
+            return
+
     points = _BATCH_POINTS // _PYTHON_SLOWDOWN if holds_gil else _BATCH_POINTS
     most = points if count is None else max(1, count // (4 * workers))
     # The wrapper pickles by value. That carries lambdas, and it bypasses joblib's own
@@ -94,7 +108,6 @@ def _results(
     # stay in the caller's. So samples that load on demand are read here, in waves.
     wave_size = None if isinstance(samples, list) else 2 * workers
     wave = list(islice(tasks, wave_size))
-    prefer = None if holds_gil else "threads"
     streams = get_active_backend(prefer=prefer)[0].supports_return_generator
     with Parallel(
         n_jobs=n_jobs if workers == 1 else min(workers, max(len(wave), 2)),
@@ -106,6 +119,31 @@ def _results(
             yield from chain.from_iterable(parallel(wave))
             wave.clear()
             wave += islice(tasks, wave_size)
+
+
+def _threads_would_lose(samples: list[Sample]) -> bool:
+    """Tell whether samples are many and small, unless the user chose the backend."""
+    backends = {type(get_active_backend(prefer=p)[0]) for p in (None, "threads")}
+    small = sum(sample.size for sample in samples) < _SMALL_POINTS * len(samples)
+    return small and len(samples) >= _MANY_SAMPLES and len(backends) == 2
+
+
+def _until_processes_pay(
+    job: Callable[[Any], Any], samples: list[Sample]
+) -> Generator[Any, None, int]:
+    """Work in this thread unless the rest would take long. Count what is done."""
+    seconds = []
+    for sample in samples:
+        start = time.perf_counter()
+        results = _run(job, [sample])
+        seconds.append(time.perf_counter() - start)
+        yield from results
+        if len(seconds) == _MANY_SAMPLES // 4:  # The median ignores any compiling.
+            rest = samples[len(seconds) :]
+            is_long = np.median(seconds) * len(rest) > 2 * _PROCESS_START
+            if is_long and all(each.travels for each in rest):
+                break
+    return len(seconds)
 
 
 def _batches(

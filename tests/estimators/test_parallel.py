@@ -22,6 +22,7 @@ from sklearn_loopforest import (
     OutlineProfile,
 )
 from sklearn_loopforest._forest._reader import Source
+from sklearn_loopforest._samples import _parallel
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.functionals import CellSum
 
@@ -248,3 +249,22 @@ def test_a_reversed_view_of_a_memory_map_reaches_other_processes(shape, view, tm
     )
     expected = model.fit_transform(stack)
     assert_array_equal(model.set_params(n_jobs=2).fit_transform(stack), expected)
+
+
+class Whereabouts(GeneralizedCurve):
+    def measure(self, forest):
+        measured = super().measure(forest)
+        measured.values.values[:] = hash((os.getpid(), threading.get_ident())) % 9973
+        return measured
+
+    def row(self, measured):
+        return measured.values.values[0, :1]
+
+
+@pytest.mark.parametrize(("start", "n_at_home"), [(np.inf, 200), (0, 50)])
+def test_small_samples_stay_at_home_until_processes_pay(start, n_at_home, monkeypatch):
+    monkeypatch.setattr(_parallel, "_PROCESS_START", start)
+    X = clouds(4) * 50
+    places = Whereabouts("constant", resolution=1, n_jobs=2).fit_transform(X)[:, 0]
+    assert (places == places[0]).sum() == n_at_home
+    assert_array_equal(*(GeneralizedCurve(n_jobs=n).fit_transform(X) for n in (1, 2)))
