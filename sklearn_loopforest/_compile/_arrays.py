@@ -14,7 +14,7 @@ def ranking(values: Values) -> Longs:
     """
     mask = index_mask(len(values))
     keys = np.empty(len(values), np.int64)
-    _pack(values, values.view(np.int64), mask, keys)
+    _pack(values, mask, keys)
     keys.sort()
     at = 1
     while (at := _settle(values, mask, keys, at)) < len(keys):
@@ -56,9 +56,11 @@ def count_up_to(rising: Values, value: float) -> int:
 
 
 @compiled
-def _pack(values: Values, bits: Longs, mask: int, keys: Longs) -> None:
+def _pack(values: Values, mask: int, keys: Longs) -> None:
     for i in range(len(values)):
-        word = bits[i] if values[i] != 0 else 0  # -0.0 is 0.0
+        word = np.float64(values[i] + 0.0).view(
+            np.int64
+        )  # The sum makes -0.0 into 0.0.
         keys[i] = ((word ^ ((word >> 63) & (2**63 - 1))) & ~mask) | i
 
 

@@ -88,7 +88,7 @@ def _add_changes(
         if CACHED_ROWS <= k < len(terms) - 16:
             prefetch(table, enters[k + 16])
             prefetch(table, leaves[k + 16])
-        add_change(table, enters[k], terms[k], coarse)
+        add_change(table, enters[k], terms[k], coarse, 1)
         add_change(table, leaves[k], terms[k], coarse, -1)
 
 
@@ -103,7 +103,7 @@ def coarse_for(terms: Values, uses: int) -> float:
 
 @helper
 def add_change(
-    table: Values, node: int, term: float, coarse: float, times: int = 1
+    table: Values, node: int, term: float, coarse: float, times: int
 ) -> None:
     leading, row = (term + coarse) - coarse, table[node]
     row[0], row[1] = row[0] + times * leading, row[1] + times * (term - leading)

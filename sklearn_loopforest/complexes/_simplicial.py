@@ -269,8 +269,8 @@ def _add_facets(
             prefetch(table, leaves_at[facet + 16])
             prefetch(table, of_cell[sides[facet + 16, 1]])
         a, b = of_cell[sides[facet, 0]], of_cell[sides[facet, 1]]
-        add_change(table, a, sizes[facet], coarse)
-        add_change(table, b, sizes[facet], coarse)
+        add_change(table, a, sizes[facet], coarse, 1)
+        add_change(table, b, sizes[facet], coarse, 1)
         add_change(table, leaves_at[facet], sizes[facet], coarse, -2)
 
 

@@ -56,9 +56,11 @@ class Triangulation(NamedTuple):
 
 @compiled
 def insert(t: Triangulation, start: int, stop: int, effort: int) -> int:
-    """Insert vertices until room or `effort` runs out. Return the next to insert."""
+    """Insert vertices until room or `effort` runs out. Return the next, or -1."""
     if not t.balls.shape[1] == t.corners.shape[1] == t.mates.shape[1] == 4:
         return -1  # never, but now the compiler knows the strides
+    if start == len(t.slots) and not _orient_first_cell(t):
+        return -1
     for vertex in range(start, stop):
         n_cells = _find_cavity(t, _locate(t, vertex), vertex)
         n_facets = _find_boundary(t, n_cells)
@@ -68,6 +70,18 @@ def insert(t: Triangulation, start: int, stop: int, effort: int) -> int:
             _refill(t, n_cells, n_facets, vertex)
         effort -= 1 + n_facets
     return stop
+
+
+@helper
+def _orient_first_cell(t: Triangulation) -> bool:
+    """Swap the first two vertices if the cell is negative. Tell if it has a size."""
+    zero = t.counters[NEWEST]  # The literal would compile `_side` a second time.
+    volume = _side(t, zero, zero, zero)
+    if volume < 0:
+        t.ranks[0], t.ranks[1] = t.ranks[1], t.ranks[0]
+        for k in range(4):
+            t.balls[0, k], t.balls[1, k] = t.balls[1, k], t.balls[0, k]
+    return volume != 0
 
 
 @helper

@@ -10,7 +10,6 @@ import numpy as np
 from ..._compile import compiled, wide
 from ..._types import MAX_INDEX, OUTSIDE, Indices, Longs, Values
 from ..._utils import SMALL, check_memory
-from ..exact import orientation_3d
 from . import _bowyer_watson as bw
 from ._insertion_order import insertion_order
 
@@ -39,6 +38,8 @@ def delaunay(
     t = _start(vertices, weights, simplex)
     done, history = dimension + 1, [(1, 1)]
     while (reached := bw.insert(t, done, n, _EFFORT)) < n:
+        if reached < 0:
+            raise RuntimeError("The first simplex of a triangulation is flat.")
         n_rows = int(t.counters[bw.N_ROWS])
         history.append((reached, n_rows))
         if n_rows > _CELLS_PER_POINT[dimension] * n or max_cells is not None:
@@ -67,8 +68,6 @@ def _start(vertices: Values, weights: Values, simplex: Longs) -> bw.Triangulatio
     balls, ranks = np.empty((n, 4)), np.empty(n, np.int64)
     order = insertion_order(vertices)
     reach = _gather(vertices, weights, simplex, order, balls, ranks)
-    if not reach:
-        raise RuntimeError("The first simplex of a triangulation is flat.")
     t = bw.Triangulation(
         tuple(range(dimension + 1)),
         balls,
@@ -153,10 +152,7 @@ def _gather(
     balls: Values,
     ranks: Longs,
 ) -> float:
-    """List the simplex, positively oriented, and then the other vertices in order.
-
-    Return their reach, or 0 if the simplex is flat.
-    """
+    """List the simplex, and then the other vertices in order. Return their reach."""
     n, dimension = vertices.shape
     count = dimension + 1
     for k in range(count):
@@ -179,20 +175,7 @@ def _gather(
         for k in range(n):
             low, high = min(low, balls[k, axis]), max(high, balls[k, axis])
         reach = max(reach, high - low)
-    reach = max(reach, 1.0) * (1 + 1e-9)
-
-    a = (balls[0, 0], balls[0, 1], balls[0, 2], 0.0)
-    b = (balls[1, 0], balls[1, 1], balls[1, 2], 0.0)
-    c = (balls[2, 0], balls[2, 1], balls[2, 2], 0.0)
-    d = (a[0], a[1], 1.0, 0.0)  # above a triangle, where it turns counter-clockwise
-    if dimension == 3:
-        d = (balls[3, 0], balls[3, 1], balls[3, 2], 0.0)
-    volume = orientation_3d((a, b, c, d), reach)
-    if volume < 0:
-        ranks[0], ranks[1] = ranks[1], ranks[0]
-        for k in range(4):
-            balls[0, k], balls[1, k] = balls[1, k], balls[0, k]
-    return reach if volume != 0 else 0.0
+    return max(reach, 1.0) * (1 + 1e-9)
 
 
 @compiled
