@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -62,9 +63,11 @@ def large_images() -> Rows:
         )
 
 
-def compile_afresh(code: str) -> None:
+def seconds_to_compile(code: str) -> float:
     with tempfile.TemporaryDirectory() as cache:
+        start = time.perf_counter()
         child("-c", code, NUMBA_CACHE_DIR=cache)
+        return time.perf_counter() - start
 
 
 def startup() -> Rows:
@@ -83,7 +86,7 @@ def startup() -> Rows:
             f"package.{model}.fit_transform([numpy.random.default_rng(0).random({shape})])\n"
             "os._exit(0)"
         )
-        (first,) = best_times(partial(compile_afresh, code), repeats=1)
+        first = seconds_to_compile(code)
         later, floor = best_times(
             partial(child, "-c", code),
             partial(child, "-c", "import os, numba, sklearn.base; os._exit(0)"),

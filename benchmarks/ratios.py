@@ -77,8 +77,8 @@ def speed() -> Rows:
         ', `"auto"`': GeneralizedLandscape("auto"),
         ", union": ForestUnion(
             [
-                ("holes", HoleStatistics(scaling="centered")),
-                ("outline", OutlineProfile(scaling="centered")),
+                ("holes", HoleStatistics()),
+                ("outline", OutlineProfile()),
             ]
         ),
     }
@@ -86,7 +86,7 @@ def speed() -> Rows:
         *[(2, n, "") for n in (200, 1_000, 100_000)],
         *[(3, n, "") for n in (200, 1_000, 20_000)],
         *[(dimension, 1_000, ', `"auto"`') for dimension in (2, 3)],
-        *[(2, n, ", union") for n in (200, 1_000)],
+        (2, 1_000, ", union"),
     ]:
         n_samples = max(1, {2: 40_000, 3: 10_000}[dimension] // n_points)
         times = [
@@ -111,7 +111,6 @@ def images() -> Rows:
     yield "images", "gudhi, ms", "ours, ms", "ratio", '`"auto"` over ours'
     for kind, n_samples, side, dimension in [
         *[(kind, 1, 512, 2) for kind in ("camera", "gravel", "noise", "smooth")],
-        *[(kind, 200, 28, 2) for kind in ("camera", "smooth")],
         ("smooth", 1, 64, 3),
     ]:
         X = make_images(kind, n_samples, side, dimension)
@@ -246,10 +245,7 @@ def search() -> Rows:
 def importance() -> Rows:
     yield "10,000 points in 2D", "bars that count", "in all, s", "of that in the SVM, s"
     X, y = make_clouds("cube", 20, 10_000, 2), np.arange(20) % 2
-    steps = [
-        c(scaling="centered")
-        for c in (GeneralizedLandscape, HoleStatistics, OutlineProfile)
-    ]
+    steps = GeneralizedLandscape(), HoleStatistics(), OutlineProfile()
     for name, step in [
         ("landscapes", steps[0]),
         ("statistics", steps[1]),

@@ -10,6 +10,7 @@ import argparse
 import warnings
 
 import calibration
+import conversion
 import processes
 import ratios
 import shapes
@@ -21,6 +22,9 @@ TABLES = [
     shapes.small,
     shapes.small_search,
     shapes.small_parallel,
+    conversion.boundaries,
+    conversion.recipes,
+    conversion.robustness,
     ratios.speed,
     ratios.images,
     ratios.crystals,

@@ -38,9 +38,8 @@ def confidence_bands(
             # No resampling can tell what the units did not show. An event that n units
             # all miss may have the probability log(1 / risk) / n: the "rule of three".
             unseen = (n_tied[known] - 1) / len(table) * math.log(1 / risk) / len(rows)
-            widths[k, known] = (_half_widths(residuals, risk, rng) + unseen) * ranges[
-                known
-            ]
+            relative = _half_widths(residuals, risk, rng) + unseen
+            widths[k, known] = relative * ranges[known]
     return means, means - widths, means + widths
 
 
