@@ -22,7 +22,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 
 class KernelCompiler(Compiler):
-    """Optimises a kernel once as a whole, and not first function by function.
+    """Optimises a kernel in one round, where numba has another for reference counts.
 
     Both compilers replace private methods of numba. If those are ever renamed,
     compiling only takes longer.
@@ -32,7 +32,7 @@ class KernelCompiler(Compiler):
         super().__init__(*arguments)
         library = self.state.targetctx.codegen().create_library("loopforest")
         library.enable_object_caching()
-        library._optimize_functions = partial(_set_data_layout, library)
+        library._optimize_final_module = partial(_optimize_once, library)
         self.state.library = library
 
 
@@ -54,5 +54,10 @@ def _leave_to_kernels(library: Any) -> None:
             function.linkage = "available_externally"
 
 
-def _set_data_layout(library: Any, module: Any) -> None:
-    module.data_layout = library._final_module.data_layout
+def _optimize_once(library: Any) -> None:
+    try:  # Level 3 takes longer, and the kernels run no faster.
+        passes, builder = library._codegen._module_pass_manager(opt=2)
+    except (AttributeError, TypeError):  # Older releases of numba have other passes.
+        type(library)._optimize_final_module(library)
+    else:
+        passes.run(library._final_module, builder)

@@ -120,7 +120,7 @@ def _blocks(taps: list[Tap]) -> dict[tuple[str, str], list[tuple[Tap, slice]]]:
 
 def _features(taps: list[Tap]) -> dict[Tap, Values]:
     """Return each summary's features. Those that get the same X share its forests."""
-    features = {}
+    features: dict[Tap, Values] = {}
     while taps:
         group = [tap for tap in taps if _have_one_input(tap, taps[0])]
         union = ForestUnion([(str(k), tap.original) for k, tap in enumerate(group)])

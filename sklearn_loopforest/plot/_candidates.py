@@ -45,7 +45,7 @@ def candidates_of(search: Any, metric: str | None) -> tuple["pd.DataFrame", str]
     table["round"] = np.where(table["mean"].isna(), -1, results.get("iter", 0))
     table = table.sort_values(["round", "mean"], ascending=False, kind="stable")
     scoring = getattr(search, "scoring", None)
-    return table, scoring if isinstance(scoring, str) else metric
+    return table, scoring if isinstance(scoring, str) else str(metric)
 
 
 def _as_categories(values: Sequence[Any]) -> "pd.Categorical":

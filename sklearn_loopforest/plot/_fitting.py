@@ -55,7 +55,7 @@ class TextFitter(Artist):
                 self._hidden += [text for k, text in enumerate(labels) if k % step]
 
         cell = Bbox.unit().transformed(ax.transData) if self._cells else Bbox.unit()
-        width, height = abs(cell.size)
+        width, height = abs(cell.width), abs(cell.height)
 
         def fit_cells(texts: Sequence[Any]) -> bool:
             return all(b.width <= width and b.height <= height for b in map(box, texts))
