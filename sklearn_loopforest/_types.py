@@ -28,4 +28,4 @@ def owned(array: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 
     Read-only, strided and Fortran-ordered arrays are all distinct numba types.
     """
-    return np.array(array, dtype=dtype, order="C")
+    return np.array(array, dtype, order="C")

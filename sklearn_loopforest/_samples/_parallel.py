@@ -86,7 +86,9 @@ def _results(
     workers = effective_n_jobs(n_jobs)
     if workers == 1 and n_jobs in (None, 1):
         for sample in samples:
-            yield from _run(job, [sample])
+            with blame(sample.name):
+                result = job(sample.data)
+            yield result
         return
 
     prefer = None if holds_gil else "threads"

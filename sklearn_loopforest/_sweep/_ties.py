@@ -14,30 +14,48 @@ def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) 
     """Correct `heirs` in place, by geometry alone.
 
     Sizes decide first, then measures of shape that no rotation changes, and position
-    last. The shapes cost most, so they are measured only if sizes leave a tie.
+    last. The shapes cost most, so they are measured only where sizes leave a tie.
     """
     tally, noise = complex_.tally(holes), complex_.noise
     splits = holes.parents, holes.starts, deaths
     accumulate(holes.parents, tally.sums)
-    chosen = heirs.copy()
-    undecided = _challenge(*splits, tally, _NO_SHAPES, noise, chosen)
+    rows = np.zeros(len(heirs), np.int32)
+    undecided = _challenge(*splits, tally, _NO_SHAPES, rows, noise, heirs)
     if undecided and complex_.compares_shapes:
-        shapes = complex_.tie_sums(holes)
-        accumulate(holes.parents, shapes)
-        dimension = complex_.space.dimension
-        _to_invariants(tally.sums, complex_.centre(), dimension, shapes)
-        _challenge(*splits, tally, shapes, noise, heirs)
-    else:
-        heirs[:] = chosen
+        n_rows = _number_undecided(holes.parents, rows)
+        shapes = complex_.tie_sums(rows.take(holes.of_cell), n_rows)
+        centre, dimension = complex_.centre(), complex_.space.dimension
+        _to_invariants(holes.parents, rows, tally.sums, centre, dimension, shapes)
+        _challenge(*splits, tally, shapes, rows, noise, heirs)
+
+
+@compiled
+def _number_undecided(parents: Indices, rows: Indices) -> int:
+    """Give a row to each hole that is marked or inside a marked one, and count them."""
+    rows[OUTSIDE], count = OUTSIDE, 0
+    for hole in range(len(parents) - 1, -1, -1):
+        is_needed = (rows[hole] != 0) | (rows[parents[hole]] != OUTSIDE)
+        rows[hole] = count if is_needed else OUTSIDE
+        count += is_needed
+    return count
 
 
 @compiled
 def _to_invariants(
-    sums: Values, centre: Values, dimension: int, shapes: Values
+    parents: Indices,
+    rows: Indices,
+    sums: Values,
+    centre: Values,
+    dimension: int,
+    shapes: Values,
 ) -> None:
-    """Replace the moments by two measures of spread, and the distance from `centre`."""
-    for hole in range(len(shapes) - 1):
-        row, size = shapes[hole], sums[hole, 0]
+    """Accumulate the moments, and turn them into spreads and a distance."""
+    for hole in range(len(parents)):
+        if rows[hole] == OUTSIDE:
+            continue
+        row, size = shapes[rows[hole]], sums[hole, 0]
+        for column in range(len(row)):
+            shapes[rows[parents[hole]], column] += row[column]
         trace = squares = distance = 0.0
         for i in range(dimension):
             for j in range(i + 1):
@@ -59,21 +77,26 @@ def _challenge(
     deaths: Values,
     tally: Tally,
     shapes: Values,
+    rows: Indices,
     noise: float,
     heirs: Indices,
 ) -> bool:
-    """Let each tied part challenge its parent's heir. Tell if position decided."""
+    """Let each tied part challenge its parent's heir. Tell if position decided.
+
+    Without `shapes`, mark such parts in `rows`. With them, look only at those parts.
+    """
     firsts, undecided = tally.first_vertices, False
     for hole in range(len(parents)):
         parent = parents[hole]
-        if parent == OUTSIDE:
+        if parent == OUTSIDE or rows[hole] == OUTSIDE:
             continue
         firsts[parent] = min(firsts[parent], firsts[hole])
         heir = heirs[parent]
         if (deaths[hole] == deaths[parent]) & (heir != hole):
             magnitude = max(abs(deaths[hole]), abs(starts[hole]))
-            lead = _lead(tally.sums, shapes, hole, heir, magnitude, noise)
-            undecided |= lead == 0
+            lead = _lead(tally.sums, shapes, rows, hole, heir, magnitude, noise)
+            if lead == 0 and not len(shapes):
+                rows[hole], rows[heir], undecided = 1, 1, True
             if lead > 0 or (lead == 0 and _comes_first(tally, hole, heir, noise)):
                 heirs[parent] = hole
     return undecided
@@ -81,7 +104,13 @@ def _challenge(
 
 @helper
 def _lead(
-    sums: Values, shapes: Values, a: int, b: int, magnitude: float, noise: float
+    sums: Values,
+    shapes: Values,
+    rows: Indices,
+    a: int,
+    b: int,
+    magnitude: float,
+    noise: float,
 ) -> float:
     """Return a's lead over b in the first measure in which it is more than rounding."""
     # Moving the cycle by the noise changes the interior by this fraction.
@@ -91,7 +120,7 @@ def _lead(
         if abs(sums[a, rule] - sums[b, rule]) > relative * scale:
             return sums[a, rule] - sums[b, rule]
     for rule in range(min(shapes.shape[1], 5)):
-        ours, theirs = shapes[a, rule], shapes[b, rule]
+        ours, theirs = shapes[rows[a], rule], shapes[rows[b], rule]
         if abs(ours - theirs) > 1000 * relative * abs(ours):
             return ours - theirs
     return 0.0

@@ -64,7 +64,7 @@ class Complex(ABC):
     def tally(self, holes: Holes) -> Tally: ...
 
     @abstractmethod
-    def tie_sums(self, holes: Holes) -> Values:
+    def tie_sums(self, of_cell: Indices, n_regions: int) -> Values:
         """Tabulate the sums that tell apart tied parts of equal sizes.
 
         The columns are the size times the squared value; the size of each facet times

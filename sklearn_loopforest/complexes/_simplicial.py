@@ -84,11 +84,11 @@ class Simplicial(Complex):
         integrals.tally(solid, self._axes, values, cycles, sums, firsts)
         return Tally(sums, firsts, vertices)
 
-    def tie_sums(self, holes: Holes) -> Values:
+    def tie_sums(self, of_cell: Indices, n_regions: int) -> Values:
         dimension, (cells, facets, _) = self.space.dimension, self.schedule
-        table = np.zeros((len(holes.parents) + 1, 2 + dimension * (dimension + 3) // 2))
+        table = np.zeros((n_regions + 1, 2 + dimension * (dimension + 3) // 2))
         walls = self.mesh.cell_facets, self.facet_sizes, facets
-        integrals.tie_sums(self._solid(holes.of_cell), self._axes, cells, *walls, table)
+        integrals.tie_sums(self._solid(of_cell), self._axes, cells, *walls, table)
         return table
 
     def centre(self) -> Values:

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from ..._compile import compiled, index_mask, ranking, unsigned, wide
+from ..._compile import compiled, helper, index_mask, ranking, unsigned, wide
 from ..._types import Indices, Longs, Values
 
 
@@ -19,11 +19,10 @@ def insertion_order(vertices: Values) -> Longs:
     levels = min(n.bit_length() // dimension + 1, 27 // dimension)
     # Ranks stand in for coordinates, or one far outlier would crowd all the other
     # points into one box of the curve.
-    keys = np.zeros(n, np.int64)
-    for axis in range(dimension):
-        order = ranking(vertices[:, axis].copy()) if axis else np.arange(n)
-        _add_boxes(vertices, axis, order, _spread_bits(dimension, levels), keys)
-    _sort_keys(_hilbert_steps(dimension), dimension, levels, n.bit_length(), keys)
+    orders = tuple([ranking(vertices[:, axis].copy()) for axis in range(1, dimension)])
+    tables = _spread_bits(dimension, levels), _hilbert_steps(dimension)
+    keys = np.empty(n, np.int64)
+    _write_keys(vertices, orders, *tables, levels, n.bit_length(), keys)
     keys.sort()
     keys &= index_mask(n)
     return keys
@@ -68,22 +67,31 @@ def _spread_bits(dimension: int, levels: int) -> Longs:
 
 
 @compiled
-def _add_boxes(
-    vertices: Values, axis: int, order: Longs, spread: Longs, octants: Longs
+def _write_keys(
+    vertices: Values,
+    orders: tuple[Longs, ...],
+    spread: Longs,
+    steps: Indices,
+    levels: int,
+    index_bits: int,
+    keys: Longs,
 ) -> None:
-    """Cut an axis into boxes of equal counts, and add their bits to the octants.
+    """Cut each axis into boxes of equal counts, and place the boxes on the curve.
 
-    Equal values share a box.
+    `orders` ranks the vertices along all axes but the first. Equal values share a box.
     """
-    box, previous, scale = 0, -np.inf, len(spread) / len(order)
-    for rank in range(len(order)):
-        value = vertices[order[rank], axis]
-        box = int(rank * scale) if value > previous else box
-        octants[order[rank]] |= spread[box] << axis
-        previous = value
+    scale = len(spread) / len(keys)
+    for axis in range(len(orders) + 1):
+        order, box, previous = orders[max(axis - 1, 0)], 0, -np.inf
+        for rank in range(len(keys)):
+            vertex = order[rank] if axis else rank
+            box = int(rank * scale) if vertices[vertex, axis] > previous else box
+            keys[vertex] = (keys[vertex] if axis else 0) | spread[box] << axis
+            previous = vertices[vertex, axis]
+    _sort_keys(steps, len(orders) + 1, levels, index_bits, keys)
 
 
-@compiled
+@helper
 def _sort_keys(
     steps: Indices, dimension: int, levels: int, index_bits: int, keys: Longs
 ) -> None:

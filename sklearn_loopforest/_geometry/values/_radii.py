@@ -27,7 +27,7 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
         and not weighted
         and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.reach, values)
     ):
-        _make_monotone(values, mesh, cloud.reach)
+        _make_monotone(values, mesh.sides, mesh.cell_facets, cloud.reach)
         return snap(values, n_cells, cloud.frame)
 
     cells, facets = values[:n_cells], values[n_cells:]
@@ -49,7 +49,7 @@ def cech_values(cloud: Cloud, mesh: Mesh) -> Schedule:
 def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedule:
     n_cells = len(mesh.cells)
     np.minimum(powers[:n_cells], (_CAP * cloud.reach) ** 2, out=powers[:n_cells])
-    _make_monotone(powers, mesh, cloud.reach**2)
+    _make_monotone(powers, mesh.sides, mesh.cell_facets, cloud.reach**2)
     if weighted:
         return snap(powers, n_cells, cloud.frame, float(cloud.weights.max()))
     return snap(np.sqrt(powers, out=powers), n_cells, cloud.frame)
@@ -66,19 +66,21 @@ _DELAYS = np.array([0.0, np.inf])
 
 
 @compiled
-def _make_monotone(values: Values, mesh: Mesh, reach: float) -> None:
+def _make_monotone(
+    values: Values, sides: Indices, cell_facets: Indices, reach: float
+) -> None:
     """Lower facets to their cells, and let no hole live beyond `reach`.
 
     Such a hole could only come from rounding in the huge radii of nearly flat cells.
     """
-    n_cells, changed = len(mesh.cells), True
+    n_cells, changed = len(cell_facets), True
     while changed:
-        _lower_facets(values, mesh.sides)
+        _lower_facets(values, sides)
         changed = False
         for cell in range(n_cells):
             if values[cell] > reach:
                 last = reach
-                for facet in mesh.cell_facets[cell]:
+                for facet in cell_facets[cell]:
                     last = max(last, values[n_cells + facet])
                 changed |= last < values[cell]
                 values[cell] = last

@@ -37,16 +37,35 @@ def snap(values: Values, n_cells: int, frame: Frame, weight: float = -1.0) -> Sc
         # Balls that just touch have power 0, where the root would magnify rounding.
         values[np.abs(values) <= _tolerance(0.0, frame.noise, weight)] = 0.0
     order, ranked = ranking(values), np.empty(len(values) + 1)
-    any_close = _gather(values, order, ranked, frame.noise, weight)
-    in_order = not any_close or _merge(values, order, ranked, frame.noise, weight)
-    if weight >= 0:
-        values = np.sign(values) * np.sqrt(np.abs(values))
-    values *= frame.unit
+    facets = np.empty(len(values) - n_cells + 1, np.int32)
+    in_order = _snap(values, order, ranked, frame.noise, weight, frame.unit, facets)
     if not in_order:
         return as_given(values[:n_cells], values[n_cells:])
-    facets = np.empty(len(values) - n_cells + 1, np.int32)
-    _pick_facets(order, n_cells, facets)
     return Schedule(values[:n_cells], values[n_cells:], facets[:-1])
+
+
+@compiled
+def _snap(
+    values: Values,
+    order: Longs,
+    ranked: Values,
+    noise: float,
+    weight: float,
+    unit: float,
+    facets: Indices,
+) -> bool:
+    """Make the values final, and list the facets. Tell if their ties go by number."""
+    any_close = _gather(values, order, ranked, noise, weight)
+    in_order = not any_close or _merge(values, order, ranked, noise, weight)
+    for k in range(len(values) if weight >= 0 else 0):
+        values[k] = math.copysign(math.sqrt(abs(values[k])), values[k])
+    for k in range(len(values)):
+        values[k] *= unit
+    count, n_cells = 0, len(values) + 1 - len(facets)
+    for k in range(len(order)):
+        facets[unsigned(count)] = order[k] - n_cells
+        count += order[k] >= n_cells
+    return in_order
 
 
 @helper
@@ -58,7 +77,7 @@ def _tolerance(value: float, noise: float, weight: float) -> float:
     return 2 * distance * max(RELATIVE * distance, noise)
 
 
-@compiled
+@helper
 def _gather(
     values: Values, order: Longs, ranked: Values, noise: float, weight: float
 ) -> bool:
@@ -77,7 +96,7 @@ def _are_close(value: float, following: float, noise: float, weight: float) -> b
     return (value < following) & (following <= value + _tolerance(value, noise, weight))
 
 
-@compiled
+@helper
 def _merge(
     values: Values, order: Longs, ranked: Values, noise: float, weight: float
 ) -> bool:
@@ -117,11 +136,3 @@ def _next_close(ranked: Values, start: int, noise: float, weight: float) -> int:
                 k -= 1
             return k
     return len(ranked) - 1
-
-
-@compiled
-def _pick_facets(order: Longs, n_cells: int, facets: Indices) -> None:
-    count = 0
-    for k in range(len(order)):
-        facets[unsigned(count)] = order[k] - n_cells
-        count += order[k] >= n_cells
