@@ -9,27 +9,22 @@ from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
-from sklearn_loopforest import (
-    ForestTransformer,
-    ForestUnion,
-    GeneralizedLandscape,
-    HoleStatistics,
-    OutlineProfile,
-)
+from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
+from sklearn_loopforest.recipes import outline_features
 
 
 def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
-    """Print the accuracy of the paper's landscapes, and of the best recipe."""
+    """Print the accuracy of ordinary landscapes, the plain line, and the recipe."""
     # Forests depend on no label and no other sample, so building them first leaks
     # nothing, and every model on every fold reuses them.
     forests = ForestTransformer().transform(clouds)
     features = {
-        "plain landscapes": GeneralizedLandscape("constant", scaling="centered"),
-        "generalized landscapes": GeneralizedLandscape(scaling="centered"),
-        "statistics and outline": _union("shape"),
+        "ordinary landscapes": GeneralizedLandscape("constant", scaling="centered"),
+        "GeneralizedLandscape()": GeneralizedLandscape(),
+        "outline_features()": outline_features(resample=False),
     }
     if oriented:
-        features["the same, oriented"] = _union("oriented_shape")
+        features["the same, oriented"] = outline_features(oriented=True, resample=False)
 
     print(f"Mean accuracy over 3 folds of {len(y):,} samples:\n")
     folds = StratifiedKFold(3, shuffle=True, random_state=0)
@@ -37,12 +32,6 @@ def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
         model = make_pipeline(step, SVC(C=10))
         scores = cross_val_score(model, forests, y, cv=folds, error_score="raise")
         print(f"{name:24}{scores.mean():6.1%}", flush=True)
-
-
-def _union(functional: str) -> ForestUnion:
-    holes = HoleStatistics(functional, scaling="centered")
-    outline = OutlineProfile(functional, scaling="centered")
-    return ForestUnion([("holes", holes), ("outline", outline)])
 
 
 def output_folder(description: str | None) -> Path:

@@ -51,9 +51,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     X = [variant(crystal, rng) for _ in range(80)]
     y = np.array([room_for_probe(sample, rng) for sample in X])
-    channels = GeneralizedCurve(
-        region="channels", scaling="centered", filtration=Alpha(periodic=True)
-    )
+    channels = GeneralizedCurve(region="channels", filtration=Alpha(periodic=True))
     predicted = cross_val_predict(make_pipeline(channels, RidgeCV()), X, y)
     right = figure.add_subplot(
         122, title=f"room for a probe, %: R² = {r2_score(y, predicted):.2f}"

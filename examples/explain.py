@@ -25,7 +25,6 @@ def main() -> None:
         ["area", "isoperimetric_deficit", "elongation"],
         n_layers=3,
         grid_range=(0.1, 1.2),
-        scaling="centered",
     )
     model = make_pipeline(landscape, LogisticRegression(C=10)).fit(X, has_star)
 
@@ -44,7 +43,7 @@ def main() -> None:
     )
     ExplanationDisplay.from_estimator(model, scene, evidence.argmax(), ax=middle)
 
-    machine = make_pipeline(HoleStatistics(scaling="centered"), SVC()).fit(X, labels)
+    machine = make_pipeline(HoleStatistics(), SVC()).fit(X, labels)
     ImportanceDisplay.from_estimator(machine, scene, target="a star", ax=right)
     save(figure, folder / "explain.png")
 

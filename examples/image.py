@@ -20,7 +20,7 @@ def main() -> None:
 
     distance = SignedDistance(spacing=PIXEL).transform([mask])[0, 0]
     forest = persistence_forest(distance, Cubical(superlevel=True, spacing=PIXEL))
-    table = forest.to_frame(["area", "elongation"])
+    table = forest.to_frame(["area", "elongation"], at=0)  # The mask's edge is at 0.
     print("A grain's death is the radius of the largest disc in it, in micrometres:")
     print(table.head(5).round(2))
 

@@ -26,7 +26,6 @@ def holes(dark: bool) -> HoleStatistics:
         "auto",
         n_stages=1,
         powers=(0, 1),
-        scaling="centered",
         filtration=Cubical(superlevel=dark),
     )
 

@@ -12,12 +12,11 @@ def ranking(values: Values) -> Longs:
     NumPy sorts integers several times as fast as it ranks floats. So each index
     replaces the last bits of its value, and what that misorders is put right after.
     """
-    mask = index_mask(len(values))
-    keys = np.empty(len(values), np.int64)
+    count, at = len(values), 1
+    keys, mask = np.empty(count, np.int64), index_mask(count)
     _pack(values, mask, keys)
     keys.sort()
-    at = 1
-    while (at := _settle(values, mask, keys, at)) < len(keys):
+    while (at := _settle(values, mask, keys, at)) < count:
         # A long run is out of order. Its values differ in their last bits alone.
         start, at = keys.searchsorted(
             [(keys[at] & ~mask), (keys[at] | mask) + 1]

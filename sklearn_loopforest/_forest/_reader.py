@@ -91,17 +91,17 @@ class ForestReader:
         """Check an item on its own. The first one that is clear sets the space."""
         with blame(name):
             checked = self._check(item)
-        self.warnings.add(name, "input", checked.warning)
+        if checked.warning:
+            self.warnings.add(name, "input", checked.warning)
         if self.space is None and not (checked.refusal or checked.squeezed):
             self.space, self._witness = checked.space, name
         return checked
 
     def accept(self, name: str, checked: Checked) -> Source:
         """Check an item against the others."""
-        if isinstance(checked.data, Complex):
-            filtration: Filtration = Given()
-        else:
-            filtration = self.filtration or Given()
+        filtration = self.filtration or Given()
+        if type(checked.data) is not np.ndarray and isinstance(checked.data, Complex):
+            filtration = Given()
         if self.space is None and not checked.refusal:
             self.space, self._witness = checked.space, name
         if self.space and checked.space != self.space:
@@ -157,9 +157,11 @@ def read_samples(readers: list[ForestReader], items: Items) -> Iterable[Sample]:
         return name, found if items.in_memory else list(map(_detached, found))
 
     def accept(name: str, found: list[Checked]) -> Sample:
-        sources = [r.accept(name, c) for r, c in zip(readers, found, strict=True)]
-        is_ready = isinstance(found[0].data, PersistenceForest)
-        return Sample(name, sources, sum(each.size for each in found), not is_ready)
+        sources, size = [], 0
+        for k, checked in enumerate(found):
+            sources.append(readers[k].accept(name, checked))
+            size += checked.size
+        return Sample(name, sources, size, type(found[0].data) is not PersistenceForest)
 
     any_kind = any(r.filtration and not as_built_in(r.filtration) for r in readers)
     rest = starmap(check, items.named(any_kind))

@@ -37,9 +37,8 @@ class SampleWarnings:
     def __init__(self) -> None:
         self._found: dict[str, list[tuple[str, str]]] = defaultdict(list)
 
-    def add(self, name: str, kind: str, message: str | None) -> None:
-        if message:
-            self._found[kind].append((name, message))
+    def add(self, name: str, kind: str, message: str) -> None:
+        self._found[kind].append((name, message))
 
     def warn(self) -> None:
         for (name, message), *others in self._found.values():

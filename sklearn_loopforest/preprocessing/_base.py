@@ -50,7 +50,8 @@ class Preprocessor(SampleTransformer):
         for name, item in items_of(X).named():
             with blame(name):
                 sample = self._read(item)
-                warnings.add(name, "input", self._warning(sample))
+                if message := self._warning(sample):
+                    warnings.add(name, "input", message)
                 results.append(self._process(sample))
             shapes[name] = getattr(sample, "shape", ())
         self._check_shapes(shapes)

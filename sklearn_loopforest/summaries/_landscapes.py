@@ -273,7 +273,7 @@ class GeneralizedLandscape(GriddedSummary):
         return [f"layer{n + 1}_{p}" for n in range(self.n_layers) for p in points]
 
     def _lf_shrink(self, measured: Measured, allowance: int) -> tuple[Measured, int]:
-        if not measured.values.size and measured.values.n_bytes >= allowance:
+        if measured.values.n_bytes >= allowance and not measured.values.size:
             measured.values = pruned(measured.values, int(self.n_layers))
         return super()._lf_shrink(measured, allowance)
 

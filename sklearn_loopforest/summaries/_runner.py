@@ -144,24 +144,27 @@ def _run(
     )
     with closing(outcomes):
         for position, outcome in enumerate(outcomes):
-            for reader, (state, results) in zip(groups, outcome, strict=True):
-                reader.note(items.name(position), *state)
-                for branch, result in zip(groups[reader], results, strict=True):
-                    branch.add(*result)
+            results = iter(outcome)
+            for reader, group in groups.items():
+                reader.note(items.name(position), *next(results))
+                for branch in group:
+                    branch.add(*next(results))
     for branch in branches:
         branch.close()
 
 
 def _work_on_sample(
     plan: list[tuple[Space | None, list[Job]]], sources: list[Source]
-) -> list[tuple[tuple[bool, bool], list[Any]]]:
-    """Build one forest for each filtration, and run that filtration's jobs on it."""
-    outcome = []
-    for source, (space, jobs) in zip(sources, plan, strict=True):
-        forest = source.forest()
+) -> list[Any]:
+    """Build each filtration's forest, and list its state and its jobs' results."""
+    outcome: list[Any] = []
+    for k, (space, jobs) in enumerate(plan):
+        forest = sources[k].forest()
         complex_ = forest._tree.complex
         if complex_.space != space and not complex_.blank:
             check_space(complex_.space, space, "the training data")
-        outcome.append((state_of(forest), [job.run(forest) for job in jobs]))
+        outcome.append(state_of(forest))
+        for job in jobs:
+            outcome.append(job.run(forest))
         del forest, complex_
     return outcome
