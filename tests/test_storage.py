@@ -24,6 +24,7 @@ from sklearn_loopforest import (
     complexes,
     persistence_forest,
     preprocessing,
+    recipes,
 )
 from sklearn_loopforest import filtrations as fi
 from sklearn_loopforest import functionals as fu
@@ -97,8 +98,13 @@ def models():
         (GeneralizedCurve(resolution=4, grid_spacing="quantile"), X),
         (GeneralizedCurve(region="channels", resolution=4, **periodic), crystals),
         (GeneralizedLandscape("area", **small, **periodic), crystals),
+        (GeneralizedLandscape(abs(fu.MeanValue() - 1), **small), X),
+        (preprocessing.BoundaryPoints(n_points=9, normalize=True), [SQUARE]),
+        (recipes.image_features(oriented=True), images),
     ]
-    return [(model.fit(data), data) for model, data in pairs]
+    shapes = [SQUARE * [1, 1 + k] for k in range(4)]
+    labelled = recipes.outline_features(normalize=True).fit(shapes, [0, 0, 1, 1])
+    return [(model.fit(data), data) for model, data in pairs] + [(labelled, shapes)]
 
 
 def output(model, X):
