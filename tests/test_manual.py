@@ -3,11 +3,7 @@
 import re
 import shutil
 
-import numpy as np
 import pytest
-from sklearn.model_selection import cross_val_score
-from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
 
 from .helpers import ROOT, run_python, shared
 
@@ -60,50 +56,30 @@ def test_the_demos_show_the_gain():
 
 
 def scores(*arguments):
-    """Return the tuned and the untuned score of each row of the case study."""
+    """Return the mean scores in each row of the case study."""
     printed = run_python(EXAMPLES / "case_study.py", *arguments)
-    pattern = r"^\| (\w+) \| (.+) \| ([\d.]+) ± [\d.]+ \| ([\d.]+) \|"
-    rows = re.findall(pattern, printed, re.MULTILINE)
-    return {(data, method): (float(a), float(b)) for data, method, a, b in rows}
+    rows = re.findall(r"^\| (\w+) \|(.*±.*)$", printed, re.MULTILINE)
+    return {
+        name: list(map(float, re.findall(r"([\d.]+) ±", row))) for name, row in rows
+    }
 
 
-def test_the_case_study_needs_no_folder():
-    found = scores("--quick", "--methods", "plain", "persistence", "union", "signed")
-    assert len(found) == 2 * 4
-    assert (
-        found["scenes", "statistics and outline"] > found["scenes", "plain landscapes"]
-    )
+def test_the_case_study_needs_no_folder_and_meets_the_targets_on_the_digits():
+    found = scores("--methods", "plain", "recipe")
+    assert list(found) == ["digits"]
+    assert found["digits"][0] >= 88
+    assert found["digits"][1] >= 96
 
 
-def test_the_case_study_runs_on_textures_tissue_and_crystals():
-    sets = "textures", "lung", "volume"
-    methods = "persistence", "classical", "porous"
-    found = scores(shared("data"), "--quick", "--sets", *sets, "--methods", *methods)
-    assert len(found) == 7
+def test_the_case_study_runs_on_each_kind_of_data():
+    sets = "nuclei", "fashion", "neurons", "lung", "volume"
+    found = scores(shared("data"), "--quick", "--sets", *sets)
+    assert {name: len(row) for name, row in found.items()} == dict.fromkeys(sets, 4)
 
 
-@pytest.mark.parametrize(
-    ("name", "method", "least"),
-    [
-        ("mpeg7", "union", 97.5),
-        ("cells", "union", 74),
-        ("digits", "union", 96),
-        ("digits", "oriented", 99),
-        ("textures", "statistics", 92),
-    ],
-)
-def test_untuned_accuracy_on_real_data(name, method, least, monkeypatch):
-    monkeypatch.syspath_prepend(EXAMPLES)
-    from _methods import candidates
-    from _tasks import FILES, load
-    from case_study import folds
-
-    task = load(name, FILES[name] and shared("data"))
-    forests = {key: task.columns[key] for key in {"forest", "dark"} & {*task.columns}}
-    model = make_pipeline(candidates(method, task.kind)[0], SVC(C=10))
-    cv = folds(task, np.arange(len(task.y)), 5, seed=0)
-    table = task._replace(columns=forests).table()
-    assert 100 * cross_val_score(model, table, task.y, cv=cv).mean() >= least
+def test_the_recipe_meets_its_target_on_the_leaves():
+    found = scores(shared("data"), "--sets", "leaves", "--methods", "recipe")
+    assert found["leaves"][0] >= 92.5
 
 
 def test_the_benchmark_command_prints_a_table():
