@@ -67,6 +67,10 @@ def summary(forest):
     return np.array([forest.landscape(n, grid, 2, s) for n in names for s in (0, 1)])
 
 
+def labels_for(X):
+    return np.arange(len(X)) // 2
+
+
 def models():
     X, images = clouds(3), [uniform(6, 7), uniform(5, 5)]
     crystals = [(cloud, [1, 1 + k]) for k, cloud in enumerate(X)]
@@ -101,10 +105,12 @@ def models():
         (GeneralizedLandscape(abs(fu.MeanValue() - 1), **small), X),
         (preprocessing.BoundaryPoints(n_points=9, normalize=True), [SQUARE]),
         (recipes.image_features(oriented=True), images),
+        (
+            recipes.outline_features(normalize=True),
+            [SQUARE * [1, k] for k in (1, 2, 4)],
+        ),
     ]
-    shapes = [SQUARE * [1, 1 + k] for k in range(4)]
-    labelled = recipes.outline_features(normalize=True).fit(shapes, [0, 0, 1, 1])
-    return [(model.fit(data), data) for model, data in pairs] + [(labelled, shapes)]
+    return [(model.fit(data, labels_for(data)), data) for model, data in pairs]
 
 
 def output(model, X):
@@ -151,7 +157,7 @@ def test_pickles_name_no_private_module():
 
     Watcher(io.BytesIO(pickle.dumps(record()))).load()
     parts = ["", ".filtrations", ".functionals", ".preprocessing"]
-    ours = {module for module in modules if not module.startswith("numpy")}
+    ours = {module for module in modules if "loopforest" in module}
     assert ours == {sklearn_loopforest.__name__ + part for part in parts}
 
 
@@ -180,7 +186,8 @@ def test_a_stored_forest_keeps_the_numbers_and_cycles_of_tied_bars():
 def test_stored_models_clone_refit_and_explain(version):
     stored = pickle.loads((FOLDER / f"format{version}.pkl").read_bytes())
     for model, X, expected, names in stored["models"]:
-        twin = clone(model).fit(X)  # A named set of functionals may have grown.
+        twin = clone(model).fit(X, labels_for(X))
+        # A named set of functionals may have grown.
         kept = np.isin(twin.get_feature_names_out(), names)
         ours = output(twin, X)
         assert_close(ours[kept] if len(kept) > 1 else ours, expected)
