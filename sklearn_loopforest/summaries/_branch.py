@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from joblib import effective_n_jobs
 
+from .._compile import in_parts
 from .._forest import PersistenceForest
 from .._samples import Items, blame
 from .._types import Values
@@ -90,10 +91,15 @@ class Branch:
         summary._lf_review(self.digests, self.items, training=True)
         if self._waits and measures is not None:
             self.rows = self._allocate(len(measures))
-            for position in reversed(range(len(measures))):  # Each is then released.
-                with blame(self.items.name(position)):
-                    row = _checked_row(summary, measures.pop(), self.rows.shape[1])
-                self.rows[position] = row
+            # Freeing from the end gives memory back, which is slow one by one.
+            for start, stop in reversed(in_parts(len(measures), 256)):
+                for position in range(start, stop):
+                    with blame(self.items.name(position)):
+                        row = _checked_row(
+                            summary, measures[position], self.rows.shape[1]
+                        )
+                    self.rows[position] = row
+                del measures[start:]
 
     def learn_scaling(self, y: Any) -> Values | None:
         if self.rows is not None:
