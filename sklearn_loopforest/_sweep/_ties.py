@@ -23,7 +23,7 @@ def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) 
     undecided = _challenge(*splits, tally, _NO_SHAPES, rows, noise, heirs)
     if undecided and complex_.compares_shapes:
         n_rows = _number_undecided(holes.parents, rows)
-        shapes = complex_.tie_sums(rows.take(holes.of_cell), n_rows)
+        shapes = complex_.tie_sums(holes.of_cell, rows, n_rows)
         centre, dimension = complex_.centre(), complex_.space.dimension
         _to_invariants(holes.parents, rows, tally.sums, centre, dimension, shapes)
         _challenge(*splits, tally, shapes, rows, noise, heirs)

@@ -64,9 +64,10 @@ class Complex(ABC):
     def tally(self, holes: Holes) -> Tally: ...
 
     @abstractmethod
-    def tie_sums(self, of_cell: Indices, n_regions: int) -> Values:
+    def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
         """Tabulate the sums that tell apart tied parts of equal sizes.
 
+        Only some holes need them. `rows` gives each hole's row, or OUTSIDE for none.
         The columns are the size times the squared value; the size of each facet times
         the square of its lead over the cell; `first_moments`; and `second_moments`
         about vertex 0.

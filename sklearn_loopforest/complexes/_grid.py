@@ -91,13 +91,13 @@ class Grid(Complex):
         sums.tally(self._raster, holes.of_cell, holes.ends, tally)
         return tally
 
-    def tie_sums(self, of_cell: Indices, n_regions: int) -> Values:
+    def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
         with np.errstate(over="ignore"):  # Single precision keeps large scans small.
             pixels = framed(self._image, None, np.float32, 0).reshape(-1)
         width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
-        table = np.zeros((n_regions + 1, width))
+        table = np.zeros((n_rows + 1, width))
         sign = -1.0 if self.negated else 1.0
-        sums.tie_sums(self._raster, of_cell, pixels, sign, table)
+        sums.tie_sums(self._raster, of_cell, rows, pixels, sign, table)
         return table
 
     def centre(self) -> Values:

@@ -98,16 +98,22 @@ def tally(raster: Raster, of_cell: Indices, values: Values, out: Tally) -> None:
 
 @compiled
 def tie_sums(
-    raster: Raster, of_cell: Indices, pixels: Numbers, sign: float, table: Values
+    raster: Raster,
+    of_cell: Indices,
+    rows: Indices,
+    pixels: Numbers,
+    sign: float,
+    table: Values,
 ) -> None:
     dimension = len(raster.shape)
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
             cell = start + k
-            if of_cell[unsigned(cell)] == OUTSIDE:
+            place = rows[of_cell[unsigned(cell)]]
+            if place == OUTSIDE:
                 continue
-            row, value = table[_region(of_cell, cell)], sign * pixels[unsigned(cell)]
+            row, value = table[place], sign * pixels[unsigned(cell)]
             row[0] += raster.volume * value * value
             for a in range(dimension):
                 for step in (-raster.steps[a], raster.steps[a]):

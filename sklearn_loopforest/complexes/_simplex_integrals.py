@@ -80,9 +80,14 @@ def first_moments(solid: Solid, axes: tuple[int, ...], table: Values) -> None:
 
 @compiled
 def second_moments(
-    solid: Solid, axes: tuple[int, ...], centroids: Values, table: Values
+    solid: Solid,
+    axes: tuple[int, ...],
+    start: int,
+    stop: int,
+    centroids: Values,
+    table: Values,
 ) -> None:
-    for cell in range(len(solid.cells)):
+    for cell in range(start, stop):
         prefetch(centroids, _region_ahead(solid, cell))
         prefetch(table, _region_ahead(solid, cell))
         region = solid.of_cell[cell]

@@ -10,6 +10,7 @@ from .._compile import (
     add_change,
     coarse_for,
     compiled,
+    in_parts,
     lies_above,
     prefetch,
     totals_by,
@@ -84,11 +85,12 @@ class Simplicial(Complex):
         integrals.tally(solid, self._axes, values, cycles, sums, firsts)
         return Tally(sums, firsts, vertices)
 
-    def tie_sums(self, of_cell: Indices, n_regions: int) -> Values:
+    def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
         dimension, (cells, facets, _) = self.space.dimension, self.schedule
-        table = np.zeros((n_regions + 1, 2 + dimension * (dimension + 3) // 2))
+        table = np.zeros((n_rows + 1, 2 + dimension * (dimension + 3) // 2))
         walls = self.mesh.cell_facets, self.facet_sizes, facets
-        integrals.tie_sums(self._solid(of_cell), self._axes, cells, *walls, table)
+        solid = self._solid(rows.take(of_cell))
+        integrals.tie_sums(solid, self._axes, cells, *walls, table)
         return table
 
     def centre(self) -> Values:
@@ -165,7 +167,9 @@ class Simplicial(Complex):
 
     def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
         table = np.zeros((len(centroids), sum(self._axes) + len(self._axes)))
-        integrals.second_moments(self._solid(of_cell), self._axes, centroids, table)
+        solid = self._solid(of_cell)
+        for start, stop in in_parts(len(solid.cells)):
+            integrals.second_moments(solid, self._axes, start, stop, centroids, table)
         return table
 
     def planar_moments(
