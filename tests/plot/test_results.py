@@ -257,3 +257,10 @@ def test_the_interactive_figure_counts_pixels_and_tells_stops_apart():
     assert figure.data[0].customdata[2, 4].tolist() == [2, 4]
     assert "row %{customdata[0]}" in figure.data[0].hovertemplate
     assert len({step.label for step in figure.layout.sliders[0].steps}) == 30
+
+
+def test_a_display_says_what_the_model_holds_instead(model):
+    with pytest.raises(ValueError, match=r"no GeneralizedLandscape.*HoleStatistics"):
+        plot.LandscapeDisplay.from_estimator(model, X[0])
+    with pytest.raises(ValueError, match="draws the rows"):
+        plot.FunctionalDisplay(pd.DataFrame({"importance": [1]})).plot()
