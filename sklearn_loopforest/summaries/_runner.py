@@ -64,8 +64,7 @@ def fit_summaries(
 
     features = [branch.learn_scaling(y) for branch in branches]
     for summary, draft in zip(summaries, drafts, strict=True):
-        summary.__dict__.clear()
-        summary.__dict__.update(vars(draft))
+        summary.__dict__ = vars(draft)  # A Ctrl-C cannot come halfway through this.
     return features
 
 
