@@ -122,7 +122,9 @@ def test_a_full_disk_only_costs_the_cache(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["FunctionCache", "IndexDataCacheFile._data_name"])
 def test_it_runs_if_numba_moves_a_private_name(name, site):
-    run_job(site, f"import numba.core.caching; del numba.core.caching.{name}")
+    # numba's own modules must have the name before it goes.
+    imports = "import numba.core.caching, numba.np.ufunc.wrappers, numba.core.ccallback"
+    run_job(site, f"{imports}; del numba.core.caching.{name}")
     assert not list(site.rglob("*.nbc"))
 
 

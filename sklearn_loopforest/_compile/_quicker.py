@@ -42,7 +42,10 @@ class HelperCompiler(KernelCompiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         library = self.state.library
-        library._optimize_final_module = partial(_leave_to_kernels, library)
+        if {"_final_module", "_finalized", "_get_module_for_linking"} <= {
+            *dir(library)
+        }:
+            library._optimize_final_module = partial(_leave_to_kernels, library)
 
 
 def _leave_to_kernels(library: Any) -> None:
@@ -57,7 +60,8 @@ def _leave_to_kernels(library: Any) -> None:
 def _optimize_once(library: Any) -> None:
     try:  # Level 3 takes longer, and the kernels run no faster.
         passes, builder = library._codegen._module_pass_manager(opt=2)
+        module = library._final_module
     except (AttributeError, TypeError):  # Older releases of numba have other passes.
         type(library)._optimize_final_module(library)
     else:
-        passes.run(library._final_module, builder)
+        passes.run(module, builder)
