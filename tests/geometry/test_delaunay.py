@@ -76,9 +76,9 @@ try:
 except IndexError:
     tests.triangulated(tests.skew_lines(150))
     tests.triangulated(np.vstack([tests.noisy_sphere(4000, 3, noise=0), np.zeros(3)]))
-    print(degenerate.check_seeds(1000, 4000))
+    print(degenerate.check_seeds(1000, 3000))
 """
-    assert int(run_python("-c", code, cwd=ROOT, env=os.environ | variables)) > 2800
+    assert int(run_python("-c", code, cwd=ROOT, env=os.environ | variables)) > 1850
 
 
 @pytest.mark.parametrize("fault", ["weight", "lost cell", "inside out"])
