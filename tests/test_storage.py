@@ -105,10 +105,7 @@ def models():
         (GeneralizedLandscape(abs(fu.MeanValue() - 1), **small), X),
         (preprocessing.BoundaryPoints(n_points=9, normalize=True), [SQUARE]),
         (recipes.image_features(oriented=True), images),
-        (
-            recipes.outline_features(normalize=True),
-            [SQUARE * [1, k] for k in (1, 2, 4)],
-        ),
+        (recipes.outline_features()[-1], X),
     ]
     return [(model.fit(data, labels_for(data)), data) for model, data in pairs]
 
