@@ -14,7 +14,12 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
-from sklearn_loopforest import GeneralizedLandscape
+from sklearn_loopforest import (
+    ForestUnion,
+    GeneralizedLandscape,
+    HoleStatistics,
+    OutlineProfile,
+)
 from sklearn_loopforest.preprocessing import (
     BoundaryPoints,
     CloudPreprocessor,
@@ -108,7 +113,10 @@ def robustness() -> Rows:
     models = {"shapes": ([outline_features(normalize=True)], stored)}
     for factor in None, 2:
         clean = CloudPreprocessor(drop_outliers=factor, normalize=True)
-        steps = [clean, outline_features(resample=False)]
+        union = ForestUnion(
+            [("holes", HoleStatistics()), ("outline", OutlineProfile())]
+        )
+        steps = [clean, union]
         models[f"clouds, `drop_outliers={factor}`"] = steps, noisy
 
     yield "the samples are read as", "test samples", "accuracy, %"

@@ -49,7 +49,7 @@ def in_ms(seconds: float) -> str:
 
 
 def baseline(X: Any, images: bool = False) -> Callable[[], Any]:
-    """Return gudhi's quickest way to plain landscapes, on our grid and layers."""
+    """Return gudhi's quickest way to ordinary landscapes, on our grid and layers."""
     ours = GeneralizedLandscape("constant", filtration="cubical" if images else None)
     landscape = Landscape(5, 50, sample_range=list(ours.fit(X).grid_[[0, -1]]))
     if images:
@@ -109,11 +109,11 @@ def speed() -> Rows:
 
 def images() -> Rows:
     yield "images", "gudhi, ms", "ours, ms", "ratio", '`"auto"` over ours'
-    for kind, n_samples, side, dimension in [
-        *[(kind, 1, 512, 2) for kind in ("camera", "gravel", "noise", "smooth")],
-        ("smooth", 1, 64, 3),
+    for kind, side, dimension in [
+        *[(kind, 512, 2) for kind in ("camera", "gravel", "noise", "smooth")],
+        ("smooth", 64, 3),
     ]:
-        X = make_images(kind, n_samples, side, dimension)
+        X = make_images(kind, 1, side, dimension)
         theirs, ours, auto = best_times(
             baseline(X, images=True),
             *[
@@ -123,8 +123,7 @@ def images() -> Rows:
             repeats=20 if dimension == 2 else 4,
         )
         yield (
-            f"{n_samples} of " * (n_samples > 1)
-            + f"{side}{'²³'[dimension - 2]}, {kind}",
+            f"{side}{'²³'[dimension - 2]}, {kind}",
             *map(in_ms, (theirs, ours)),
             f"{theirs / ours:.3g}",
             f"{auto / ours:.1f}",
