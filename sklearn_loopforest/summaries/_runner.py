@@ -64,7 +64,7 @@ def fit_summaries(
 
     features = [branch.learn_scaling(y) for branch in branches]
     for summary, draft in zip(summaries, drafts, strict=True):
-        summary.__dict__ = vars(draft)  # A Ctrl-C cannot come halfway through this.
+        summary.__dict__ = draft.__dict__  # Ctrl-C cannot come halfway through this.
     return features
 
 
