@@ -16,6 +16,10 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Objects: TypeAlias = NDArray[np.object_]  # samples, forests, names
 Numbers: TypeAlias = NDArray[Any]  # the caller's data, checked but in its own dtype
 
+# A named tuple as a plain one, `record[:]`. numba takes over a microsecond to recognize
+# names, so the kernels that every sample calls put them back themselves.
+Fields: TypeAlias = tuple[Any, ...]
+
 MAX_INDEX = 2**31 - 1
 
 # In place of a cell or a hole. As it is -1, a table with one spare row at its end

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compile import compiled, helper, unsigned, wide
-from ..._types import Longs, Values
+from ..._types import Fields, Longs, Values
 from ..exact import Ball, in_circle, in_sphere, orientation_2d, orientation_3d
 
 # Tables are unsigned, which spares every index a test for being negative.
@@ -44,26 +44,34 @@ class Triangulation(NamedTuple):
     reach: float  # see `with_exact_sign`
     corners: Unsigned  # (rows, 4)
     mates: Unsigned  # (rows, 4): the slot across each slot
-    marks: Unsigned  # (rows,): the last search to reach a cell, plus 1 if in conflict
+    marks: (
+        Unsigned  # (rows,): the last search to reach a cell; in 3D, 1 more in conflict
+    )
     free: Unsigned  # (rows,): a stack of rows to reuse, with room for a cavity on top
     counters: Longs
     # Room for one insertion.
-    queue: Unsigned  # (rows,)
+    queue: Unsigned  # (2 * rows,)
     boundary: Unsigned  # (2 * n_vertices + 2, 4): a facet, and the slot beyond it
     labels: Unsigned  # (n_vertices + 1,)
     ridges: Any  # (a power of two, 2): a hash table, or None in 2D
 
 
 @compiled
-def insert(t: Triangulation, start: int, stop: int, effort: int) -> int:
+def insert(fields: Fields, start: int, stop: int, effort: int) -> int:
     """Insert vertices until room or `effort` runs out. Return the next, or -1."""
-    if not t.balls.shape[1] == t.corners.shape[1] == t.mates.shape[1] == 4:
+    t = Triangulation(*fields)
+    if not (
+        t.balls.shape[1]
+        == t.corners.shape[1]
+        == t.mates.shape[1]
+        == t.boundary.shape[1]
+        == 4
+    ):
         return -1  # never, but now the compiler knows the strides
     if start == len(t.slots) and not _orient_first_cell(t):
         return -1
     for vertex in range(start, stop):
-        n_cells = _find_cavity(t, _locate(t, vertex), vertex)
-        n_facets = _find_boundary(t, n_cells)
+        n_cells, n_facets = _find_cavity(t, t.ridges, _locate(t, vertex), vertex)
         if not _has_room(t, t.ridges, n_facets) or effort < 0:
             return vertex
         if n_cells:
@@ -108,11 +116,48 @@ def _locate(t: Triangulation, vertex: int) -> int:
 
 
 @helper
-def _find_cavity(t: Triangulation, seed: int, vertex: int) -> int:
-    """Search outwards in waves. Put the cells in conflict on top of the free rows.
+def _find_cavity(
+    t: Triangulation, ridges: Longs | None, seed: int, vertex: int
+) -> tuple[int, int]:
+    """Put the cells in conflict on top of the free rows, and list their boundary."""
+    if ridges is None:  # With this test on an argument, 2D does not compile 3D's code.
+        return _search_triangles(t, seed, vertex)
+    n_cells = _search_tetrahedra(t, seed, vertex)
+    return n_cells, _find_boundary(t, n_cells)
 
+
+@helper
+def _search_triangles(t: Triangulation, seed: int, vertex: int) -> tuple[int, int]:
+    """Queue the slots through which the search enters cells, and test at each.
+
+    A spared cell may be tested twice, but in 2D that costs less than looking it up.
     Lists are always written to, and grow or not: that spares unguessable branches.
     """
+    search = t.counters[SEARCH] = t.counters[SEARCH] + 2
+    cavity = t.free[t.counters[N_FREE] :]
+    t.queue[0] = 4 * seed + 3  # No triangle has this slot, so all three are left.
+    n_done, n_queued, n_cells, n_facets = 0, 1, 0, 0
+    while n_done < n_queued:
+        entry = wide(t.queue[unsigned(n_done)])
+        cell, slot, n_done = entry >> 2, entry & 3, n_done + 1
+        conflict = _in_conflict(t, cell, vertex)
+        fresh = conflict & (t.marks[cell] != search)
+        t.marks[cell], cavity[unsigned(n_cells)] = search, cell
+        t.queue[unsigned(n_queued)] = _mate(t, cell, wide(slot == 0))
+        t.queue[unsigned(n_queued + 1)] = _mate(t, cell, 1 + (slot < 2))
+        t.queue[unsigned(n_queued + 2)] = _mate(t, cell, 2)
+        row = t.boundary[unsigned(n_facets)]
+        row[1], row[0], _ = _facet(t, cell, slot)  # The cavity sees it reversed.
+        row[3] = entry
+        n_cells += fresh
+        n_queued += fresh * (2 + (slot == 3))
+        n_facets += not conflict
+    return n_cells, n_facets
+
+
+@helper
+def _search_tetrahedra(t: Triangulation, seed: int, vertex: int) -> int:
+    """Search outwards in waves, and test each cell once."""
     search = t.counters[SEARCH] = t.counters[SEARCH] + 2
     cavity = t.free[t.counters[N_FREE] :]
     t.queue[0], t.marks[seed] = seed, search
@@ -212,7 +257,7 @@ def _refill(t: Triangulation, n_cells: int, n_facets: int, vertex: int) -> None:
 
 @helper
 def _stitch(t: Triangulation, ridges: Longs | None, new: Unsigned) -> None:
-    if ridges is None:  # With this test on an argument, 2D does not compile 3D's code.
+    if ridges is None:
         _stitch_triangles(t, new)
     else:
         _stitch_tetrahedra(t, new)

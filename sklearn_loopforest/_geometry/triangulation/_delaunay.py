@@ -37,7 +37,7 @@ def delaunay(
     n, dimension = vertices.shape
     t = _start(vertices, weights, simplex)
     done, history = dimension + 1, [(1, 1)]
-    while (reached := bw.insert(t, done, n, _EFFORT)) < n:
+    while (reached := bw.insert(t[:], done, n, _EFFORT)) < n:
         if reached < 0:
             raise RuntimeError("The first simplex of a triangulation is flat.")
         n_rows = int(t.counters[bw.N_ROWS])
@@ -78,7 +78,7 @@ def _start(vertices: Values, weights: Values, simplex: Longs) -> bw.Triangulatio
         np.zeros(rows, np.uint32),
         np.empty(rows, np.uint32),
         np.array([dimension + 2, 0, 0, 0, 1]),
-        np.empty(rows, np.uint32),
+        np.empty(2 * rows, np.uint32),
         np.empty((2 * n + 2, 4), np.uint32),
         np.zeros(n + 1, np.uint32),
         None if dimension == 2 else np.zeros((2048, 2), np.int64),
@@ -112,7 +112,8 @@ def _grown(t: bw.Triangulation) -> bw.Triangulation:
     if t.ridges is not None and used + len(t.ridges) // 16 < rows:
         return t._replace(ridges=np.zeros((2 * len(t.ridges), 2), np.int64))
     corners, mates = np.empty((2, 2 * rows, 4), np.uint32)
-    marks, free, queue = np.zeros((3, 2 * rows), np.uint32)
+    marks, free = np.zeros((2, 2 * rows), np.uint32)
+    queue = np.empty(4 * rows, np.uint32)
     corners[:used], mates[:used] = t.corners[:used], t.mates[:used]
     free[:used] = t.free[:used]
     return t._replace(corners=corners, mates=mates, marks=marks, free=free, queue=queue)
