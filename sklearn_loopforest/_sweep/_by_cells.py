@@ -9,8 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import ALONE, compiled, find, helper, in_parts, prefetch, unsigned, wide
-from .._types import OUTSIDE, Indices, Values
+from .._compile import (
+    ALONE,
+    CACHED_ROWS,
+    allow_interrupt,
+    compiled,
+    find,
+    helper,
+    prefetch,
+    unsigned,
+    wide,
+)
+from .._types import OUTSIDE, Fields, Indices, Values
 from ..complexes import CellGraph, Holes
 
 # Drafts 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
@@ -33,12 +43,7 @@ def sweep_cells(graph: CellGraph) -> Holes:
     # Rows that lie a power of two apart would evict each other from the cache.
     table = np.empty((4, room + (208 - room) % 1024), np.int32)
     of_cell = np.empty(graph.n_cells + 1, np.int32)
-    level, first_new, n_drafts = 0, _FIRST, _FIRST
-    for start, stop in in_parts(len(graph.order), 1 << 22):
-        level, first_new, n_drafts = _sweep(
-            graph, table, of_cell, start, stop, level, first_new, n_drafts
-        )
-    n = _number_lasting(table, n_drafts)
+    n_drafts, n = _sweep(graph[:], table, of_cell)
     holes = Holes(
         np.empty(n), np.empty(n), np.empty(n, np.int32), of_cell, _NO_FACETS, _NO_FACETS
     )
@@ -47,24 +52,20 @@ def sweep_cells(graph: CellGraph) -> Holes:
 
 
 @compiled
-def _sweep(
-    graph: CellGraph,
-    table: Indices,
-    of_cell: Indices,
-    start: int,
-    stop: int,
-    level: int,
-    first_new: int,
-    n_drafts: int,
-) -> tuple[int, int, int]:
-    """Empty the cells of some ranks. `first_new` is the first draft of this value."""
-    drafts = _drafts_in(table)
-    if start == 0:
-        _clear(graph.order, drafts, of_cell)
-    for rank in range(start, stop):
+def _sweep(fields: Fields, table: Indices, of_cell: Indices) -> tuple[int, int]:
+    """Empty the cells. Count the drafts, and those of them that last."""
+    graph, drafts = CellGraph(*fields), _drafts_in(table)
+    # At the least value all voids join the outside, so its cells need no visit. They
+    # are the background of a mask, and often most of an image.
+    last_level = len(graph.bounds) - 1
+    _clear(graph.order, drafts, of_cell)
+    level, first_new, n_drafts = 0, _FIRST, _FIRST  # `first_new` begins each value.
+    for rank in range(graph.bounds[last_level - 1] if last_level > 0 else 0):
+        allow_interrupt(rank)
         if rank == graph.bounds[level]:
             level, first_new = level + 1, n_drafts
-        _prefetch(graph, drafts, of_cell, rank, n_drafts)
+        if len(of_cell) > CACHED_ROWS:
+            _prefetch(graph, drafts, of_cell, rank, n_drafts)
         cell, newest = wide(graph.order[rank]), wide(_FILLED)
         for k in range(2 * len(graph.steps)):
             root = drafts.beside[k] = find(drafts.up, of_cell[_beside(graph, cell, k)])
@@ -81,7 +82,7 @@ def _sweep(
             drafts.up[older] = drafts.parents[older] = newest
             drafts.last_levels[older] = level
         of_cell[unsigned(cell)] = newest
-    return level, first_new, n_drafts
+    return n_drafts, _number_lasting(drafts, n_drafts, last_level)
 
 
 @helper
@@ -105,13 +106,16 @@ def _clear(order: Indices, drafts: _Drafts, of_cell: Indices) -> None:
         of_cell[unsigned(order[rank])] = _FILLED
 
 
-@compiled
-def _number_lasting(table: Indices, n_drafts: int) -> int:
-    """Write into `up` the hole that each draft is, or that it is a part of."""
-    drafts, count = _drafts_in(table), 0
+@helper
+def _number_lasting(drafts: _Drafts, n_drafts: int, last_level: int) -> int:
+    """Give the outside all that is left. Write into `up` the hole of each draft."""
+    count = 0
     for draft in range(_FIRST, n_drafts):
+        if drafts.up[draft] == ALONE:
+            drafts.parents[draft] = len(drafts.up) - 1
+            drafts.last_levels[draft] = last_level
         count += drafts.first_levels[draft] < drafts.last_levels[draft]
-    drafts.up[-1], hole = OUTSIDE, count
+    drafts.up[_FILLED], drafts.up[-1], hole = OUTSIDE, OUTSIDE, count
     for draft in range(n_drafts - 1, _FIRST - 1, -1):
         lasting = drafts.first_levels[draft] < drafts.last_levels[draft]
         hole -= lasting

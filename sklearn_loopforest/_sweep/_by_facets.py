@@ -12,8 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import ALONE, compiled, find, helper, in_parts, prefetch, unite
-from .._types import MAX_INDEX, OUTSIDE, Indices, Values
+from .._compile import (
+    ALONE,
+    allow_interrupt,
+    compiled,
+    find,
+    helper,
+    prefetch,
+    unite,
+    unsigned,
+    wide,
+)
+from .._geometry.values import Schedule
+from .._types import MAX_INDEX, OUTSIDE, Fields, Indices, Values
 from ..complexes import FacetGraph, Holes
 
 _FILLED = -2  # in place of a hole: the cell is not yet empty
@@ -44,60 +55,58 @@ def sweep_facets(graph: FacetGraph) -> Holes:
         np.empty(n_facets, np.int32),
     )
     notes = np.empty((n_facets, 4), np.int32)
-    left, n = n_facets, 0
-    for pause, _ in in_parts(n_facets)[::-1]:
-        left, n = _sweep(graph, table, notes, holes, left, pause, n)
-    # Copies release the room that was set aside for the worst case.
-    starts, ends, parents, *rest = holes
-    return Holes(starts[:n].copy(), ends[:n].copy(), parents[:n].copy(), *rest)
+    n_holes = _sweep(graph.sides, graph.schedule[:], table, notes, holes[:])
+    for array in holes[:3]:
+        array.resize(n_holes, refcheck=False)  # Nothing else refers to its memory.
+    return holes
 
 
 @compiled
 def _sweep(
-    graph: FacetGraph,
-    table: Indices,
-    notes: Indices,
-    holes: Holes,
-    left: int,
-    pause: int,
-    n_holes: int,
-) -> tuple[int, int]:
-    """Go on until at most `pause` facets are left. Count them, and the holes."""
-    cell_values, facet_values, order = graph.schedule
-    outside = len(cell_values)
+    sides: Indices, schedule: Fields, table: Indices, notes: Indices, fields: Fields
+) -> int:
+    """Fill the fields of `Holes`, and count the holes."""
+    graph, holes = FacetGraph(sides, Schedule(*schedule)), Holes(*fields)
+    cell_values, facet_values, order = schedule
+    outside, left, n_holes = len(cell_values), len(order), 0
     voids = _Voids(table[:, 0], table[:, 1], table[:, 2], table[:, 3])
     if not _has_usual_strides(graph, voids, notes):
-        return -1, -1
-    if left == len(order):
-        _clear(voids, holes)
-    while left > pause:
-        value, n_notes = facet_values[order[left - 1]], 0
+        return -1
+    _clear(voids, holes)
+    while left > 0:
+        value, n_notes = facet_values[unsigned(order[unsigned(left - 1)])], 0
 
-        while left and facet_values[order[left - 1]] == value:
+        while left and facet_values[unsigned(order[unsigned(left - 1)])] == value:
             left -= 1
+            allow_interrupt(left)
             _prefetch(graph, voids, holes, left)
-            facet = order[left]
-            a = find(voids.up, graph.sides[facet, 0])
-            b = find(voids.up, _second_side(graph, facet))
+            facet = _index(order[unsigned(left)])
+            a = _index(find(voids.up, _index(sides[facet, 0])))
+            b = _index(find(voids.up, _second_side(graph, facet)))
             if (a == outside) & (b == outside):
                 holes.swallows[facet] = OUTSIDE
                 holes.surrounds[facet] = _meeting(graph, voids, facet)
                 continue
             n_holes = _open(voids, holes, cell_values, a, value, n_holes)
             n_holes = _open(voids, holes, cell_values, b, value, n_holes)
-            notes[n_notes, 0], notes[n_notes, 1] = voids.hole[a], voids.hole[b]
-            notes[n_notes, 2], notes[n_notes, 3] = facet, outside
+            note = notes[unsigned(n_notes)]
+            note[0], note[1], note[2], note[3] = (
+                voids.hole[a],
+                voids.hole[b],
+                facet,
+                outside,
+            )
             if a != b:
                 root, absorbed = unite(voids.up, a, b)
-                voids.absorber[absorbed], notes[n_notes, 3] = root, absorbed
+                voids.absorber[absorbed], note[3] = root, absorbed
             n_notes += 1
 
         first_new = n_holes
         for k in range(n_notes):
-            facet, absorbed = notes[k, 2], notes[k, 3]
-            root = find(voids.up, graph.sides[facet, 0])
+            facet, absorbed = _index(notes[k, 2]), _index(notes[k, 3])
+            root = _index(find(voids.up, _index(sides[facet, 0])))
             if root != outside and voids.hole[root] < first_new:
-                voids.hole[root], holes.ends[n_holes] = n_holes, value
+                voids.hole[root], holes.ends[unsigned(n_holes)] = n_holes, value
                 n_holes += 1
             hole = holes.swallows[facet] = voids.hole[root]
             if absorbed == outside:  # its two sides were one void already
@@ -106,12 +115,17 @@ def _sweep(
                 holes.surrounds[facet] = hole
                 voids.absorbed_in[absorbed] = _NEVER if hole == OUTSIDE else hole
             for side in range(2):
-                part, cell = notes[k, side], graph.sides[facet, side]
+                part, cell = notes[k, side], sides[facet, side]
                 holes.starts[part], holes.parents[part] = value, hole
                 # A cell that empties with this facet was never a hole on its own.
                 late = (cell != OUTSIDE) & (cell_values[cell] == value)
                 holes.of_cell[cell] = hole if late else holes.of_cell[cell]
-    return left, n_holes
+    return n_holes
+
+
+@helper
+def _index(number: int) -> int:
+    return wide(unsigned(number))
 
 
 @helper
@@ -124,9 +138,9 @@ def _open(
     n_holes: int,
 ) -> int:
     """Make a hole of a cell that we meet for the first time, if it emptied earlier."""
-    cell = min(root, len(cell_values) - 1)  # the outside is never `_FILLED`
+    cell = unsigned(min(root, len(cell_values) - 1))  # the outside is never `_FILLED`
     opens = (voids.hole[root] == _FILLED) & (cell_values[cell] > value)
-    holes.ends[n_holes] = cell_values[cell]
+    holes.ends[unsigned(n_holes)] = cell_values[cell]
     voids.hole[root] = n_holes if opens else voids.hole[root]
     holes.of_cell[root] = n_holes if opens else holes.of_cell[root]
     return n_holes + opens
@@ -134,8 +148,7 @@ def _open(
 
 @helper
 def _second_side(graph: FacetGraph, facet: int) -> int:
-    cell = graph.sides[facet, 1]
-    return len(graph.schedule.cells) if cell == OUTSIDE else cell
+    return min(_index(graph.sides[facet, 1]), len(graph.schedule.cells))
 
 
 @helper
@@ -153,13 +166,13 @@ def _meeting(graph: FacetGraph, voids: _Voids, facet: int) -> int:
 
     Climb from both, always along the earlier absorption.
     """
-    a, b, hole = graph.sides[facet, 0], _second_side(graph, facet), OUTSIDE
+    a, b, hole = _index(graph.sides[facet, 0]), _second_side(graph, facet), OUTSIDE
     while a != b:
         hole = min(voids.absorbed_in[a], voids.absorbed_in[b])
         if hole == _NEVER:
             return OUTSIDE
         first = voids.absorbed_in[a] == hole
-        a, b = voids.absorber[a if first else b], b if first else a
+        a, b = _index(voids.absorber[a if first else b]), b if first else a
     return hole
 
 
