@@ -6,8 +6,8 @@ over the widest window inside the bar that is centred on x.
 
 import numpy as np
 
-from .._compile import compiled, count_up_to, helper, in_parts, unsigned, wide
-from .._types import Longs, Values
+from .._compile import allow_interrupt, compiled, count_up_to, helper, unsigned, wide
+from .._types import Fields, Longs, Values
 from ._profiles import Profiles
 
 _FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid point.
@@ -16,13 +16,15 @@ _FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid po
 def largest_kernels(profiles: Profiles, grid: Values, depth: int) -> Values:
     """Return (n_functionals, depth, len(grid)), largest first, for a rising grid."""
     n_rows, n_bars = len(profiles.values), len(profiles.deaths)
-    layers, heights = np.zeros((n_rows, depth, len(grid))), np.empty(len(grid))
+    layers, heights = (
+        np.zeros((n_rows, depth, len(grid))),
+        np.empty((len(grid) + 1, n_rows)),
+    )
     heaps = None
     if depth > _FEW_LAYERS:
         heaps = np.zeros((n_rows, len(grid), max(1, min(depth, n_bars))))
-    for start, stop in in_parts(n_bars, 1 << 18):
-        if not _offer_kernels(profiles, start, stop, grid, heights, layers, heaps):
-            raise ValueError("its landscape overflows float64. Rescale the data.")
+    if not _offer_kernels(profiles[:], grid, heights, layers, heaps):
+        raise ValueError("its landscape overflows float64. Rescale the data.")
     if heaps is not None:
         heaps.sort()
         layers[:, : heaps.shape[2]] = heaps[:, :, ::-1].swapaxes(1, 2)
@@ -33,7 +35,8 @@ def largest_kernels(profiles: Profiles, grid: Values, depth: int) -> Values:
 def ranked_bars(profiles: Profiles, row: int, radius: float) -> tuple[Longs, Values]:
     """Return the bars with a positive kernel at `radius`, and those, largest first."""
     kernels = np.zeros(len(profiles.deaths))
-    _kernels_at(profiles, row, np.full(1, radius), np.empty(1), kernels)
+    alone = profiles._replace(values=profiles.values[row : row + 1])
+    _kernels_at(alone, np.full(1, radius), np.empty((2, 1)), kernels)
     bars = np.flatnonzero(kernels)
     bars = bars[np.argsort(-kernels[bars], kind="stable")]
     return bars, kernels[bars]
@@ -49,65 +52,74 @@ def points_inside(profiles: Profiles, bar: int, grid: Values) -> tuple[int, int]
 
 
 @helper
-def write_kernel(
-    profiles: Profiles,
-    row: int,
-    bar: int,
-    grid: Values,
-    low: int,
-    high: int,
-    out: Values,
+def write_kernels(
+    profiles: Profiles, bar: int, grid: Values, low: int, high: int, out: Values
 ) -> None:
-    """Write one functional's kernel of a bar at grid[low:high].
+    """Write a bar's kernels at grid[low:high], by point and then by functional.
 
-    Windows grow from the nearer end of the bar, so nothing is ever subtracted.
+    Windows grow from the nearer end of the bar, so nothing is ever subtracted. The
+    spare last row of `out` holds the integrals over the steps that they have passed.
     """
-    starts, values = profiles.starts, profiles.values[row]
+    starts, passed = profiles.starts, out[-1]
     first, last = wide(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
     birth, death = starts[first], profiles.deaths[bar]
-    step, total = first, 0.0
+    step = first
+    for row in range(len(passed)):
+        passed[row] = 0.0
     while low < high and grid[low] - birth <= death - grid[low]:
         edge = grid[low] + (grid[low] - birth)
-        while step < last and starts[step + 1] <= edge:
-            total += values[step] * (starts[step + 1] - starts[step])
+        while step < last and starts[unsigned(step + 1)] <= edge:
+            width = starts[unsigned(step + 1)] - starts[unsigned(step)]
+            _add_step(profiles, step, width, passed, 1.0, passed)
             step += 1
-        out[low] = (total + values[step] * (edge - starts[step])) / 2
+        _add_step(profiles, step, edge - starts[step], passed, 0.5, out[low])
         low += 1
-    step, total, end = last, 0.0, death
+    step, end = last, death
+    for row in range(len(passed)):
+        passed[row] = 0.0
     for j in range(high - 1, low - 1, -1):
         edge = grid[j] - (death - grid[j])
-        while step > first and starts[step] >= edge:
-            total += values[step] * (end - starts[step])
-            end = starts[step]
-            step -= 1
-        out[j] = (total + values[step] * (end - edge)) / 2
+        while step > first and starts[unsigned(step)] >= edge:
+            _add_step(profiles, step, end - starts[unsigned(step)], passed, 1.0, passed)
+            step, end = step - 1, starts[unsigned(step)]
+        _add_step(profiles, step, end - edge, passed, 0.5, out[j])
+
+
+@helper
+def _add_step(
+    profiles: Profiles, step: int, width: float, sums: Values, share: float, out: Values
+) -> None:
+    for row in range(len(sums)):
+        out[row] = (sums[row] + profiles.values[row, unsigned(step)] * width) * share
 
 
 @helper
 def stays_below(
-    profiles: Profiles, row: int, bar: int, layers: Values, low: int, high: int
+    profiles: Profiles, bar: int, layers: Values, low: int, high: int
 ) -> bool:
-    """Tell whether a kernel's peak, half its profile's area, is below all layers."""
-    starts, values = profiles.starts, profiles.values[row]
+    """Tell whether each kernel's peak, half its profile's area, is below all layers."""
+    starts, below = profiles.starts, True
     first = unsigned(profiles.offsets[bar])
     last = unsigned(profiles.offsets[bar + 1] - 1)
-    area = values[last] * (profiles.deaths[bar] - starts[last])
-    for step in range(first, last):
-        area += values[step] * (starts[step + 1] - starts[step])
-    peak, below = area * (0.5 + 1e-9), True
-    for j in range(low, high):
-        below &= peak <= layers[row, -1, unsigned(j)]
+    for row in range(len(layers)):
+        values = profiles.values[row]
+        area = values[last] * (profiles.deaths[bar] - starts[last])
+        for step in range(first, last):
+            area += values[step] * (starts[step + 1] - starts[step])
+        for j in range(low, high):
+            below &= area * (0.5 + 1e-9) <= layers[row, -1, unsigned(j)]
+        if not below:
+            break
     return below
 
 
 @helper
-def stack(layers: Values, row: int, heights: Values, low: int, high: int) -> None:
-    """Sort heights[low:high] into one functional's layers. This overwrites them."""
+def stack(layers: Values, row: int, point: int, height: float) -> None:
+    """Sort a kernel's height into one functional's layers."""
     for k in range(layers.shape[1]):
-        for j in range(unsigned(low), unsigned(high)):
-            old, new = layers[row, k, j], heights[j]
-            layers[row, k, j] = new if new > old else old
-            heights[j] = new if new < old else old
+        old = layers[row, k, unsigned(point)]
+        layers[row, k, unsigned(point)] = height if height > old else old
+        height = height if height < old else old
 
 
 @helper
@@ -127,37 +139,33 @@ def _offer(heap: Values, value: float) -> float:
 
 @compiled
 def _offer_kernels(
-    profiles: Profiles,
-    start: int,
-    stop: int,
-    grid: Values,
-    heights: Values,
-    layers: Values,
-    heaps: Values | None,
+    fields: Fields, grid: Values, heights: Values, layers: Values, heaps: Values | None
 ) -> bool:
     """Tell whether all kernels are finite. Heaps fill only the last layer."""
-    finite = True
-    for bar in range(start, stop):
+    profiles, finite = Profiles(*fields), True
+    for bar in range(len(profiles.deaths)):
+        allow_interrupt(bar)
         low, high = points_inside(profiles, bar, grid)
-        for row in range(len(layers) if low < high else 0):
-            if stays_below(profiles, row, bar, layers, low, high):
-                continue
-            write_kernel(profiles, row, bar, grid, low, high, heights)
-            for j in range(unsigned(low), unsigned(high)):
-                finite &= heights[j] < np.inf
-                if heaps is not None:
-                    layers[row, -1, j] = _offer(heaps[row, j], heights[j])
-            if heaps is None:
-                stack(layers, row, heights, low, high)
+        if low == high or stays_below(profiles, bar, layers, low, high):
+            continue
+        write_kernels(profiles, bar, grid, low, high, heights)
+        for j in range(low, high):
+            for row in range(len(layers)):
+                height = heights[unsigned(j), row]
+                finite &= height < np.inf
+                if heaps is None:
+                    stack(layers, row, j, height)
+                else:
+                    layers[row, -1, j] = _offer(heaps[row, j], height)
     return finite
 
 
 @compiled
 def _kernels_at(
-    profiles: Profiles, row: int, point: Values, height: Values, kernels: Values
+    profiles: Profiles, point: Values, height: Values, kernels: Values
 ) -> None:
     for bar in range(len(kernels)):
         low, high = points_inside(profiles, bar, point)
         if low < high:
-            write_kernel(profiles, row, bar, point, low, high, height)
-            kernels[bar] = height[0]
+            write_kernels(profiles, bar, point, low, high, height)
+            kernels[bar] = height[0, 0]

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._compile import compiled
 from .._types import Flags, Values
-from ._kernels import points_inside, stack, stays_below, write_kernel
+from ._kernels import points_inside, stack, stays_below, write_kernels
 from ._profiles import Profiles
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule
@@ -15,7 +15,7 @@ def pruned(profiles: Profiles, n_layers: int) -> Profiles:
     n_rows, n_bars = len(profiles.values), len(profiles.deaths)
     if n_bars < max(_FEW_BARS, 8 * n_layers):
         return profiles
-    fences, heights = np.empty((2, _N_FENCES))
+    fences, heights = np.empty(_N_FENCES), np.empty((_N_FENCES + 1, n_rows))
     _place_fences(profiles, fences)
     fences.sort()
     floors, keep = np.zeros((n_rows, n_layers, _N_FENCES)), np.zeros(n_bars, bool)
@@ -56,16 +56,15 @@ def _mark_contenders(
     n_bars = n_steps = 0
     for bar in range(len(deaths)):
         low, high = points_inside(profiles, bar, fences)
-        for row in range(len(values)):
-            if stays_below(profiles, row, bar, floors, low - 1, high):
-                continue
-            keep[bar] = True
-            write_kernel(profiles, row, bar, fences, low, high, heights)
-            for j in range(low, high - 1):
-                heights[j] = min(heights[j], heights[j + 1])
-            stack(floors, row, heights, low, high - 1)
-        n_bars += keep[bar]
-        n_steps += keep[bar] * (offsets[bar + 1] - offsets[bar])
+        if stays_below(profiles, bar, floors, low - 1, high):
+            continue
+        write_kernels(profiles, bar, fences, low, high, heights)
+        for j in range(low, high - 1):
+            for row in range(len(values)):
+                stack(floors, row, j, min(heights[j, row], heights[j + 1, row]))
+        keep[bar] = True
+        n_bars += 1
+        n_steps += offsets[bar + 1] - offsets[bar]
     return n_bars, n_steps
 
 
