@@ -15,7 +15,8 @@ from .._utils import check_choice, check_integer
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together
 from ._sizes import rounding_of, unless_rounding, without_rounding
-from ._tensors import OFFSET, PARTS, Powers, boundary_moments
+from ._tensor_plan import OFFSET, PARTS, Powers
+from ._tensors import boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
 _MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per power
