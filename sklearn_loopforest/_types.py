@@ -21,6 +21,7 @@ Numbers: TypeAlias = NDArray[Any]  # the caller's data, checked but in its own d
 Fields: TypeAlias = tuple[Any, ...]
 
 MAX_INDEX = 2**31 - 1
+MAX_FLOAT = float(np.finfo(np.float64).max)
 
 # In place of a cell or a hole. As it is -1, a table with one spare row at its end
 # can be indexed without a test for it.

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_loopforest._compile._arrays import extremes, ranking
+from sklearn_loopforest._compile import all_between, ranking
 
 RNG = np.random.default_rng(0)
 
@@ -23,9 +23,10 @@ def test_ranking_is_a_stable_argsort(values):
     assert_array_equal(ranking(values), values.argsort(kind="stable"))
 
 
-@pytest.mark.parametrize("place", range(3))
-def test_extremes_see_a_nan_anywhere(place):
-    values = np.array([2.0, -1.0, 7.0])
-    assert extremes(values) == (-1, 7)
-    values[place] = np.nan
-    assert np.isnan(extremes(values)).all()
+@pytest.mark.parametrize("stray", [np.nan, -1.5, 7.5])
+@pytest.mark.parametrize("place", [0, 40, 69])
+def test_a_range_check_sees_a_stray_anywhere(place, stray):
+    values = np.linspace(-1, 7, 70)
+    assert all_between(values, -1.0, 7.0)
+    values[place] = stray
+    assert not all_between(values, -1.0, 7.0)

@@ -13,7 +13,7 @@ def ranking(values: Values) -> Longs:
     replaces the last bits of its value, and what that misorders is put right after.
     """
     count, at = len(values), 1
-    keys, mask = np.empty(count, np.int64), index_mask(count)
+    keys, mask = np.empty(count, np.int64), (1 << count.bit_length()) - 1
     _pack(values, mask, keys)
     keys.sort()
     while (at := _settle(values, mask, keys, at)) < count:
@@ -26,21 +26,13 @@ def ranking(values: Values) -> Longs:
     return keys
 
 
-def index_mask(count: int) -> int:
-    """Return as many set bits as the indices below `count` need."""
-    return (1 << count.bit_length()) - 1
-
-
 @compiled
-def extremes(values: Values) -> tuple[float, float]:
-    """Return the least and greatest of a 1D, owned array, or NaNs."""
-    low, high, numbers = np.inf, -np.inf, True
+def all_between(values: Values, low: float, high: float) -> bool:
+    """Tell whether all of a 1D, contiguous array lies in a range. NaN lies in none."""
+    inside = True
     for k in range(len(values)):
-        value = values[k]
-        low = value if value < low else low
-        high = value if value > high else high
-        numbers &= value == value
-    return (low, high) if numbers else (np.nan, np.nan)
+        inside &= (low <= values[k]) & (values[k] <= high)
+    return inside
 
 
 @helper
@@ -57,9 +49,8 @@ def count_up_to(rising: Values, value: float) -> int:
 @compiled
 def _pack(values: Values, mask: int, keys: Longs) -> None:
     for i in range(len(values)):
-        word = np.float64(values[i] + 0.0).view(
-            np.int64
-        )  # The sum makes -0.0 into 0.0.
+        value = np.float64(values[i] + 0.0)  # The sum makes -0.0 into 0.0.
+        word = value.view(np.int64)
         keys[i] = ((word ^ ((word >> 63) & (2**63 - 1))) & ~mask) | i
 
 

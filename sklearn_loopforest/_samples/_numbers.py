@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compile import extremes
+from .._compile import all_between
 from .._types import Numbers
 from ._precision import Rounded, precision_of, with_precision
 
@@ -38,10 +38,10 @@ def as_reals(data: Any, what: str) -> Numbers:
 def check_finite(data: Numbers, what: str) -> Numbers:
     if data.dtype.kind == "f" and data.size:
         if data.dtype == np.float64 and data.flags.carray:
-            low, high = extremes(np.asarray(data).ravel())
+            usable = all_between(np.asarray(data).ravel(), -LARGEST, LARGEST)
         else:
-            low, high = float(data.min()), float(data.max())
-        if not -LARGEST <= low <= high <= LARGEST:
+            usable = -LARGEST <= float(data.min()) <= float(data.max()) <= LARGEST
+        if not usable:
             raise ValueError(_describe_bad_value(data, what))
     return data
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._compile import extremes
+from .._compile import all_between
 from .._cycles import Geometry
-from .._types import Indices, Values
+from .._types import MAX_FLOAT, Indices, Values
 from .._utils import check_memory
 from ..complexes import Space
 from ._base import Functional, Tabulated, Together
@@ -26,7 +26,7 @@ class FunctionalSet:
         nonnegative: bool = False,
     ) -> None:
         self.functionals, self.signed = list(functionals), bool(signed)
-        self._lowest = 0.0 if nonnegative else -np.finfo(float).max
+        self._lowest = 0.0 if nonnegative else -MAX_FLOAT
         self._alone: list[int] = []
         groups: dict[tuple[Together, bool], list[int]] = defaultdict(list)
         for row, functional in enumerate(functionals):
@@ -50,8 +50,7 @@ class FunctionalSet:
     def measure(self, geometry: Geometry, regions: Indices) -> Values:
         """Return (n_functionals, n_regions) values."""
         values = self.measure_unchecked(geometry, regions)
-        low, high = extremes(values.reshape(-1))
-        if not (max(self._lowest, -_HUGE) <= low and high < _HUGE):
+        if not all_between(values.ravel(), max(self._lowest, -_HUGE), _HUGE):
             # A user's mesh may have flat cells. A hole of those alone has no shape, and
             # its ratios divide by zero or by rounding.
             rounding = 4 * max(geometry.complex.noise, 1e-15)
@@ -76,8 +75,7 @@ class FunctionalSet:
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:
-        low, high = extremes(values.reshape(-1))
-        if self._lowest <= low and high < np.inf:
+        if all_between(values.ravel(), self._lowest, MAX_FLOAT):
             return
         row, column = np.argwhere(~((values >= self._lowest) & (values < np.inf)))[0]
         demand = "finite: change it, or rescale the data."

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from joblib import effective_n_jobs
 
-from .._compile import in_parts
+from .._compile import all_between, in_parts
 from .._forest import PersistenceForest
 from .._samples import Items, blame
-from .._types import Values
+from .._types import MAX_FLOAT, Values
 from .._utils import SMALL, available_memory, check_output_size
 from ._scaling import learn_scaling, scaling_for
 
@@ -140,7 +140,7 @@ def _checked_row(summary: "Summary", measured: Any, width: int) -> Values:
             f"{type(summary).__name__} gave a row of {len(row)} values, but its "
             f"blocks name {width} columns."
         )
-    if np.count_nonzero(np.isfinite(row)) < width:
+    if not all_between(row, -MAX_FLOAT, MAX_FLOAT):
         raise ValueError(
             f"{type(summary).__name__} gave {row[~np.isfinite(row)][0]}, but features "
             "must be finite. If they overflow, rescale the data."

@@ -132,7 +132,7 @@ def test_predicates_have_the_sign_of_exact_determinants():
 def test_insertion_stays_local_beside_a_far_outlier(dimension):
     points = np.vstack([uniform(20_000, dimension), np.full(dimension, 1e9)])
     points = points[points[:, 0].argsort()]
-    order = insertion_order(points)
+    order = insertion_order(points).astype(np.uint32)
     assert sorted(order) == list(range(len(points)))
     steps = np.linalg.norm(np.diff(points[order], axis=0), axis=1)
     assert np.median(steps) < 2 * len(points) ** (-1 / dimension)

@@ -158,8 +158,8 @@ def _gather(
     count = dimension + 1
     for k in range(count):
         ranks[k] = simplex[k]
-    for vertex in order:
-        taken = False
+    for key in order:
+        vertex, taken = key & 0xFFFFFFFF, False
         for k in range(dimension + 1):
             taken |= simplex[k] == vertex
         if not taken:

@@ -9,12 +9,12 @@ from functools import cache
 
 import numpy as np
 
-from ..._compile import compiled, helper, index_mask, ranking, unsigned, wide
+from ..._compile import compiled, helper, ranking, unsigned, wide
 from ..._types import Indices, Longs, Values
 
 
 def insertion_order(vertices: Values) -> Longs:
-    """Order vertices that are sorted by their first coordinate."""
+    """Order vertices that are sorted by x. Return keys whose last 32 bits name them."""
     n, dimension = vertices.shape
     levels = min(n.bit_length() // dimension + 1, 27 // dimension)
     # Ranks stand in for coordinates, or one far outlier would crowd all the other
@@ -24,7 +24,6 @@ def insertion_order(vertices: Values) -> Longs:
     keys = np.empty(n, np.int64)
     _write_keys(vertices, orders, *tables, levels, n.bit_length(), keys)
     keys.sort()
-    keys &= index_mask(n)
     return keys
 
 
@@ -109,4 +108,4 @@ def _sort_keys(
             octant = keys[vertex] >> dimension * level & (size - 1)
             step = steps[unsigned(state + octant)]
             key, state = key << dimension | step & (size - 1), step & -size
-        keys[vertex] = key << index_bits | vertex
+        keys[vertex] = key << 32 | vertex
