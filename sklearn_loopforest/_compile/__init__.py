@@ -16,6 +16,7 @@ from ._sets import ALONE, find, unite
 from ._trees import (
     Layout,
     accumulate,
+    accumulate_pairs,
     add_change,
     changes,
     coarse_for,

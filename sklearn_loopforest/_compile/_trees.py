@@ -21,6 +21,16 @@ def accumulate(parents: Indices, table: Values) -> None:
             table[parent, column] += table[node, column]
 
 
+@compiled
+def accumulate_pairs(parents: Indices, table: Values, sums: Values) -> None:
+    """Accumulate a table of two columns, and add those."""
+    for node in range(len(parents)):
+        prefetch(table, parents[min(node + 32, len(parents) - 1)])
+        own, above = table[node], table[parents[node]]
+        above[0], above[1] = above[0] + own[0], above[1] + own[1]
+        sums[node] = own[0] + own[1]
+
+
 def totals_by(labels: Indices, terms: Values, n_nodes: int) -> Values:
     """Return a column of each node's own terms. `labels` may run on past them."""
     table = np.zeros((n_nodes + 1, 1))

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from .._compile import Layout, accumulate, changes, lay_out, totals_by
+from .._compile import Layout, accumulate, accumulate_pairs, changes, lay_out, totals_by
 from .._sweep import Tree
 from .._types import OUTSIDE, Flags, Indices, Longs, Values
 from .._utils import check_memory
@@ -90,8 +90,12 @@ class Geometry(ABC):
 
     def totals(self, table: Values) -> Values:
         """Accumulate a table of one or two columns in place, and add those."""
-        accumulate(self.parents, table)
-        return table[:-1, 0] if table.shape[1] == 1 else table[:-1, 0] + table[:-1, 1]
+        if table.shape[1] == 1:
+            accumulate(self.parents, table)
+            return table[:-1, 0]
+        sums = np.empty(len(self.parents))
+        accumulate_pairs(self.parents, table, sums)
+        return sums
 
     @shared
     def sizes(self) -> Values:

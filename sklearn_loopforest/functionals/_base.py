@@ -18,6 +18,7 @@ from ..complexes import Space
 # negative, and square roots and balancing would blow it up into a feature.
 ROUNDING = 1e-12
 
+_ONLY_ROW = np.zeros(1, np.int64)
 _WORD_STARTS = r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
 
 
@@ -168,10 +169,15 @@ class Tabulated(Functional):
     _lf_dimensions: ClassVar[tuple[int, ...]] = ()  # none means any
     _lf_sums: ClassVar[bool] = False
 
-    @abstractmethod
-    def _lf_table(
-        self, geometry: Geometry, regions: Indices, signed: bool
-    ) -> Values: ...
+    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        """Measure these regions. By default this runs a shared pass for one member."""
+        out, together = (
+            np.empty((1, len(regions))),
+            self._lf_together(geometry.complex.space),
+        )
+        assert together is not None
+        together([self], _ONLY_ROW, signed)(geometry, regions, out)
+        return out[0]
 
     def _lf_together(self, space: Space) -> Together | None:
         """Return what measures this at once with all others that return the same."""
@@ -212,19 +218,6 @@ class Tabulated(Functional):
             )
 
 
-def measure_alone(
-    functional: Tabulated,
-    together: Together,
-    geometry: Geometry,
-    regions: Indices,
-    signed: bool,
-) -> Values:
-    """Run for one functional the pass that it could share with others."""
-    out = np.empty((1, len(regions)))
-    together([functional], np.zeros(1, np.int64), signed)(geometry, regions, out)
-    return out[0]
-
-
 class _Combination(Tabulated):
     """Two functionals, or one and a number, joined by an operator; or abs of one."""
 
@@ -242,14 +235,10 @@ class _Combination(Tabulated):
         return [x for x in (self.left, self.right) if isinstance(x, Functional)]
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
+        a = _operand(self.left, geometry, regions, signed)
         if self.operator == "abs":
-            return np.abs(self.left._lf_measure(geometry, regions, signed))
-        a, b = (
-            x._lf_measure(geometry, regions, signed)
-            if isinstance(x, Functional)
-            else float(x)
-            for x in (self.left, self.right)
-        )
+            return np.abs(a)
+        b = _operand(self.right, geometry, regions, signed)
         if self.operator in "+-":
             total = np.add(a, b if self.operator == "+" else -b)
             total[np.abs(total) < ROUNDING * np.abs(a)] = 0.0
@@ -294,6 +283,12 @@ class _Combination(Tabulated):
         if self.name is None:
             return formula
         return f"({formula}).set_params(name={self.name!r})"
+
+
+def _operand(x: Any, geometry: Geometry, regions: Indices, signed: bool) -> Any:
+    if hasattr(x, "_lf_measure"):
+        return x._lf_measure(geometry, regions, signed)
+    return float(x)
 
 
 def _combine(operator: str, *operands: Any) -> Any:

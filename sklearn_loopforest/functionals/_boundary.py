@@ -14,7 +14,7 @@ from .._types import Indices, Longs, Values
 from .._utils import check_choice, check_integer
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together
-from ._sizes import rounding_of, unless_rounding, without_rounding
+from ._rounding import rounding_of, unless_rounding, without_rounding
 from ._tensor_plan import OFFSET, PARTS, Powers
 from ._tensors import boundary_moments
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._cycles import Geometry
 from .._types import Indices, Values
 from ._base import Tabulated
-from ._sizes import without_rounding
+from ._rounding import without_rounding
 
 
 class ExcessComponents(Tabulated):

@@ -14,7 +14,7 @@ from .._types import OUTSIDE, Complexes, Indices, Values
 from .._utils import check_integer
 from ..complexes import Space
 from ._base import Tabulated
-from ._sizes import without_rounding
+from ._rounding import without_rounding
 
 _MAX_ORDER = 32  # binomial shifts lose about 0.3 digits per order
 

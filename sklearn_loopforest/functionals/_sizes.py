@@ -1,16 +1,20 @@
 """Functionals made of the sizes of the cycle and of the interior."""
 
 import math
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import ClassVar
 
 import numpy as np
 
-from .._compile import compiled, helper
+from .._compile import compiled, unsigned
 from .._cycles import Geometry, shared
-from .._types import Indices, Values
-from ._base import ROUNDING, Tabulated
+from .._types import Indices, Longs, Values
+from ..complexes import Space
+from ._base import ROUNDING, Pass, Tabulated, Together
 
-_NO_SIZES = np.empty(0)
+_CYCLE, _INTERIOR, _DEFICIT, _CIRCULARITY = range(4)
+_UNUSED = np.empty(0)
 
 
 @shared
@@ -24,14 +28,6 @@ def _boundary_sizes(geometry: Geometry, signed: bool) -> Values:
     return np.maximum(geometry.totals(table), of_balls)
 
 
-def _isoperimetric_ratio(geometry: Geometry, regions: Indices, signed: bool) -> Values:
-    cycle = _boundary_sizes(geometry, signed).take(regions)
-    ratio = cycle / geometry.sizes().take(regions)
-    for _ in range(geometry.complex.space.dimension - 1):
-        cycle *= ratio
-    return cycle
-
-
 @cache
 def _ball_ratio(dimension: int) -> float:
     return (
@@ -41,12 +37,11 @@ def _ball_ratio(dimension: int) -> float:
     )
 
 
-def _in_data_units(sizes: Values, geometry: Geometry, power: int) -> Values:
-    if (power + 1) * math.log10(geometry.complex.unit) < -290:
-        raise ValueError("its sizes are too small for float64. Rescale the data.")
-    for _ in range(power):  # the unit's power may overflow where the result does not
-        sizes *= geometry.complex.unit
-    return sizes if geometry.density == 1 else sizes * geometry.density
+class _Size(Tabulated):
+    _lf_formula: ClassVar[int]
+
+    def _lf_together(self, space: Space) -> Together:
+        return _size_pass
 
 
 class Constant(Tabulated):
@@ -73,7 +68,7 @@ class Constant(Tabulated):
         return np.ones(len(regions))
 
 
-class BoundarySize(Tabulated):
+class BoundarySize(_Size):
     """The total size of the cycle's facets: length in 2D, surface area in 3D.
 
     On an image it estimates the size of the smooth boundary that the pixels follow. See
@@ -93,14 +88,10 @@ class BoundarySize(Tabulated):
     28.0
     """
 
-    _lf_sums = True
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        sizes = _boundary_sizes(geometry, signed).take(regions)
-        return _in_data_units(sizes, geometry, geometry.complex.space.dimension - 1)
+    _lf_formula, _lf_sums = _CYCLE, True
 
 
-class EnclosedSize(Tabulated):
+class EnclosedSize(_Size):
     """The size of the interior, islands excluded: area in 2D, volume in 3D.
 
     Parameters
@@ -117,17 +108,13 @@ class EnclosedSize(Tabulated):
     48.0
     """
 
-    _lf_sums = True
+    _lf_formula, _lf_sums = _INTERIOR, True
 
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        sizes = geometry.sizes().take(regions)
-        return _in_data_units(sizes, geometry, geometry.complex.space.dimension)
 
-
-class IsoperimetricDeficit(Tabulated):
+class IsoperimetricDeficit(_Size):
     """How much more boundary a hole has than a ball: L²/A - 4π, or S³/V² - 36π.
 
     Parameters
@@ -144,15 +131,10 @@ class IsoperimetricDeficit(Tabulated):
     3.434
     """
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        ratio = _isoperimetric_ratio(geometry, regions, signed)
-        of_ball = _ball_ratio(geometry.complex.space.dimension)
-        deficit = ratio - of_ball
-        deficit[ratio < (1 + ROUNDING) * of_ball] = 0.0
-        return deficit
+    _lf_formula = _DEFICIT
 
 
-class Circularity(Tabulated):
+class Circularity(_Size):
     """How round a hole is, in (0, 1]: 4πA/L², or 36πV²/S³.
 
     Parameters
@@ -169,42 +151,56 @@ class Circularity(Tabulated):
     0.785
     """
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        ratio = _isoperimetric_ratio(geometry, regions, signed)
-        return np.minimum(_ball_ratio(geometry.complex.space.dimension) / ratio, 1.0)
+    _lf_formula = _CIRCULARITY
 
 
-def without_rounding(values: Values, geometry: Geometry, regions: Indices) -> Values:
-    """Zero, in place, the values of a scale-free measure that are only rounding.
-
-    A square's elongation is 0, and must be so when the square is rotated: noise in
-    a block of zeros would come out of balancing with variance 1.
-    """
-    _zero_small(values, regions, *rounding_of(geometry))
-    return values
+def _size_pass(members: Sequence[_Size], rows: Longs, signed: bool) -> Pass:
+    formulas = [member._lf_formula for member in members]
+    return partial(_measure_sizes, formulas, rows.tolist(), signed)
 
 
-def rounding_of(geometry: Geometry) -> tuple[Values, float, float]:
-    """Return what `unless_rounding` needs: sizes, the noise, and 1 / D."""
-    complex_ = geometry.complex
-    sizes = geometry.sizes() if complex_.noise else _NO_SIZES
-    return sizes, float(complex_.noise), 1 / complex_.space.dimension
-
-
-@helper
-def unless_rounding(
-    value: float, region: int, sizes: Values, noise: float, exponent: float
-) -> float:
-    # Data with hardly any digits left still keeps all but its faintest values.
-    if abs(value) < 1e-11 + 1e-4:
-        level = 2 * noise / sizes[region] ** exponent if noise else 0.0
-        return 0.0 if abs(value) < 1e-11 + level else value
-    return value
+def _measure_sizes(
+    formulas: list[int],
+    rows: list[int],
+    signed: bool,
+    geometry: Geometry,
+    regions: Indices,
+    out: Values,
+) -> None:
+    d, unit = geometry.complex.space.dimension, geometry.complex.unit
+    constants = d, unit, geometry.density, _ball_ratio(d)
+    for formula, row in zip(formulas, rows, strict=True):
+        if (
+            formula in (_CYCLE, _INTERIOR)
+            and (d + (formula == _INTERIOR)) * math.log10(unit) < -290
+        ):
+            raise ValueError("its sizes are too small for float64. Rescale the data.")
+        cycles = _UNUSED if formula == _INTERIOR else _boundary_sizes(geometry, signed)
+        sizes = _UNUSED if formula == _CYCLE else geometry.sizes()
+        _write_sizes(formula, cycles, sizes, regions, *constants, out[row])
 
 
 @compiled
-def _zero_small(
-    values: Values, regions: Indices, sizes: Values, noise: float, exponent: float
+def _write_sizes(
+    formula: int,
+    cycles: Values,
+    sizes: Values,
+    regions: Indices,
+    dimension: int,
+    unit: float,
+    density: float,
+    of_ball: float,
+    out: Values,
 ) -> None:
-    for k in range(len(values)):
-        values[k] = unless_rounding(values[k], regions[k], sizes, noise, exponent)
+    for k in range(len(regions)):
+        region = unsigned(regions[k])
+        value = sizes[region] * unit if formula == _INTERIOR else cycles[region]
+        factor = unit if formula < _DEFICIT else value / sizes[region]
+        for _ in range(dimension - 1):  # A power may overflow where this does not.
+            value *= factor
+        if formula == _DEFICIT:
+            out[k] = 0.0 if value < (1 + ROUNDING) * of_ball else value - of_ball
+        elif formula == _CIRCULARITY:
+            out[k] = 1.0 if of_ball / value > 1 else of_ball / value
+        else:
+            out[k] = value * density

@@ -12,8 +12,8 @@ from .._cycles import Geometry
 from .._types import Indices, Longs, Values, owned
 from .._utils import check_integer, refuse
 from ..complexes import Space
-from ._base import Pass, Tabulated, Together, measure_alone
-from ._sizes import without_rounding
+from ._base import Pass, Tabulated, Together
+from ._rounding import without_rounding
 
 _MAX_POWER, _MAX_ORDER = 4, 8
 
@@ -93,9 +93,6 @@ class SurfaceMoment(Tabulated):
 
     def _lf_together(self, space: Space) -> Together:
         return _surface_pass
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        return measure_alone(self, _surface_pass, geometry, regions, signed)
 
 
 def _surface_pass(members: Sequence[SurfaceMoment], rows: Longs, signed: bool) -> Pass:

@@ -11,8 +11,8 @@ from .._cycles import Geometry
 from .._types import Complexes, Indices, Longs, Values, owned
 from .._utils import check_real, refuse
 from ..complexes import Space
-from ._base import Pass, Tabulated, Together, measure_alone
-from ._sizes import without_rounding
+from ._base import Pass, Tabulated, Together
+from ._rounding import without_rounding
 
 _PIECES = 32  # Edges are cut into pieces of at most the cycle's radius over this.
 
@@ -74,9 +74,6 @@ class Turning(Tabulated):
 
     def _lf_together(self, space: Space) -> Together:
         return _turning_pass
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        return measure_alone(self, _turning_pass, geometry, regions, signed)
 
 
 def _turning_pass(members: Sequence[Turning], rows: Longs, signed: bool) -> Pass:
