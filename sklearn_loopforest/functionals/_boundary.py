@@ -8,14 +8,14 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._compile import compiled, prefetch
+from .._compile import compiled, prefetch, unsigned
 from .._cycles import Geometry, shared
 from .._types import Indices, Longs, Values
 from .._utils import check_choice, check_integer
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together
 from ._rounding import rounding_of, unless_rounding, without_rounding
-from ._tensor_plan import OFFSET, PARTS, Powers
+from ._tensor_plan import OFFSET, PARTS, Plan, Powers, plan_for
 from ._tensors import boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
@@ -30,7 +30,7 @@ class _Tensor(Tabulated):
         return _tensor_pass if space.dimension == 2 else None
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        table = boundary_moments(geometry, signed, (self._lf_moment(),))
+        table = _one_moment(geometry, signed, self._lf_moment())
         values = table.take(geometry.layout().places.take(regions))
         return without_rounding(values, geometry, regions)
 
@@ -214,20 +214,25 @@ class Offset(_Tensor):
         return without_rounding(values, geometry, regions)
 
 
+@shared
+def _one_moment(geometry: Geometry, signed: bool, moment: Powers) -> Values:
+    return boundary_moments(geometry, signed, plan_for((moment,)))
+
+
 def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:
-    moments = tuple(member._lf_moment() for member in members)
-    return partial(_measure_tensors, moments, rows, signed)
+    plan = plan_for(tuple(member._lf_moment() for member in members))
+    return partial(_measure_tensors, plan, rows, signed)
 
 
 def _measure_tensors(
-    moments: tuple[Powers, ...],
+    plan: Plan,
     rows: Longs,
     signed: bool,
     geometry: Geometry,
     regions: Indices,
     out: Values,
 ) -> None:
-    table = boundary_moments(geometry, signed, moments)
+    table = boundary_moments(geometry, signed, plan)
     places = geometry.layout().places
     _transpose(table, places, regions, rows, out, *rounding_of(geometry))
 
@@ -247,11 +252,11 @@ def _transpose(
     for k in range(len(regions)):
         prefetch(places, regions[min(k + 16, len(regions) - 1)])
         prefetch(table, places[regions[min(k + 8, len(regions) - 1)]])
-        row = table[places[regions[k]]]
+        region = unsigned(regions[k])
+        row = table[places[region]]
         for j in range(len(rows)):
-            out[rows[j], k] = unless_rounding(
-                row[j], regions[k], sizes, noise, exponent
-            )
+            value = unless_rounding(row[j], region, sizes, noise, exponent)
+            out[unsigned(rows[j]), k] = value
 
 
 @shared

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from .._compile import compiled, unsigned
 from .._cycles import Geometry
 from .._types import Indices, Values
 from ._base import Tabulated
-from ._rounding import without_rounding
+from ._rounding import rounding_of, unless_rounding
 
 
 class ExcessComponents(Tabulated):
@@ -62,6 +63,21 @@ class ExcessCurvature(Tabulated):
     _lf_dimensions = (2,)
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        turning, loops = geometry.turning(signed).take(regions, axis=0).T
-        excess = np.maximum(turning / (2 * math.pi) - loops, 0.0)
-        return without_rounding(excess, geometry, regions)
+        values = np.empty(len(regions))
+        _write_excess(geometry.turning(signed), regions, values, *rounding_of(geometry))
+        return values
+
+
+@compiled
+def _write_excess(
+    turning: Values,
+    regions: Indices,
+    out: Values,
+    sizes: Values,
+    noise: float,
+    exponent: float,
+) -> None:
+    for k in range(len(regions)):
+        region = unsigned(regions[k])
+        excess = max(turning[region, 0] / (2 * math.pi) - turning[region, 1], 0.0)
+        out[k] = unless_rounding(excess, region, sizes, noise, exponent)

@@ -5,21 +5,29 @@ so a small hole far from the origin loses no digits.
 """
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from .._compile import accumulate, compiled, prefetch
+from .._compile import compiled, prefetch, unsigned
 from .._cycles import Geometry, shared
-from .._types import OUTSIDE, Complexes, Indices, Values
+from .._types import OUTSIDE, Complexes, Indices, Longs, Values
 from .._utils import check_integer
 from ..complexes import Space
-from ._base import Tabulated
-from ._rounding import without_rounding
+from ._base import Pass, Tabulated, Together
+from ._rounding import rounding_of, unless_rounding
 
+_NO_MOMENTS = np.empty((0, 0), np.complex128)
 _MAX_ORDER = 32  # binomial shifts lose about 0.3 digits per order
 
 
-class Elongation(Tabulated):
+class _Moment(Tabulated):
+    def _lf_together(self, space: Space) -> Together:
+        return _moment_pass
+
+
+class Elongation(_Moment):
     """How stretched the interior is: 0 for a ball or a square, 1 for a needle.
 
     With C the covariance of the solid interior, it is
@@ -42,11 +50,8 @@ class Elongation(Tabulated):
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        return without_rounding(_spreads(geometry)[2].take(regions), geometry, regions)
 
-
-class Moment(Tabulated):
+class Moment(_Moment):
     """How clearly the interior has `order` lobes, in 2D.
 
     With z the complex offset from the centroid, it is
@@ -82,13 +87,24 @@ class Moment(Tabulated):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.order}"
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        order = int(self.order)
-        # The orders of "auto" share one pass.
-        moments = _complex_moments(geometry, max(order, 4))
-        values = np.empty(len(regions))
-        _mean_lengths(moments, order, regions, values)
-        return without_rounding(values, geometry, regions)
+
+def _moment_pass(members: Sequence[_Moment], rows: Longs, signed: bool) -> Pass:
+    orders = [int(m.order) if isinstance(m, Moment) else 0 for m in members]
+    return partial(_measure_moments, np.array(orders), max(orders), rows)
+
+
+def _measure_moments(
+    orders: Longs,
+    highest: int,
+    rows: Longs,
+    geometry: Geometry,
+    regions: Indices,
+    out: Values,
+) -> None:
+    # Each highest order is compiled on its own, so the common ones share 4.
+    moments = _complex_moments(geometry, max(highest, 4)) if highest else _NO_MOMENTS
+    tables = _spreads(geometry)[2], moments
+    _write_moments(orders, rows, *tables, regions, out, *rounding_of(geometry))
 
 
 def centroids_of(geometry: Geometry, regions: Indices) -> Values:
@@ -105,9 +121,8 @@ def _spreads(geometry: Geometry) -> tuple[Values, Values, Values]:
     """Return each region's centroid, root mean square radius and elongation."""
     complex_, parents, sizes = geometry.complex, geometry.parents, geometry.sizes()
     centroids = complex_.first_moments(geometry.of_cell, len(parents))
-    accumulate(parents, centroids)
     axes = tuple(range(complex_.space.dimension))
-    _divide(axes, sizes, centroids)
+    _merge_centroids(parents, axes, sizes, centroids)
     scatter = complex_.second_moments(geometry.of_cell, centroids)
     radii, elongations = np.empty((2, len(parents)))
     _merge_scatter(parents, axes, sizes, centroids, scatter, radii, elongations)
@@ -127,11 +142,16 @@ def _complex_moments(geometry: Geometry, order: int) -> Complexes:
 
 
 @compiled
-def _divide(axes: tuple[int, ...], sizes: Values, centroids: Values) -> None:
-    for region in range(len(sizes)):
+def _merge_centroids(
+    parents: Indices, axes: tuple[int, ...], sizes: Values, moments: Values
+) -> None:
+    """Add each region's first moments to its parent's, and divide them by its size."""
+    for region in range(len(parents)):
+        prefetch(moments, parents[min(region + 32, len(parents) - 1)])
         scale = 1 / sizes[region] if sizes[region] > 0 else 0.0
         for axis in range(len(axes)):
-            centroids[region, axis] *= scale
+            moments[parents[region], axis] += moments[region, axis]
+            moments[region, axis] *= scale
 
 
 @compiled
@@ -198,11 +218,32 @@ def _merge_moments(
 
 
 @compiled
-def _mean_lengths(
-    moments: Complexes, order: int, regions: Indices, out: Values
+def _write_moments(
+    orders: Longs,
+    rows: Longs,
+    elongations: Values,
+    moments: Complexes,
+    regions: Indices,
+    out: Values,
+    sizes: Values,
+    noise: float,
+    exponent: float,
 ) -> None:
+    """Write the moments of these orders into these rows. Order 0 is the elongation."""
     for k in range(len(regions)):
-        prefetch(moments, regions[min(k + 16, len(regions) - 1)])
-        z, scale = moments[regions[k], order], 1 / moments[regions[k], 0].real
-        x, y = z.real * scale, z.imag * scale
-        out[k] = math.sqrt(x * x + y * y)
+        ahead, region = regions[min(k + 16, len(regions) - 1)], unsigned(regions[k])
+        prefetch(elongations, ahead)
+        prefetch(moments, ahead)
+        prefetch(moments, ahead + 1)  # a row is longer than a cache line
+        for j in range(len(rows)):
+            value = elongations[region]
+            if orders[j]:
+                z, scale = (
+                    moments[region, unsigned(orders[j])],
+                    1 / moments[region, 0].real,
+                )
+                x, y = z.real * scale, z.imag * scale
+                value = math.sqrt(x * x + y * y)
+            out[unsigned(rows[j]), k] = unless_rounding(
+                value, region, sizes, noise, exponent
+            )

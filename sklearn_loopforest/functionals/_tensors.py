@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import allow_interrupt, compiled, helper, prefetch, unsigned
-from .._cycles import Geometry, shared
+from .._cycles import Geometry
 from .._types import OUTSIDE, Complexes, Fields, Indices, Longs, Values
 from . import _tensor_plan as rows
-from ._tensor_plan import BATCH, Plan, Powers, plan_for
+from ._tensor_plan import BATCH, Plan
 
 
 class _Events(NamedTuple):
@@ -28,12 +28,9 @@ class _Events(NamedTuple):
     first_parts: Indices  # for each region, where its subtree begins
 
 
-@shared
-def boundary_moments(
-    geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
-) -> Values:
+def boundary_moments(geometry: Geometry, signed: bool, plan: Plan) -> Values:
     """Return a table with a column for each moment, and a row for each *place*."""
-    plan, layout, sides = plan_for(moments), geometry.layout(), geometry.sides(signed)
+    layout, sides = geometry.layout(), geometry.sides(signed)
     parents, complex_ = geometry.parents, geometry.complex
     centre, radius = complex_.spread() if plan.reads_offset else ((0, 0), 1.0)
     edges = complex_.coordinates(complex_.side_corners(sides.numbers))
@@ -43,7 +40,7 @@ def boundary_moments(
     stack = np.empty((depth + 1, plan.n_sums + 1), np.complex128)
     room = plan.table.copy(), stack, np.empty(plan.n_degrees + 1)
     table, sample = (
-        np.empty((len(parents), len(moments))),
+        np.empty((len(parents), len(plan.readings))),
         (complex(centre[0], centre[1]), radius),
     )
     if len(edges):
