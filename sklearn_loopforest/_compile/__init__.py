@@ -1,6 +1,6 @@
 """What compiled kernels share: compiling, its cache, array types and tree sums."""
 
-from ._arrays import all_between, count_up_to, ranking
+from ._arrays import all_between, count_below, ranking
 from ._interrupts import allow_interrupt
 from ._jit import (
     CACHED_ROWS,

@@ -36,14 +36,16 @@ def all_between(values: Values, low: float, high: float) -> bool:
 
 
 @helper
-def count_up_to(rising: Values, value: float) -> int:
-    """Count the entries that are no greater than `value`, without a branch."""
+def count_below(rising: Values, value: float, or_equal: bool) -> int:
+    """Do what ``searchsorted`` does, on the right if `or_equal`, without a branch."""
     low, span = 0, len(rising)
     while span > 1:
         half = span >> 1
-        low += half * (rising[unsigned(low + half - 1)] <= value)
+        entry = rising[unsigned(low + half - 1)]
+        low += half * (entry <= value if or_equal else entry < value)
         span -= half
-    return low + 1 if span and rising[unsigned(low)] <= value else low
+    entry = rising[unsigned(low)] if span else np.nan
+    return low + (entry <= value if or_equal else entry < value)
 
 
 @compiled

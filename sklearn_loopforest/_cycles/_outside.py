@@ -6,7 +6,7 @@ chain of regions, each the parent of the last.
 
 import numpy as np
 
-from .._compile import compiled
+from .._compile import compiled, count_below
 from .._sweep import Tree
 from .._types import OUTSIDE, Indices, Values
 from ..complexes import Sides
@@ -16,21 +16,15 @@ from ._geometry import Geometry, shared
 class _Chain(Geometry):
     def __init__(self, tree: Tree, closings: Values, rising: Values) -> None:
         self._rising = rising
-        # How many of the radii find each cell outside. The spare row always is.
-        self._labels = np.empty(len(closings) + 1, np.int32)
-        self._labels[:-1], self._labels[-1] = rising.searchsorted(closings), len(rising)
+        self._labels, of_cell = np.empty((2, len(closings) + 1), np.int32)
         # The region of each index, of which the last stands for none.
         self._regions = np.arange(len(rising) + 1, dtype=np.int32)
         self._regions[-1] = OUTSIDE
-        of_cell = self._regions.take(self._labels)
+        _label(closings, rising, self._labels, of_cell)
         super().__init__(tree.complex, self._regions[1:], of_cell, rising)
 
     def _outside_sides(self, signed: bool) -> Sides:
-        numbers, enters, leaves = self.complex.outside_sides(
-            self._labels, self._rising, signed
-        )
-        (present,) = (enters < leaves).nonzero()
-        return Sides(numbers.take(present), enters.take(present), leaves.take(present))
+        return self.complex.outside_sides(self._labels, self._rising, signed)
 
 
 class Outlines(_Chain):
@@ -94,3 +88,12 @@ def _inherit(
     for cell in range(len(closings)):
         if of_cell[cell] != OUTSIDE:
             closings[cell] = starts[of_cell[cell]]
+
+
+@compiled
+def _label(closings: Values, rising: Values, labels: Indices, of_cell: Indices) -> None:
+    """Count the radii that find each cell outside. The spare row always is."""
+    labels[-1], of_cell[-1] = len(rising), OUTSIDE
+    for cell in range(len(closings)):
+        count = labels[cell] = count_below(rising, closings[cell], False)
+        of_cell[cell] = count if count < len(rising) else OUTSIDE

@@ -6,7 +6,7 @@ over the widest window inside the bar that is centred on x.
 
 import numpy as np
 
-from .._compile import allow_interrupt, compiled, count_up_to, helper, unsigned, wide
+from .._compile import allow_interrupt, compiled, count_below, helper, unsigned, wide
 from .._types import Fields, Longs, Values
 from ._profiles import Profiles
 
@@ -45,7 +45,7 @@ def ranked_bars(profiles: Profiles, row: int, radius: float) -> tuple[Longs, Val
 @helper
 def points_inside(profiles: Profiles, bar: int, grid: Values) -> tuple[int, int]:
     """Return the range of the grid points strictly between a bar's birth and death."""
-    low = high = count_up_to(grid, profiles.starts[profiles.offsets[bar]])
+    low = high = count_below(grid, profiles.starts[profiles.offsets[bar]], True)
     while high < len(grid) and grid[high] < profiles.deaths[bar]:
         high += 1
     return low, high

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled, count_up_to, in_parts
+from .._compile import compiled, count_below, in_parts
 from .._cycles import HoleGeometry
 from .._sweep import Tree
 from .._types import Indices, Longs, Values
@@ -95,9 +95,7 @@ def _add_profiles(profiles: Profiles, bars: Longs, grid: Values, sums: Values) -
     offsets, starts, deaths, values, _ = profiles
     for bar in bars:
         step, last = offsets[bar], offsets[bar + 1] - 1
-        j = count_up_to(grid, starts[step])
-        while j and grid[j - 1] == starts[step]:
-            j -= 1
+        j = count_below(grid, starts[step], False)
         while j < len(grid) and grid[j] < deaths[bar]:
             while step < last and starts[step + 1] <= grid[j]:
                 step += 1

@@ -123,7 +123,7 @@ class Complex(ABC):
         """Return the sides of the outside, facing out of it, at some rising radii.
 
         `labels` counts the radii at which each cell is outside. A side counts at the
-        radii with the indices [enters, leaves), which may be none.
+        radii with the indices [enters, leaves), of which there is at least one.
         """
 
     @abstractmethod

@@ -5,8 +5,8 @@
 
 from typing import NamedTuple
 
-from .._compile import compiled, helper, prefetch
-from .._types import OUTSIDE, Complexes, Indices, Values
+from .._compile import allow_interrupt, compiled, helper, prefetch, unsigned
+from .._types import OUTSIDE, Complexes, Fields, Indices, Values
 
 
 class Solid(NamedTuple):
@@ -18,7 +18,7 @@ class Solid(NamedTuple):
 
 @compiled
 def tally(
-    solid: Solid,
+    fields: Fields,
     axes: tuple[int, ...],
     values: Values,
     cycles: Values,
@@ -26,10 +26,12 @@ def tally(
     firsts: Indices,
 ) -> None:
     """Fill the arrays of a `Tally`, given the table of the cycles' sizes."""
+    solid = Solid(*fields)
     for region in range(len(sums)):
         sums[region, 1] = cycles[region, 0] + cycles[region, 1]
         firsts[region] = len(solid.vertices)
     for cell in range(len(solid.cells)):
+        allow_interrupt(cell)
         region = solid.of_cell[cell]
         if region == OUTSIDE:
             continue
@@ -43,7 +45,7 @@ def tally(
 
 @compiled
 def tie_sums(
-    solid: Solid,
+    fields: Fields,
     axes: tuple[int, ...],
     values: Values,
     walls: Indices,
@@ -52,7 +54,9 @@ def tie_sums(
     table: Values,
 ) -> None:
     """Fill the table of `Complex.tie_sums`. `walls` lists each cell's facets."""
+    solid = Solid(*fields)
     for cell in range(len(solid.cells)):
+        allow_interrupt(cell)
         if solid.of_cell[cell] == OUTSIDE:
             continue
         row, leads = table[solid.of_cell[cell]], 0.0
@@ -70,8 +74,10 @@ def tie_sums(
 
 
 @compiled
-def first_moments(solid: Solid, axes: tuple[int, ...], table: Values) -> None:
+def first_moments(fields: Fields, axes: tuple[int, ...], table: Values) -> None:
+    solid = Solid(*fields)
     for cell in range(len(solid.cells)):
+        allow_interrupt(cell)
         prefetch(table, _region_ahead(solid, cell))
         region = solid.of_cell[cell]
         for axis in range(len(axes) if region != OUTSIDE else 0):
@@ -80,14 +86,14 @@ def first_moments(solid: Solid, axes: tuple[int, ...], table: Values) -> None:
 
 @compiled
 def second_moments(
-    solid: Solid,
+    fields: Fields,
     axes: tuple[int, ...],
-    start: int,
-    stop: int,
     centroids: Values,
     table: Values,
 ) -> None:
-    for cell in range(start, stop):
+    solid = Solid(*fields)
+    for cell in range(len(solid.cells)):
+        allow_interrupt(cell)
         prefetch(centroids, _region_ahead(solid, cell))
         prefetch(table, _region_ahead(solid, cell))
         region = solid.of_cell[cell]
@@ -100,10 +106,12 @@ def second_moments(
 
 @compiled
 def planar_moments(
-    solid: Solid, centroids: Values, radii: Values, table: Complexes
+    fields: Fields, centroids: Values, radii: Values, table: Complexes
 ) -> None:
     """Over a triangle, z**k averages to the corners' mean monomial of degree k."""
+    solid = Solid(*fields)
     for cell in range(len(solid.cells)):
+        allow_interrupt(cell)
         ahead = _region_ahead(solid, cell)
         prefetch(centroids, ahead)
         prefetch(radii, ahead)
@@ -155,7 +163,8 @@ def _second_moment(
 
 @helper
 def _offset(solid: Solid, cell: int, corner: int, axis: int) -> float:
-    return solid.vertices[solid.cells[cell, corner], axis] - solid.vertices[0, axis]
+    vertex = unsigned(solid.cells[cell, corner])
+    return solid.vertices[vertex, axis] - solid.vertices[0, axis]
 
 
 @helper

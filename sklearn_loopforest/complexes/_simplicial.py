@@ -8,12 +8,15 @@ import numpy as np
 from .._compile import (
     CACHED_ROWS,
     add_change,
+    allow_interrupt,
     coarse_for,
     compiled,
-    in_parts,
+    count_below,
     lies_above,
     prefetch,
     totals_by,
+    unsigned,
+    wide,
 )
 from .._geometry.triangulation import (
     Frame,
@@ -25,7 +28,7 @@ from .._geometry.triangulation import (
 )
 from .._geometry.values import Schedule, as_given
 from .._samples import Placement
-from .._types import Complexes, Indices, Longs, Values, owned
+from .._types import Complexes, Fields, Indices, Longs, Values, owned
 from . import _simplex_integrals as integrals
 from ._base import Complex, narrowed
 from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally
@@ -120,16 +123,13 @@ class Simplicial(Complex):
         room = len(cells) * self.mesh.cells.shape[1] + 1
         found = Sides.with_room(room)
         leaves_at = holes.leaves_at(signed)
-        n = _list_sides(self.mesh, holes.of_cell, leaves_at, cells, region, found)
+        n = _list_sides(self.mesh[:], holes.of_cell, leaves_at, cells, region, *found)
         return found.first(n)
 
     def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
-        leaves = labels.take(self.mesh.sides)
-        if signed:
-            enters = radii.searchsorted(self.schedule.facets).astype(np.int32).repeat(2)
-        else:
-            enters = leaves[:, ::-1].ravel()
-        return Sides(np.arange(leaves.size), enters, leaves.ravel())
+        found = Sides.with_room(self.mesh.sides.size + 1)
+        facets = self.mesh.sides, self.schedule.facets
+        return found.first(_list_outside(*facets, labels, radii, signed, *found))
 
     def given_values(self, cells: Longs) -> Values:
         values = self.schedule.cells.take(cells)
@@ -156,9 +156,10 @@ class Simplicial(Complex):
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:
         return totals_by(of_cell, self.cell_sizes, n_regions)
 
-    def _solid(self, of_cell: Indices) -> integrals.Solid:
+    def _solid(self, of_cell: Indices) -> Fields:
+        """Return the fields of an `integrals.Solid`."""
         frame, cells = self._placed
-        return integrals.Solid(frame.vertices, cells, self.cell_sizes, of_cell)
+        return frame.vertices, cells, self.cell_sizes, of_cell
 
     def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
         table = np.zeros((n_regions + 1, self.space.dimension))
@@ -168,8 +169,7 @@ class Simplicial(Complex):
     def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
         table = np.zeros((len(centroids), sum(self._axes) + len(self._axes)))
         solid = self._solid(of_cell)
-        for start, stop in in_parts(len(solid.cells)):
-            integrals.second_moments(solid, self._axes, start, stop, centroids, table)
+        integrals.second_moments(solid, self._axes, centroids, table)
         return table
 
     def planar_moments(
@@ -269,6 +269,7 @@ def _add_facets(
 ) -> None:
     coarse = coarse_for(sizes, 2)
     for facet in range(len(sides)):
+        allow_interrupt(facet)
         if CACHED_ROWS <= facet < len(sides) - 16:
             prefetch(table, leaves_at[facet + 16])
             prefetch(table, of_cell[sides[facet + 16, 1]])
@@ -280,19 +281,45 @@ def _add_facets(
 
 @compiled
 def _list_sides(
-    mesh: Mesh,
+    fields: Fields,
     of_cell: Indices,
     leaves_at: Indices,
     cells: Longs,
     region: int,
-    found: Sides,
+    numbers: Longs,
+    enters: Indices,
+    leaves: Indices,
+) -> int:
+    mesh, count = Mesh(*fields), 0
+    for k in range(len(cells)):
+        allow_interrupt(k)
+        cell = unsigned(cells[k])
+        for slot in range(mesh.cells.shape[1]):
+            facet, at = unsigned(mesh.cell_facets[cell, slot]), unsigned(count)
+            first, last = of_cell[cell], leaves_at[facet]
+            numbers[at] = 2 * facet + (mesh.sides[facet, 1] == cell)
+            enters[at], leaves[at] = first, last
+            count += lies_above(last, max(first, region))
+    return count
+
+
+@compiled
+def _list_outside(
+    sides: Indices,
+    values: Values,
+    labels: Indices,
+    radii: Values,
+    signed: bool,
+    numbers: Longs,
+    enters: Indices,
+    leaves: Indices,
 ) -> int:
     count = 0
-    for k in range(len(cells)):
-        cell = cells[k]
-        for slot in range(mesh.cells.shape[1]):
-            facet = mesh.cell_facets[cell, slot]
-            found.numbers[count] = 2 * facet + (mesh.sides[facet, 1] == cell)
-            found.enters[count], found.leaves[count] = of_cell[cell], leaves_at[facet]
-            count += lies_above(leaves_at[facet], max(of_cell[cell], region))
+    for facet in range(len(sides)):
+        ends = wide(labels[sides[facet, 0]]), wide(labels[sides[facet, 1]])
+        present_from = count_below(radii, values[facet], False) if signed else 0
+        for k in range(2):
+            first, at = present_from if signed else ends[1 - k], unsigned(count)
+            numbers[at], enters[at], leaves[at] = 2 * facet + k, first, ends[k]
+            count += first < ends[k]
     return count

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._compile import compiled, unsigned
 from .._geometry.triangulation import Mesh
-from .._types import OUTSIDE, Indices, Values
+from .._types import OUTSIDE, Fields, Indices, Values
 from ._records import Holes
 
 _NEXT, _PREVIOUS = 0, 1
@@ -21,7 +21,7 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
     n_facets, n_holes = len(mesh.facets), len(holes.parents)
     links, angles = np.empty((2 * n_facets, 2), np.int32), np.empty(2 * n_facets)
     headings, table = np.empty(n_facets), np.zeros((n_holes + 1, 2))
-    _link_cells(vertices, mesh, holes.of_cell, headings, links, angles, table)
+    _link_cells(vertices, mesh[:], holes.of_cell, headings, links, angles, table)
     first, after = np.full(n_holes + 1, -1, np.int32), np.empty(n_facets, np.int32)
     _splice(holes.leaves_at(signed), first, after, links, angles, table)
     return table
@@ -30,7 +30,7 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
 @compiled
 def _link_cells(
     vertices: Values,
-    mesh: Mesh,
+    fields: Fields,
     of_cell: Indices,
     headings: Values,
     links: Indices,
@@ -38,6 +38,7 @@ def _link_cells(
     table: Values,
 ) -> None:
     """Make each cell a loop."""
+    mesh = Mesh(*fields)
     for facet in range(len(headings)):
         if max(of_cell[mesh.sides[facet, 0]], of_cell[mesh.sides[facet, 1]]) == OUTSIDE:
             continue

@@ -105,16 +105,17 @@ class OutlineProfile(FunctionalSummary):
                 "a field's values are no lengths, so they cannot be multiples of the "
                 "sample's radius. Set relative=False, and give values as radii."
             )
+        values = np.zeros((len(self.functionals_), len(self.radii_)))
+        if not complex_.has_cells:
+            return Measured(values, _NOTHING)
         order = self.radii_.argsort()
-        values, span = np.zeros((len(self.functionals_), len(order))), _NOTHING
-        if complex_.has_cells:
-            radii = self._lf_radii(forest)[order]
-            outlines = Outlines(forest._tree, radii + slack(radii, forest._noise))
-            regions = np.arange(len(radii), dtype=np.int32)
-            regions = regions[outlines.occupied(regions)]
-            values[:, order[regions]] = self._lf_functionals.measure(outlines, regions)
-            span = (radii[regions[0]], radii[-1]) if len(regions) else _NOTHING
-        return Measured(values, span)
+        radii = self._lf_radii(forest).take(order)
+        outlines = Outlines(forest._tree, radii + slack(radii, forest._noise))
+        first = outlines.sizes().searchsorted(0.0, "right")  # The interior only grows.
+        regions = np.arange(first, len(radii), dtype=np.int32)
+        values[:, first:] = self._lf_functionals.measure(outlines, regions)
+        span = (radii[first], radii[-1]) if len(regions) else _NOTHING
+        return Measured(values.take(order.argsort(), axis=1), span)
 
     def row(self, measured: Measured) -> Values:
         return measured.values.reshape(-1)
