@@ -38,7 +38,6 @@ wide: Callable[[Any], Any] = (
 )
 
 CACHED_ROWS = 4096  # Fewer rows stay in the processor's cache without `prefetch`.
-_ROWS_PER_CALL = 1 << 20
 
 
 def compiled(function: _Function) -> _Function:
@@ -64,8 +63,8 @@ def helper(function: _Function) -> _Function:
     return register_jitable(**options)(function)
 
 
-def in_parts(count: int, size: int = _ROWS_PER_CALL) -> list[tuple[int, int]]:
-    """Cut a long loop into ranges. Python takes a Ctrl-C only between two calls."""
+def in_parts(count: int, size: int) -> list[tuple[int, int]]:
+    """Cut a long job into ranges of at most `size` items."""
     if count <= size:
         return [(0, count)]
     return [(start, min(start + size, count)) for start in range(0, count, size)]

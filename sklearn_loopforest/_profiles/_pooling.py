@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import compiled, in_parts
-from .._types import Longs, Values
+from .._types import Fields, Longs, Values
 from ._profiles import Profiles
 
 BAR_QUANTITIES = "birth", "death", "persistence"
@@ -42,7 +42,7 @@ class Pooling:
         means = np.zeros((1, len(powers), n_rows + 3))
         stages = np.zeros((1, len(powers), n_stages, n_rows))
         self.pool = pool = Pool(stages, means, np.zeros(means.shape), np.zeros((1, 2)))
-        _weigh(profiles, powers, without, weights, lives, pool.totals[0])
+        _weigh(profiles[:], powers, without, weights, lives, pool.totals[0])
         for start, stop in in_parts(n_bars, 128):
             averages = profiles.averages(n_stages, start, stop)
             _add_stages(averages, start, weights, lives, stages[0])
@@ -104,7 +104,7 @@ def _write_columns(
 
 @compiled
 def _weigh(
-    profiles: Profiles,
+    fields: Fields,
     powers: Values,
     without: int,
     weights: Values,
@@ -112,7 +112,7 @@ def _weigh(
     totals: Values,
 ) -> None:
     """Give each power weights that add up to 1, and note the bars' own quantities."""
-    shortest, longest = np.inf, 0.0
+    profiles, shortest, longest = Profiles(*fields), np.inf, 0.0
     for bar in range(len(lives)):
         birth, death = profiles.starts[profiles.offsets[bar]], profiles.deaths[bar]
         lives[bar, -3], lives[bar, -2], lives[bar, -1] = birth, death, death - birth
@@ -123,7 +123,14 @@ def _weigh(
     for p in range(len(powers)):
         heaviest, total = longest if powers[p] >= 0 else shortest, 0.0
         for bar in range(len(lives)):
-            weight = (lives[bar, -1] / heaviest) ** powers[p] if bar != without else 0.0
+            share = lives[bar, -1] / heaviest
+            weight = (
+                0.0
+                if bar == without
+                else share
+                if powers[p] == 1
+                else share ** powers[p]
+            )
             weights[bar, p], total = weight, total + weight
         for bar in range(len(lives)):
             weights[bar, p] /= total

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled, count_below, in_parts
+from .._compile import allow_interrupt, compiled, count_below
 from .._cycles import HoleGeometry
 from .._sweep import Tree
-from .._types import Indices, Longs, Values
+from .._types import Fields, Indices, Longs, Values
 from ..functionals import FunctionalSet
 
 
@@ -37,7 +37,7 @@ class Profiles(NamedTuple):
         """
         stop = len(self.deaths) if stop is None else stop
         table = np.zeros((stop - start, n_stages + 1, len(self.values)))
-        _average(self, start, table)
+        _average(self[:], start, table)
         return table
 
 
@@ -60,7 +60,7 @@ def measure_profiles(
 
 
 @compiled
-def _average(profiles: Profiles, start: int, table: Values) -> None:
+def _average(profiles: Fields, start: int, table: Values) -> None:
     offsets, starts, deaths, values, _ = profiles
     n_stages = table.shape[1] - 1
     for row in range(len(table)):
@@ -85,15 +85,15 @@ def sum_profiles(profiles: Profiles, grid: Values, bars: Longs | None = None) ->
     """Add up the profiles of some bars, or of all, as (n_functionals, len(grid))."""
     bars = np.arange(len(profiles.deaths)) if bars is None else bars
     sums = np.zeros((len(grid), len(profiles.values)))
-    for start, stop in in_parts(len(bars), 1 << 18):
-        _add_profiles(profiles, bars[start:stop], grid, sums)
+    _add_profiles(profiles[:], bars, grid, sums)
     return sums.T / (profiles.size or 1.0)
 
 
 @compiled
-def _add_profiles(profiles: Profiles, bars: Longs, grid: Values, sums: Values) -> None:
+def _add_profiles(profiles: Fields, bars: Longs, grid: Values, sums: Values) -> None:
     offsets, starts, deaths, values, _ = profiles
     for bar in bars:
+        allow_interrupt(bar)
         step, last = offsets[bar], offsets[bar + 1] - 1
         j = count_below(grid, starts[step], False)
         while j < len(grid) and grid[j] < deaths[bar]:

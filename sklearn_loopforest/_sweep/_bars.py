@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled, helper, prefetch, ranking, unsigned
-from .._types import OUTSIDE, Indices, Longs, Values
+from .._compile import allow_interrupt, compiled, helper, prefetch, ranking, unsigned
+from .._types import OUTSIDE, Fields, Indices, Longs, Values
 from ..complexes import Complex, Holes
 from ._ties import break_ties
 
@@ -45,7 +45,7 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
         deaths,  # no longer needed
     )
     order, places = ranking(shortness[:-1]), np.empty(n_holes + 1, np.int32)
-    _follow(holes.starts, holes.ends, heirs, firsts, order, places, bars)
+    _follow(holes.starts, holes.ends, heirs, firsts, order, places, bars[:])
     return bars
 
 
@@ -104,10 +104,10 @@ def _follow(
     firsts: Indices,
     order: Longs,
     places: Indices,
-    bars: Bars,
+    fields: Fields,
 ) -> None:
     """Write each bar's steps. Looping over holes avoids dependent memory loads."""
-    places[OUTSIDE] = 0
+    bars, places[OUTSIDE] = Bars(*fields), 0
     for hole in range(len(starts)):  # first count the steps from each hole on
         _prefetch_heir(places, heirs, hole + 32)
         places[hole] = places[heirs[hole]] + 1
@@ -117,6 +117,7 @@ def _follow(
         bars.offsets[bar + 1] = bars.offsets[bar] + places[first]
         places[first] = bars.offsets[bar]
     for hole in range(len(starts) - 1, -1, -1):
+        allow_interrupt(hole)
         _prefetch_heir(places, heirs, hole - 32)
         prefetch(bars.steps, places[max(hole - 16, 0)])
         prefetch(bars.starts, places[max(hole - 16, 0)])

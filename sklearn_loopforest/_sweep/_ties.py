@@ -4,7 +4,7 @@ import numpy as np
 
 from .._compile import accumulate, compiled, helper
 from .._geometry.values import RELATIVE
-from .._types import OUTSIDE, Indices, Values
+from .._types import OUTSIDE, Fields, Indices, Values
 from ..complexes import Complex, Holes, Tally
 
 _NO_SHAPES = np.empty((0, 0))
@@ -20,13 +20,13 @@ def break_ties(complex_: Complex, holes: Holes, deaths: Values, heirs: Indices) 
     splits = holes.parents, holes.starts, deaths
     accumulate(holes.parents, tally.sums)
     rows = np.zeros(len(heirs), np.int32)
-    undecided = _challenge(*splits, tally, _NO_SHAPES, rows, noise, heirs)
+    undecided = _challenge(*splits, tally[:], _NO_SHAPES, rows, noise, heirs)
     if undecided and complex_.compares_shapes:
         n_rows = _number_undecided(holes.parents, rows)
         shapes = complex_.tie_sums(holes.of_cell, rows, n_rows)
         centre, dimension = complex_.centre(), complex_.space.dimension
         _to_invariants(holes.parents, rows, tally.sums, centre, dimension, shapes)
-        _challenge(*splits, tally, shapes, rows, noise, heirs)
+        _challenge(*splits, tally[:], shapes, rows, noise, heirs)
 
 
 @compiled
@@ -75,7 +75,7 @@ def _challenge(
     parents: Indices,
     starts: Values,
     deaths: Values,
-    tally: Tally,
+    fields: Fields,
     shapes: Values,
     rows: Indices,
     noise: float,
@@ -85,6 +85,7 @@ def _challenge(
 
     Without `shapes`, mark such parts in `rows`. With them, look only at those parts.
     """
+    tally = Tally(*fields)
     firsts, undecided = tally.first_vertices, False
     for hole in range(len(parents)):
         parent = parents[hole]

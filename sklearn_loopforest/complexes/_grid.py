@@ -88,7 +88,7 @@ class Grid(Complex):
         # No two parts share a first corner, so their centroids never decide.
         n = len(holes.parents) + 1
         tally = Tally(np.zeros((n, 3)), np.zeros(n, np.int32), _NO_VERTICES)
-        sums.tally(self._raster, holes.of_cell, holes.ends, tally)
+        sums.tally(self._raster[:], holes.of_cell, holes.ends, *tally[:2])
         return tally
 
     def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
@@ -97,7 +97,7 @@ class Grid(Complex):
         width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
         table = np.zeros((n_rows + 1, width))
         sign = -1.0 if self.negated else 1.0
-        sums.tie_sums(self._raster, of_cell, rows, pixels, sign, table)
+        sums.tie_sums(self._raster[:], of_cell, rows, pixels, sign, table)
         return table
 
     def centre(self) -> Values:
@@ -156,7 +156,7 @@ class Grid(Complex):
 
     def _sides(self, of_cell: Indices, cells: Longs, region: int) -> Sides:
         found = Sides.with_room(2 * self.space.dimension * len(cells) + 1)
-        n = sums.list_sides(self._raster, of_cell, cells, region, found)
+        n = sums.list_sides(self._raster[:], of_cell, cells, region, found)
         return found.first(n)
 
     def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
@@ -197,7 +197,7 @@ class Grid(Complex):
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         n = len(holes.parents) + 1
         table = np.zeros((n, 1))
-        sums.cycle_sizes(self._raster, holes.of_cell, table)
+        sums.cycle_sizes(self._raster[:], holes.of_cell, table)
         return table
 
     def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values | None:
@@ -214,17 +214,17 @@ class Grid(Complex):
 
     def sizes(self, of_cell: Indices, n_regions: int) -> Values:
         table = np.zeros((n_regions + 1, 1))
-        sums.sizes(self._raster, of_cell, table)
+        sums.sizes(self._raster[:], of_cell, table)
         return table
 
     def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
         table = np.zeros((n_regions + 1, self.space.dimension))
-        sums.first_moments(self._raster, of_cell, table)
+        sums.first_moments(self._raster[:], of_cell, table)
         return table
 
     def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
         table = np.zeros((len(centroids), math.comb(self.space.dimension + 1, 2)))
-        sums.second_moments(self._raster, of_cell, centroids, table)
+        sums.second_moments(self._raster[:], of_cell, centroids, table)
         return table
 
     def planar_moments(
@@ -232,7 +232,7 @@ class Grid(Complex):
     ) -> Complexes:
         table = np.zeros((len(centroids), order + 1), np.complex128)
         mixing = sums.pixel_mixing(self._raster.sides, order)
-        sums.planar_moments(self._raster, of_cell, centroids, radii, mixing, table)
+        sums.planar_moments(self._raster[:], of_cell, centroids, radii, mixing, table)
         return table
 
     def turning(self, holes: Holes, signed: bool) -> Values:

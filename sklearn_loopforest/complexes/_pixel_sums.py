@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import compiled, helper, lies_above, prefetch, unsigned, wide
-from .._types import OUTSIDE, Complexes, Flags, Indices, Longs, Numbers, Values
-from ._records import Holes, Sides, Tally
+from .._types import OUTSIDE, Complexes, Fields, Flags, Indices, Longs, Numbers, Values
+from ._records import Holes, Sides
 
 
 class Raster(NamedTuple):
@@ -66,7 +66,8 @@ def _cycle_change(raster: Raster, of_cell: Indices, cell: int) -> float:
 
 
 @compiled
-def sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
+def sizes(fields: Fields, of_cell: Indices, table: Values) -> None:
+    raster = Raster(*fields)
     for cell in range(len(of_cell)):
         if of_cell[cell] != OUTSIDE:
             table[unsigned(of_cell[cell]), 0] += 1
@@ -75,7 +76,8 @@ def sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
 
 
 @compiled
-def cycle_sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
+def cycle_sizes(fields: Fields, of_cell: Indices, table: Values) -> None:
+    raster = Raster(*fields)
     for cell in range(len(of_cell)):
         prefetch(table, of_cell[min(cell + 32, len(of_cell) - 1)])
         if of_cell[cell] != OUTSIDE:
@@ -83,28 +85,32 @@ def cycle_sizes(raster: Raster, of_cell: Indices, table: Values) -> None:
 
 
 @compiled
-def tally(raster: Raster, of_cell: Indices, values: Values, out: Tally) -> None:
+def tally(
+    fields: Fields, of_cell: Indices, values: Values, sums: Values, firsts: Indices
+) -> None:
+    raster = Raster(*fields)
     for line in range(_n_lines(raster) - 1, -1, -1):
         start, vertex, _, _ = _line(raster, line)
         for k in range(raster.shape[-1] - 1, -1, -1):
             if of_cell[unsigned(start + k)] != OUTSIDE:
                 hole = _region(of_cell, start + k)
-                out.sums[hole, 0] += raster.volume
-                out.sums[hole, 1] += _cycle_change(raster, of_cell, start + k)
-                out.first_vertices[hole] = vertex + k
+                sums[hole, 0] += raster.volume
+                sums[hole, 1] += _cycle_change(raster, of_cell, start + k)
+                firsts[hole] = vertex + k
     for hole in range(len(values)):
-        out.sums[hole, 2] = out.sums[hole, 0] * values[hole]
+        sums[hole, 2] = sums[hole, 0] * values[hole]
 
 
 @compiled
 def tie_sums(
-    raster: Raster,
+    fields: Fields,
     of_cell: Indices,
     rows: Indices,
     pixels: Numbers,
     sign: float,
     table: Values,
 ) -> None:
+    raster = Raster(*fields)
     dimension = len(raster.shape)
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
@@ -150,8 +156,9 @@ def last_facets(
 
 @compiled
 def list_sides(
-    raster: Raster, of_cell: Indices, cells: Longs, region: int, found: Sides
+    fields: Fields, of_cell: Indices, cells: Longs, region: int, found: Sides
 ) -> int:
+    raster = Raster(*fields)
     count, dimension = 0, len(raster.shape)
     for i in range(len(cells)):
         cell = cells[i]
@@ -187,7 +194,8 @@ def locate(
 
 
 @compiled
-def first_moments(raster: Raster, of_cell: Indices, table: Values) -> None:
+def first_moments(fields: Fields, of_cell: Indices, table: Values) -> None:
+    raster = Raster(*fields)
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
@@ -200,8 +208,9 @@ def first_moments(raster: Raster, of_cell: Indices, table: Values) -> None:
 
 @compiled
 def second_moments(
-    raster: Raster, of_cell: Indices, centroids: Values, table: Values
+    fields: Fields, of_cell: Indices, centroids: Values, table: Values
 ) -> None:
+    raster = Raster(*fields)
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
@@ -239,7 +248,7 @@ def pixel_mixing(sides: tuple[float, ...], order: int) -> Values:
 
 @compiled
 def planar_moments(
-    raster: Raster,
+    fields: Fields,
     of_cell: Indices,
     centroids: Values,
     radii: Values,
@@ -247,6 +256,7 @@ def planar_moments(
     table: Complexes,
 ) -> None:
     """Add up the powers of the pixels' centres, and then make the pixels solid."""
+    raster = Raster(*fields)
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compile import ALONE, CACHED_ROWS, compiled, helper, in_parts, prefetch, unite
+from ..._compile import (
+    ALONE,
+    CACHED_ROWS,
+    allow_interrupt,
+    compiled,
+    helper,
+    prefetch,
+    unite,
+)
 from ..._types import OUTSIDE, Flags, Indices, Longs, Values
 from ..values import Schedule
 from ._lattice import SHIFT_BITS
@@ -40,8 +48,7 @@ def find_winding(torus: Torus, schedule: Schedule) -> Winding:
         np.empty((n_cells, 3), np.int64),
     )
     sides, first_facets = torus.mesh.sides.copy(), np.full(dimension, -1)
-    for start, stop in in_parts(len(sides))[::-1]:
-        _join(voids, schedule.order[start:stop], torus.jumps, sides, first_facets)
+    _join(voids, schedule.order, torus.jumps, sides, first_facets)
     placement = np.zeros(n_cells, np.int64)
     _place(voids, placement)
     return Winding(sides, placement, schedule.facets[first_facets])
@@ -53,6 +60,7 @@ def _join(
 ) -> None:
     """Also note the facet with which some void first winds in 1, 2, ... directions."""
     for rank in range(len(order) - 1, -1, -1):
+        allow_interrupt(rank)
         if rank >= CACHED_ROWS:
             _prefetch(voids, order, jumps, sides, rank)
         facet = order[rank]
