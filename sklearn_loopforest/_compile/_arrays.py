@@ -62,7 +62,10 @@ def _settle(values: Values, mask: int, keys: Longs, start: int) -> int:
 
     Return where a run turned out too long for that, or else the length.
     """
-    for k in range(max(start, 1), len(keys)):
+    any_runs = False
+    for k in range(1, len(keys)):
+        any_runs |= (keys[k - 1] ^ keys[k]) & ~mask == 0
+    for k in range(max(start, 1), len(keys) if any_runs else 0):
         key, at = keys[k], k
         while at and _is_after(values, mask, keys[at - 1], key):
             keys[at - 1], keys[at] = key, keys[at - 1]

@@ -16,7 +16,8 @@ from ._geometry import Geometry, shared
 class _Chain(Geometry):
     def __init__(self, tree: Tree, closings: Values, rising: Values) -> None:
         self._rising = rising
-        self._labels, of_cell = np.empty((2, len(closings) + 1), np.int32)
+        self._labels = np.empty(len(closings) + 1, np.int32)
+        of_cell = np.empty(len(closings) + 1, np.int32)
         # The region of each index, of which the last stands for none.
         self._regions = np.arange(len(rising) + 1, dtype=np.int32)
         self._regions[-1] = OUTSIDE

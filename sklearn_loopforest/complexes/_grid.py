@@ -18,7 +18,7 @@ from .._types import Complexes, Flags, Indices, Longs, Numbers, Values, owned
 from . import _pixel_sums as sums
 from ._base import Complex, narrowed
 from ._crofton import add_crossings, crossing_weights
-from ._pixel_order import falling_pixels, framed, framed_shape
+from ._pixel_order import falling_pixels, framed, framed_shape, inside_frame
 from ._records import Backdrop, CellGraph, Holes, Record, Sides, Space, Tally
 
 _NO_VERTICES = np.empty((0, 0))
@@ -176,7 +176,7 @@ class Grid(Complex):
 
     def as_image(self, of_cell: Indices) -> Indices:
         whole = of_cell[:-1].reshape(framed_shape(self._image.shape))
-        return whole[tuple(slice(1, n + 1) for n in self._image.shape)].copy()
+        return whole[inside_frame(self._image.shape)].copy()
 
     def backdrop(self) -> Backdrop:
         if self.source is not None:

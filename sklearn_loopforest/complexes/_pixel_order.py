@@ -27,13 +27,18 @@ def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     return first, *(n | (n >= 32) for n in middle), last + (16 - last) % 32
 
 
+@lru_cache(64)
+def inside_frame(shape: tuple[int, ...]) -> tuple[slice, ...]:
+    return tuple(slice(1, n + 1) for n in shape)
+
+
 def framed(
     image: Numbers, missing: Flags | None, dtype: DTypeLike, absent: float
 ) -> Numbers:
     """Return the image with `absent` around it and in its missing pixels."""
     whole = np.empty(framed_shape(image.shape), dtype)
     whole.fill(absent)
-    inner = whole[tuple([slice(1, n + 1) for n in image.shape])]
+    inner = whole[inside_frame(image.shape)]
     if missing is None:
         inner[...] = image
     else:
@@ -49,7 +54,7 @@ def falling_pixels(
     order = np.empty(count, np.int32)
     least, n_levels = _COUNTED.get(image.dtype.char, (0, 0))
     if 0 < n_levels <= max(256, 8 * count):
-        pixels = framed(image, missing, np.int32, _ABSENT).reshape(-1)
+        pixels = framed(image, missing, np.int32, _ABSENT).ravel()
         bounds, levels = np.zeros(n_levels, np.int32), np.empty(n_levels)
         n_levels = _by_counting(pixels, least, negated, order, bounds, levels)
         return order, bounds[:n_levels], levels[:n_levels]

@@ -22,7 +22,8 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
     links, angles = np.empty((2 * n_facets, 2), np.int32), np.empty(2 * n_facets)
     headings, table = np.empty(n_facets), np.zeros((n_holes + 1, 2))
     _link_cells(vertices, mesh[:], holes.of_cell, headings, links, angles, table)
-    first, after = np.full(n_holes + 1, -1, np.int32), np.empty(n_facets, np.int32)
+    first, after = np.empty(n_holes + 1, np.int32), np.empty(n_facets, np.int32)
+    first.fill(-1)
     _splice(holes.leaves_at(signed), first, after, links, angles, table)
     return table
 

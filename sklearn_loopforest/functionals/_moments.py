@@ -124,7 +124,7 @@ def _spreads(geometry: Geometry) -> tuple[Values, Values, Values]:
     axes = tuple(range(complex_.space.dimension))
     _merge_centroids(parents, axes, sizes, centroids)
     scatter = complex_.second_moments(geometry.of_cell, centroids)
-    radii, elongations = np.empty((2, len(parents)))
+    radii, elongations = np.empty(len(parents)), np.empty(len(parents))
     _merge_scatter(parents, axes, sizes, centroids, scatter, radii, elongations)
     return centroids, radii, elongations
 

@@ -156,33 +156,32 @@ class Circularity(_Size):
 
 def _size_pass(members: Sequence[_Size], rows: Longs, signed: bool) -> Pass:
     formulas = [member._lf_formula for member in members]
-    return partial(_measure_sizes, formulas, rows.tolist(), signed)
+    return partial(_measure_sizes, set(formulas), np.array(formulas), rows, signed)
 
 
 def _measure_sizes(
-    formulas: list[int],
-    rows: list[int],
+    wanted: set[int],
+    formulas: Longs,
+    rows: Longs,
     signed: bool,
     geometry: Geometry,
     regions: Indices,
     out: Values,
 ) -> None:
     d, unit = geometry.complex.space.dimension, geometry.complex.unit
+    power = d if _INTERIOR in wanted else d - 1 if _CYCLE in wanted else -1
+    if (power + 1) * math.log10(unit) < -290:
+        raise ValueError("its sizes are too small for float64. Rescale the data.")
+    cycles = _UNUSED if wanted == {_INTERIOR} else _boundary_sizes(geometry, signed)
+    sizes = _UNUSED if wanted == {_CYCLE} else geometry.sizes()
     constants = d, unit, geometry.density, _ball_ratio(d)
-    for formula, row in zip(formulas, rows, strict=True):
-        if (
-            formula in (_CYCLE, _INTERIOR)
-            and (d + (formula == _INTERIOR)) * math.log10(unit) < -290
-        ):
-            raise ValueError("its sizes are too small for float64. Rescale the data.")
-        cycles = _UNUSED if formula == _INTERIOR else _boundary_sizes(geometry, signed)
-        sizes = _UNUSED if formula == _CYCLE else geometry.sizes()
-        _write_sizes(formula, cycles, sizes, regions, *constants, out[row])
+    _write_sizes(formulas, rows, cycles, sizes, regions, *constants, out)
 
 
 @compiled
 def _write_sizes(
-    formula: int,
+    formulas: Longs,
+    rows: Longs,
     cycles: Values,
     sizes: Values,
     regions: Indices,
@@ -192,15 +191,19 @@ def _write_sizes(
     of_ball: float,
     out: Values,
 ) -> None:
-    for k in range(len(regions)):
-        region = unsigned(regions[k])
-        value = sizes[region] * unit if formula == _INTERIOR else cycles[region]
-        factor = unit if formula < _DEFICIT else value / sizes[region]
-        for _ in range(dimension - 1):  # A power may overflow where this does not.
+    for j in range(len(rows)):
+        formula, row = formulas[j], out[rows[j]]
+        for k in range(len(regions)):
+            region = unsigned(regions[k])
+            value = sizes[region] * unit if formula == _INTERIOR else cycles[region]
+            is_ratio = (formula == _DEFICIT) | (formula == _CIRCULARITY)
+            factor = value / sizes[region] if is_ratio else unit
             value *= factor
-        if formula == _DEFICIT:
-            out[k] = 0.0 if value < (1 + ROUNDING) * of_ball else value - of_ball
-        elif formula == _CIRCULARITY:
-            out[k] = 1.0 if of_ball / value > 1 else of_ball / value
-        else:
-            out[k] = value * density
+            for _ in range(dimension - 2):  # A power may overflow where this does not.
+                value *= factor
+            if formula == _DEFICIT:
+                row[k] = 0.0 if value < (1 + ROUNDING) * of_ball else value - of_ball
+            elif formula == _CIRCULARITY:
+                row[k] = 1.0 if of_ball / value > 1 else of_ball / value
+            else:
+                row[k] = value * density

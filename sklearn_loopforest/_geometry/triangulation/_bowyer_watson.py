@@ -99,7 +99,7 @@ def _locate(t: Triangulation, vertex: int) -> int:
     The walk crosses any facet that the vertex lies beyond. In a regular
     triangulation no such walk can cycle (Edelsbrunner, 1990).
     """
-    cell, came_through = t.counters[NEWEST], -1
+    cell, came_through = wide(unsigned(t.counters[NEWEST])), -1
     if _is_ghost(t, cell):
         cell = _mate(t, cell, _ghost_slot(t, cell)) >> 2
     while True:
@@ -251,6 +251,8 @@ def _refill(t: Triangulation, n_cells: int, n_facets: int, vertex: int) -> None:
         for corner in range(1, len(t.slots)):
             t.corners[cell, corner] = t.boundary[k, corner - 1]
         t.mates[cell, 0], t.mates[beyond >> 2, beyond & 3] = beyond, 4 * cell
+        if len(t.slots) == 3:  # Note the triangle whose edge starts at each vertex.
+            t.labels[_label_row(t, k, 0)] = cell
     t.counters[NEWEST] = new[0]
     _stitch(t, t.ridges, new)
 
@@ -266,8 +268,6 @@ def _stitch(t: Triangulation, ridges: Longs | None, new: Unsigned) -> None:
 @helper
 def _stitch_triangles(t: Triangulation, new: Unsigned) -> None:
     """Join each new triangle to the one whose edge starts where its own ends."""
-    for k in range(len(new)):
-        t.labels[_label_row(t, k, 0)] = new[k]
     for k in range(len(new)):
         cell, following = new[k], t.labels[_label_row(t, k, 1)]
         t.mates[cell, 1], t.mates[following, 2] = 4 * following + 2, 4 * cell + 1
