@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._samples import Items, Sample, SampleWarnings, blame, cloud_refusal
+from .._samples import Items, Sample, SampleWarnings, blame, call_for, cloud_refusal
 from ..complexes import Complex, Space
 from ..filtrations import (
     Alpha,
@@ -67,8 +67,7 @@ class ForestReader:
         """Check and build a single sample."""
         name = "the sample"
         source = self.accept(name, self.check(name, item))
-        with blame(name):
-            forest = source.forest()
+        forest = call_for(name, source.forest)
         self.accept(name, _ready(forest))
         self.note(name, *state_of(forest))
         self.finish()
@@ -89,8 +88,7 @@ class ForestReader:
 
     def check(self, name: str, item: Any) -> Checked:
         """Check an item on its own. The first one that is clear sets the space."""
-        with blame(name):
-            checked = self._check(item)
+        checked = call_for(name, self._check, item)
         if checked.warning:
             self.warnings.add(name, "input", checked.warning)
         if self.space is None and not (checked.refusal or checked.squeezed):

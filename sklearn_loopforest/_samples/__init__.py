@@ -1,6 +1,6 @@
 """From X to checked samples, and the parallel map over them."""
 
-from ._blame import SampleWarnings, blame
+from ._blame import SampleWarnings, blame, call_for
 from ._clouds import as_cloud, as_crystal, check_precision, coordinate_columns
 from ._crystals import atoms_of
 from ._images import (

@@ -1,10 +1,13 @@
 """Name the sample behind an error or a warning."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from .._utils import InvalidParameterError, warn
 from ..exceptions import DataWarning
+
+_Result = TypeVar("_Result")
 
 
 class blame:
@@ -29,6 +32,15 @@ class blame:
             raise named.with_traceback(traceback) from None
         if isinstance(error, Exception):  # An error in a user's code keeps its type.
             error.add_note(f"This happened in {self.name}.")
+
+
+def call_for(name: str, job: Callable[..., _Result], *arguments: Any) -> _Result:
+    """Call a job as if within `blame`, but at no cost while nothing goes wrong."""
+    try:
+        return job(*arguments)
+    except Exception:
+        with blame(name):
+            raise
 
 
 class SampleWarnings:

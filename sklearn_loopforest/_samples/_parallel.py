@@ -17,7 +17,7 @@ from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objec
 from joblib.parallel import get_active_backend
 
 from .._utils import check_integer, refuse
-from ._blame import blame
+from ._blame import call_for
 
 _Result = TypeVar("_Result")
 
@@ -86,9 +86,7 @@ def _results(
     workers = effective_n_jobs(n_jobs)
     if workers == 1 and n_jobs in (None, 1):
         for sample in samples:
-            with blame(sample.name):
-                result = job(sample.data)
-            yield result
+            yield call_for(sample.name, job, sample.data)
         return
 
     prefer = None if holds_gil else "threads"
@@ -137,9 +135,9 @@ def _until_processes_pay(
     seconds = []
     for sample in samples:
         start = time.perf_counter()
-        results = _run(job, [sample])
+        result = call_for(sample.name, job, sample.data)
         seconds.append(time.perf_counter() - start)
-        yield from results
+        yield result
         if len(seconds) == _MANY_SAMPLES // 4:  # The median ignores any compiling.
             rest = samples[len(seconds) :]
             is_long = np.median(seconds) * len(rest) > 2 * _PROCESS_START
@@ -163,8 +161,4 @@ def _batches(
 
 
 def _run(job: Callable[[Any], _Result], batch: list[Sample]) -> list[_Result]:
-    results = []
-    for sample in batch:
-        with blame(sample.name):
-            results.append(job(sample.data))
-    return results
+    return [call_for(sample.name, job, sample.data) for sample in batch]

@@ -2,6 +2,7 @@
 
 import sys
 from copy import deepcopy
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from joblib import effective_n_jobs
 
 from .._compile import all_between, in_parts
 from .._forest import PersistenceForest
-from .._samples import Items, blame
+from .._samples import Items, call_for
 from .._types import MAX_FLOAT, Values
 from .._utils import SMALL, available_memory, check_output_size
 from ._scaling import learn_scaling, scaling_for
@@ -30,11 +31,12 @@ class Job(NamedTuple):
 
     def run(self, forest: PersistenceForest) -> tuple[Any, Any, int]:
         """Return the measure's digest, then the row or the measure and its bytes."""
-        measured = self.summary.measure(forest)
-        digest = self.summary._lf_digest(measured)
-        if self.width is None:
-            return digest, *self.summary._lf_shrink(measured, self.allowance)
-        return digest, _checked_row(self.summary, measured, self.width), 0
+        summary, width, allowance = self
+        measured = summary.measure(forest)
+        digest = summary._lf_digest(measured)
+        if width is None:
+            return digest, *summary._lf_shrink(measured, allowance)
+        return digest, _checked_row(summary, width, measured), 0
 
 
 class Branch:
@@ -65,7 +67,8 @@ class Branch:
             allowance = _UNPRUNED_BYTES // self.items.length
         return Job(self.summary, None if self._waits else self.rows.shape[1], allowance)
 
-    def add(self, digest: Any, result: Any, n_bytes: int) -> None:
+    def add(self, outcome: tuple[Any, Any, int]) -> None:
+        digest, result, n_bytes = outcome
         if self.items.length and not self._waits:
             self.rows[len(self.digests)] = result
         elif self._results is not None:
@@ -90,15 +93,15 @@ class Branch:
             summary._lf_fitted_params.pop(name, None)
         summary._lf_review(self.digests, self.items, training=True)
         if self._waits and measures is not None:
-            self.rows = self._allocate(len(measures))
+            self.rows = rows = self._allocate(len(measures))
+            row_of, name = (
+                partial(_checked_row, summary, rows.shape[1]),
+                self.items.name,
+            )
             # Freeing from the end gives memory back, which is slow one by one.
             for start, stop in reversed(in_parts(len(measures), 256)):
-                for position in range(start, stop):
-                    with blame(self.items.name(position)):
-                        row = _checked_row(
-                            summary, measures[position], self.rows.shape[1]
-                        )
-                    self.rows[position] = row
+                for k in range(start, stop):
+                    rows[k] = call_for(name(k), row_of, measures[k])
                 del measures[start:]
 
     def learn_scaling(self, y: Any) -> Values | None:
@@ -133,7 +136,7 @@ class Branch:
         return width
 
 
-def _checked_row(summary: "Summary", measured: Any, width: int) -> Values:
+def _checked_row(summary: "Summary", width: int, measured: Any) -> Values:
     row = np.asarray(summary.row(measured), dtype=np.float64).ravel()
     if len(row) != width:
         raise ValueError(

@@ -30,7 +30,7 @@ from ..functionals import (
 from ._base import Summary
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Measured:
     """One sample's measure."""
 

@@ -155,7 +155,7 @@ class GeneralizedLandscape(GriddedSummary):
             self.reference_size_ = float(np.median(sizes))
 
     def row(self, measured: Measured) -> Values:
-        return self._lf_layers(measured.values).at(owned(self.grid_)).reshape(-1)
+        return self._lf_layers(measured.values).at(owned(self.grid_)).ravel()
 
     def rows_without(self, measured: Measured, bars: Longs) -> Values:
         places, values, whole = self._lf_omissions(measured)

@@ -147,7 +147,7 @@ def _run(
             for reader, group in groups.items():
                 reader.note(items.name(position), *next(results))
                 for branch in group:
-                    branch.add(*next(results))
+                    branch.add(next(results))
     for branch in branches:
         branch.close()
 
