@@ -1,7 +1,6 @@
 """What compiled kernels share: compiling, its cache, array types and tree sums."""
 
-from ._arrays import all_between, count_below, ranking
-from ._interrupts import allow_interrupt
+from ._arrays import all_between, count_below
 from ._jit import (
     CACHED_ROWS,
     INTERPRETED,
@@ -12,6 +11,8 @@ from ._jit import (
     unsigned,
     wide,
 )
+from ._python import allow_interrupt, sort
+from ._ranking import rank, ranking
 from ._sets import ALONE, find, unite
 from ._trees import (
     Layout,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import allow_interrupt, compiled, helper, prefetch, ranking, unsigned
+from .._compile import allow_interrupt, compiled, helper, prefetch, rank, unsigned
 from .._types import OUTSIDE, Fields, Indices, Longs, Values
 from ..complexes import Complex, Holes
 from ._ties import break_ties
@@ -36,16 +36,15 @@ def find_bars(complex_: Complex, holes: Holes) -> Bars:
     if tied:
         break_ties(complex_, holes, deaths, heirs)
     firsts, shortness = np.empty(n_bars + 1, np.int32), np.empty(n_bars + 1)
-    _list_first_holes(holes.parents, holes.starts, deaths, heirs, firsts, shortness)
     bars = Bars(
         np.empty(n_bars),
         np.empty(n_bars),
         np.empty(n_bars + 1, np.int32),
         np.empty(n_holes, np.int32),
-        deaths,  # no longer needed
+        deaths,
     )
-    order, places = ranking(shortness[:-1]), np.empty(n_holes + 1, np.int32)
-    _follow(holes.starts, holes.ends, heirs, firsts, order, places, bars[:])
+    order, places = np.empty(n_bars, np.int64), np.empty(n_holes + 1, np.int32)
+    _write_bars(*holes[:3], heirs, firsts, shortness, order, places, bars[:])
     return bars
 
 
@@ -80,6 +79,25 @@ def _choose_heirs(parents: Indices, deaths: Values, heirs: Indices) -> tuple[int
 
 
 @compiled
+def _write_bars(
+    starts: Values,
+    ends: Values,
+    parents: Indices,
+    heirs: Indices,
+    firsts: Indices,
+    shortness: Values,
+    order: Longs,
+    places: Indices,
+    fields: Fields,
+) -> None:
+    """Fill the fields of `Bars`, whose `starts` come in with the holes' deaths."""
+    bars = Bars(*fields)
+    _list_first_holes(parents, starts, bars.starts, heirs, firsts, shortness)
+    rank(shortness[:-1], order)
+    _follow(starts, ends, heirs, firsts, order, places, bars)
+
+
+@helper
 def _list_first_holes(
     parents: Indices,
     starts: Values,
@@ -96,7 +114,7 @@ def _list_first_holes(
         bar += heirs[parents[hole]] != hole
 
 
-@compiled
+@helper
 def _follow(
     starts: Values,
     ends: Values,
@@ -104,10 +122,10 @@ def _follow(
     firsts: Indices,
     order: Longs,
     places: Indices,
-    fields: Fields,
+    bars: Bars,
 ) -> None:
     """Write each bar's steps. Looping over holes avoids dependent memory loads."""
-    bars, places[OUTSIDE] = Bars(*fields), 0
+    places[OUTSIDE] = 0
     for hole in range(len(starts)):  # first count the steps from each hole on
         _prefetch_heir(places, heirs, hole + 32)
         places[hole] = places[heirs[hole]] + 1

@@ -11,7 +11,6 @@ from sklearn_loopforest import GeneralizedLandscape, persistence_forest
 from sklearn_loopforest._geometry.exact import _predicates
 from sklearn_loopforest._geometry.triangulation import _delaunay
 from sklearn_loopforest._geometry.triangulation._cloud import prepare
-from sklearn_loopforest._geometry.triangulation._insertion_order import insertion_order
 from sklearn_loopforest._utils import _memory
 from sklearn_loopforest.filtrations import Alpha
 
@@ -132,7 +131,9 @@ def test_predicates_have_the_sign_of_exact_determinants():
 def test_insertion_stays_local_beside_a_far_outlier(dimension):
     points = np.vstack([uniform(20_000, dimension), np.full(dimension, 1e9)])
     points = points[points[:, 0].argsort()]
-    order = insertion_order(points).astype(np.uint32)
+    order = _delaunay._start(
+        points, np.zeros(len(points)), np.arange(dimension + 1)
+    ).ranks
     assert sorted(order) == list(range(len(points)))
     steps = np.linalg.norm(np.diff(points[order], axis=0), axis=1)
     assert np.median(steps) < 2 * len(points) ** (-1 / dimension)

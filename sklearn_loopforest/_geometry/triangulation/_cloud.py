@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compile import compiled, prefetch, ranking
+from ..._compile import compiled, helper, prefetch, rank, ranking
 from ..._samples import bulk_magnitude, noise_of
 from ..._types import Flags, Longs, Numbers, Values, owned
 from ..exact import BITS
@@ -47,9 +47,8 @@ def prepare(sample: Numbers, weighted: bool) -> Cloud:
         return Cloud(Frame(points, none, points[:0], unit, noise), np.empty(0), 0, none)
 
     radii = scaled_radii(sample, unit) if weighted else np.zeros(len(points))
-    rows = ranking(points[:, 0].copy())
-    vertices = working_coordinates(points, rows, unit)
-    count = _sort_ties(vertices, rows, noise, not weighted)
+    rows, vertices = np.empty(len(points), np.int64), np.empty(points.shape)
+    count = _sort_points(points, unit, noise, not weighted, rows, vertices)
     if not count:
         scaled = working_coordinates(points, np.arange(len(points)), unit)
         rows = distinct_rows(scaled, radii, noise)
@@ -72,7 +71,7 @@ def unit_for(extent: float) -> float:
 def working_coordinates(points: Values, rows: Longs, unit: float) -> Values:
     """Return the vertices of a frame."""
     vertices = np.empty((len(rows), points.shape[1]))
-    _gather(points, rows, unit, vertices)
+    _gather_vertices(points, rows, unit, vertices)
     return vertices
 
 
@@ -145,6 +144,21 @@ def _bounds(points: Values) -> tuple[float, float, float]:
 
 
 @compiled
+def _sort_points(
+    points: Values,
+    unit: float,
+    noise: float,
+    merges: bool,
+    rows: Longs,
+    vertices: Values,
+) -> int:
+    """Fill the rows and vertices of a frame. Return what `_sort_ties` does."""
+    rank(points[:, 0], rows)
+    _gather(points, rows, unit, vertices)
+    return _sort_ties(vertices, rows, noise, merges)
+
+
+@helper
 def _gather(points: Values, rows: Longs, unit: float, vertices: Values) -> None:
     for i in range(len(rows)):
         prefetch(points, rows[min(i + 16, len(rows) - 1)])
@@ -153,7 +167,10 @@ def _gather(points: Values, rows: Longs, unit: float, vertices: Values) -> None:
             vertices[i, axis] = np.rint(scaled * _QUANTA) / _QUANTA + 0.0
 
 
-@compiled
+_gather_vertices = compiled(_gather)
+
+
+@helper
 def _sort_ties(vertices: Values, rows: Longs, noise: float, merges: bool) -> int:
     """Do in place what `distinct_rows` does, if the first coordinates are in order.
 
@@ -201,8 +218,8 @@ def _mark_apart(
     The marked ones gather at the start of `order`.
     """
     n_kept = 0
-    for rank in range(len(order)):
-        i, k, apart = order[rank], n_kept - 1, True
+    for place in range(len(order)):
+        i, k, apart = order[place], n_kept - 1, True
         while apart and k >= 0 and heights[i] - heights[order[k]] <= 2 * noise:
             square = 0.0
             for axis in range(balls.shape[1]):

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from ..._compile import compiled, wide
-from ..._types import MAX_INDEX, OUTSIDE, Indices, Longs, Values
+from ..._compile import allow_interrupt, compiled, wide
+from ..._types import MAX_INDEX, OUTSIDE, Fields, Indices, Longs, Values
 from ..._utils import SMALL, check_memory
 from . import _bowyer_watson as bw
-from ._insertion_order import insertion_order
+from ._insertion_order import curve_for, write_order
 
 # For each dimension: the cells per point of a uniform cloud, with some to spare, and
 # the peak bytes per cell on the whole way to features.
@@ -65,26 +65,28 @@ def _start(vertices: Values, weights: Values, simplex: Longs) -> bw.Triangulatio
     rows = _CELLS_PER_POINT[dimension] * n + 64
     if rows * _BYTES_PER_CELL[dimension] > SMALL:
         _check_size(n, dimension, rows, None)
-    balls, ranks = np.empty((n, 4)), np.empty(n, np.int64)
-    order = insertion_order(vertices)
-    reach = _gather(vertices, weights, simplex, order, balls, ranks)
-    t = bw.Triangulation(
+    balls, ranks, keys = np.empty((n, 4)), np.empty(n, np.int64), np.empty(n, np.int64)
+    reach = _gather(
+        vertices, weights, simplex, curve_for(n, dimension), keys, balls, ranks
+    )
+    del keys
+    corners, mates = np.empty((rows, 4), np.uint32), np.empty((rows, 4), np.uint32)
+    corners[: dimension + 2], mates[: dimension + 2] = _FIRST_CELLS[dimension]
+    return bw.Triangulation(
         tuple(range(dimension + 1)),
         balls,
         ranks,
         reach,
-        np.empty((rows, 4), np.uint32),
-        np.empty((rows, 4), np.uint32),
+        corners,
+        mates,
         np.zeros(rows, np.uint32),
         np.empty(rows, np.uint32),
-        np.array([dimension + 2, 0, 0, 0, 1]),
+        np.array((dimension + 2, 0, 0, 0, 1)),
         np.empty(2 * rows, np.uint32),
         np.empty((2 * n + 2, 4), np.uint32),
         np.zeros(n + 1, np.uint32),
         None if dimension == 2 else np.zeros((2048, 2), np.int64),
     )
-    t.corners[: dimension + 2], t.mates[: dimension + 2] = _FIRST_CELLS[dimension]
-    return t
 
 
 def _first_cells(dimension: int) -> tuple[bw.Unsigned, bw.Unsigned]:
@@ -149,16 +151,18 @@ def _gather(
     vertices: Values,
     weights: Values,
     simplex: Longs,
-    order: Longs,
+    curve: Fields,
+    keys: Longs,
     balls: Values,
     ranks: Longs,
 ) -> float:
     """List the simplex, and then the other vertices in order. Return their reach."""
     n, dimension = vertices.shape
+    write_order(vertices, curve, ranks, keys)
     count = dimension + 1
     for k in range(count):
         ranks[k] = simplex[k]
-    for key in order:
+    for key in keys:
         vertex, taken = key & 0xFFFFFFFF, False
         for k in range(dimension + 1):
             taken |= simplex[k] == vertex
@@ -202,6 +206,7 @@ def _harvest(
 ) -> None:
     width = cells.shape[1]
     for row in range(len(numbers)):
+        allow_interrupt(row)
         cell = numbers[row]
         if cell != OUTSIDE:
             for k in range(width):

@@ -5,26 +5,20 @@ short. The biased randomized order of Amenta, Choi and Rote has both: rounds tha
 grow geometrically, each a random subset that runs along a Hilbert curve.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from ..._compile import compiled, helper, ranking, unsigned, wide
-from ..._types import Indices, Longs, Values
+from ..._compile import helper, rank, sort, unsigned, wide
+from ..._types import Fields, Indices, Longs, Values
 
 
-def insertion_order(vertices: Values) -> Longs:
-    """Order vertices that are sorted by x. Return keys whose last 32 bits name them."""
-    n, dimension = vertices.shape
+@lru_cache(1024)
+def curve_for(n: int, dimension: int) -> Fields:
+    """Return the Hilbert curve for so many vertices, as `write_order` takes it."""
     levels = min(n.bit_length() // dimension + 1, 27 // dimension)
-    # Ranks stand in for coordinates, or one far outlier would crowd all the other
-    # points into one box of the curve.
-    orders = tuple([ranking(vertices[:, axis].copy()) for axis in range(1, dimension)])
-    tables = _spread_bits(dimension, levels), _hilbert_steps(dimension)
-    keys = np.empty(n, np.int64)
-    _write_keys(vertices, orders, *tables, levels, n.bit_length(), keys)
-    keys.sort()
-    return keys
+    n_rounds = max(n.bit_length() - 3, 0) // 3
+    return _spread_bits(dimension, levels), _hilbert_steps(dimension), levels, n_rounds
 
 
 @cache
@@ -65,37 +59,33 @@ def _spread_bits(dimension: int, levels: int) -> Longs:
     )
 
 
-@compiled
-def _write_keys(
-    vertices: Values,
-    orders: tuple[Longs, ...],
-    spread: Longs,
-    steps: Indices,
-    levels: int,
-    index_bits: int,
-    keys: Longs,
-) -> None:
-    """Cut each axis into boxes of equal counts, and place the boxes on the curve.
+@helper
+def write_order(vertices: Values, curve: Fields, spare: Longs, keys: Longs) -> None:
+    """Order vertices that are sorted by x. The last 32 bits of each key name one.
 
-    `orders` ranks the vertices along all axes but the first. Equal values share a box.
+    Each axis is cut into boxes of equal counts, and equal values share a box. With
+    equal widths, one far outlier would crowd all the other points into one box.
     """
+    spread, steps, levels, n_rounds = curve
     scale = len(spread) / len(keys)
-    for axis in range(len(orders) + 1):
-        order, box, previous = orders[max(axis - 1, 0)], 0, -np.inf
-        for rank in range(len(keys)):
-            vertex = order[rank] if axis else rank
-            box = int(rank * scale) if vertices[vertex, axis] > previous else box
+    for axis in range(vertices.shape[1]):
+        if axis:
+            rank(vertices[:, axis], spare)
+        box, previous = 0, -np.inf
+        for place in range(len(keys)):
+            vertex = spare[place] if axis else place
+            box = int(place * scale) if vertices[vertex, axis] > previous else box
             keys[vertex] = (keys[vertex] if axis else 0) | spread[box] << axis
             previous = vertices[vertex, axis]
-    _sort_keys(steps, len(orders) + 1, levels, index_bits, keys)
+    _place_on_curve(steps, vertices.shape[1], levels, n_rounds, keys)
+    sort(keys, 0, len(keys))
 
 
 @helper
-def _sort_keys(
-    steps: Indices, dimension: int, levels: int, index_bits: int, keys: Longs
+def _place_on_curve(
+    steps: Indices, dimension: int, levels: int, n_rounds: int, keys: Longs
 ) -> None:
     """Replace octants by the vertex's round, its place on the curve and its number."""
-    n_rounds = max(index_bits - 3, 0) // 3
     for vertex in range(len(keys)):
         # A fixed hash is random enough, and makes every run the same.
         noise = wide(vertex + 1) * 0x2545F4914F6CDD1D

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..._compile import compiled, helper, unsigned, wide
-from ..._types import OUTSIDE, Flags, Indices, Values
+from ..._types import OUTSIDE, Fields, Flags, Indices, Values
 from ..triangulation import Cloud, Mesh
 from ._slivers import absorb_slivers
 from ._snap import Schedule, snap
@@ -25,9 +25,8 @@ def alpha_values(cloud: Cloud, mesh: Mesh, weighted: bool) -> Schedule:
     if (
         vertices.shape[1] == 2
         and not weighted
-        and _planar_radii(vertices, mesh.cells, mesh.cell_facets, cloud.reach, values)
+        and _planar_radii(vertices, mesh[:], cloud.reach, values)
     ):
-        _make_monotone(values, mesh.sides, mesh.cell_facets, cloud.reach)
         return snap(values, n_cells, cloud.frame)
 
     cells, facets = values[:n_cells], values[n_cells:]
@@ -49,7 +48,7 @@ def cech_values(cloud: Cloud, mesh: Mesh) -> Schedule:
 def _finish(cloud: Cloud, mesh: Mesh, powers: Values, weighted: bool) -> Schedule:
     n_cells = len(mesh.cells)
     np.minimum(powers[:n_cells], (_CAP * cloud.reach) ** 2, out=powers[:n_cells])
-    _make_monotone(powers, mesh.sides, mesh.cell_facets, cloud.reach**2)
+    _make_powers_monotone(powers, mesh.sides, mesh.cell_facets, cloud.reach**2)
     if weighted:
         return snap(powers, n_cells, cloud.frame, float(cloud.weights.max()))
     return snap(np.sqrt(powers, out=powers), n_cells, cloud.frame)
@@ -65,7 +64,7 @@ def _attach(facets: Indices, beyond: Flags, powers: Values) -> None:
 _DELAYS = np.array([0.0, np.inf])
 
 
-@compiled
+@helper
 def _make_monotone(
     values: Values, sides: Indices, cell_facets: Indices, reach: float
 ) -> None:
@@ -86,6 +85,9 @@ def _make_monotone(
                 values[cell] = last
 
 
+_make_powers_monotone = compiled(_make_monotone)
+
+
 @helper
 def _lower_facets(values: Values, sides: Indices) -> None:
     """Keep each facet at or below its cells."""
@@ -98,12 +100,10 @@ def _lower_facets(values: Values, sides: Indices) -> None:
 
 
 @compiled
-def _planar_radii(
-    vertices: Values, cells: Indices, cell_facets: Indices, reach: float, radii: Values
-) -> bool:
+def _planar_radii(vertices: Values, mesh: Fields, reach: float, radii: Values) -> bool:
     """Raise zeros to the radii of triangles, then edges. Tell if floats sufficed."""
-    n_cells = len(cells)
-    reliable = True
+    cells, _, sides, cell_facets = mesh
+    n_cells, reliable = len(cells), True
     for cell in range(n_cells):
         a, b = unsigned(cells[cell, 0]), unsigned(cells[cell, 1])
         c = unsigned(cells[cell, 2])
@@ -125,4 +125,5 @@ def _planar_radii(
             at = unsigned(n_cells + cell_facets[cell, slot])
             own = math.sqrt(squares[slot]) / 2
             radii[at] = max(radii[at], radius if obtuse[slot] else own)
+    _make_monotone(radii, sides, cell_facets, reach)
     return reliable

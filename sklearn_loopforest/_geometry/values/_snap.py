@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compile import compiled, helper, prefetch, ranking, unsigned
+from ..._compile import (
+    allow_interrupt,
+    compiled,
+    helper,
+    prefetch,
+    rank,
+    ranking,
+    unsigned,
+)
 from ..._types import Indices, Longs, Values
 from ..triangulation import Frame
 
@@ -36,7 +44,7 @@ def snap(values: Values, n_cells: int, frame: Frame, weight: float = -1.0) -> Sc
     if weight >= 0:
         # Balls that just touch have power 0, where the root would magnify rounding.
         values[np.abs(values) <= _tolerance(0.0, frame.noise, weight)] = 0.0
-    order, ranked = ranking(values), np.empty(len(values) + 1)
+    order, ranked = np.empty(len(values), np.int64), np.empty(len(values) + 1)
     facets = np.empty(len(values) - n_cells + 1, np.int32)
     in_order = _snap(values, order, ranked, frame.noise, weight, frame.unit, facets)
     if not in_order:
@@ -55,6 +63,7 @@ def _snap(
     facets: Indices,
 ) -> bool:
     """Make the values final, and list the facets. Tell if their ties go by number."""
+    rank(values, order)
     any_close = _gather(values, order, ranked, noise, weight)
     in_order = not any_close or _merge(values, order, ranked, noise, weight)
     for k in range(len(values) if weight >= 0 else 0):
@@ -83,6 +92,7 @@ def _gather(
 ) -> bool:
     """List the values in order, and tell whether any two are close."""
     for k in range(len(order)):
+        allow_interrupt(k)
         prefetch(values, order[min(k + 32, len(order) - 1)])
         ranked[k] = values[unsigned(order[k])]
     ranked[-1], n_close = np.inf, 0
