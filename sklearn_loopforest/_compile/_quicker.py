@@ -6,7 +6,18 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.compiler import Compiler
+
+# Kernels have no closures, array expressions or `with`, and nothing to free.
+_NEEDLESS = {
+    "inline_closure_likes",
+    "inline_inlinables",
+    "inline_overloads",
+    "ir_legalization",
+    "nopython_rewrites",
+    "with_lifting",
+}
 
 
 @contextmanager
@@ -22,7 +33,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 
 class KernelCompiler(Compiler):
-    """Optimises a kernel in one round, where numba has another for reference counts.
+    """Leaves out the passes that kernels do not need, and optimises them lightly.
 
     Both compilers replace private methods of numba. If those are ever renamed,
     compiling only takes longer.
@@ -30,10 +41,19 @@ class KernelCompiler(Compiler):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        library = self.state.targetctx.codegen().create_library("loopforest")
+        codegen = self.state.targetctx.codegen()
+        self.state.library = library = codegen.create_library("loopforest")
         library.enable_object_caching()
-        library._optimize_final_module = partial(_optimize_once, library)
-        self.state.library = library
+        # Older releases of numba have no pass builder.
+        if _has(library, "_final_module") and _has(codegen, "_pass_builder", "_tm"):
+            library._optimize_functions = partial(_simplify, codegen._tm)
+            library._optimize_final_module = partial(_optimize, codegen._tm, library)
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class HelperCompiler(KernelCompiler):
@@ -42,10 +62,12 @@ class HelperCompiler(KernelCompiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         library = self.state.library
-        if {"_final_module", "_finalized", "_get_module_for_linking"} <= {
-            *dir(library)
-        }:
+        if _has(library, "_final_module", "_finalized", "_get_module_for_linking"):
             library._optimize_final_module = partial(_leave_to_kernels, library)
+
+
+def _has(owner: object, *names: str) -> bool:
+    return all(hasattr(owner, name) for name in names)
 
 
 def _leave_to_kernels(library: Any) -> None:
@@ -57,11 +79,20 @@ def _leave_to_kernels(library: Any) -> None:
             function.linkage = "available_externally"
 
 
-def _optimize_once(library: Any) -> None:
-    try:  # Level 3 takes longer, and the kernels run no faster.
-        passes, builder = library._codegen._module_pass_manager(opt=2)
-        module = library._final_module
-    except (AttributeError, TypeError):  # Older releases of numba have other passes.
-        type(library)._optimize_final_module(library)
-    else:
-        passes.run(module, builder)
+def _simplify(machine: Any, module: Any) -> None:
+    """Tidy each function, and unroll its loops of a constant length."""
+    module.data_layout = str(machine.target_data)
+    for function in module.functions:
+        if not function.is_declaration:
+            options = llvm.create_pipeline_tuning_options(speed_level=1)
+            builder = llvm.create_pass_builder(machine, options)
+            builder.getFunctionPassManager().run(function, builder)
+
+
+def _optimize(machine: Any, library: Any) -> None:
+    """Optimise a whole kernel. Most loops are too short to gain from unrolling."""
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.loop_vectorization = True
+    options.loop_unrolling = options.loop_interleaving = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(library._final_module, builder)
