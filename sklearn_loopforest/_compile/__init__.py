@@ -8,6 +8,7 @@ from ._jit import (
     helper,
     in_parts,
     prefetch,
+    unrolled,
     unsigned,
     wide,
 )

@@ -18,7 +18,12 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
-from ._quicker import HelperCompiler, KernelCompiler, without_garbage_collection
+from ._quicker import (
+    HelperCompiler,
+    KernelCompiler,
+    UnrollingCompiler,
+    without_garbage_collection,
+)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -40,11 +45,11 @@ wide: Callable[[Any], Any] = (
 CACHED_ROWS = 4096  # Fewer rows stay in the processor's cache without `prefetch`.
 
 
-def compiled(function: _Function) -> _Function:
+def compiled(function: _Function, compiler: type = KernelCompiler) -> _Function:
     """Compile a function that Python calls: on first use, cached, without the GIL."""
     if INTERPRETED:  # Compiled code overflows and divides by zero without a warning.
         return np.errstate(all="ignore")(function)
-    options = {"nogil": True, "pipeline_class": KernelCompiler, **_OPTIONS}
+    options = {"nogil": True, "pipeline_class": compiler, **_OPTIONS}
     dispatcher = numba.njit(**options)(function)
     # Our cache builds on private parts of numba, and needs a writable folder. Where
     # either is missing, each process compiles for itself.
@@ -55,6 +60,11 @@ def compiled(function: _Function) -> _Function:
     dispatcher.compile = without_garbage_collection()(dispatcher.compile)
     dispatcher.compile = _holding_interrupts()(dispatcher.compile)
     return dispatcher
+
+
+def unrolled(function: _Function) -> _Function:
+    """Compile a kernel whose nested loops have constant lengths, and unroll those."""
+    return compiled(function, UnrollingCompiler)
 
 
 def helper(function: _Function) -> _Function:

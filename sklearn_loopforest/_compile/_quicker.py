@@ -35,9 +35,11 @@ def without_garbage_collection() -> Iterator[None]:
 class KernelCompiler(Compiler):
     """Leaves out the passes that kernels do not need, and optimises them lightly.
 
-    Both compilers replace private methods of numba. If those are ever renamed,
+    These compilers replace private methods of numba. If those are ever renamed,
     compiling only takes longer.
     """
+
+    unrolls = False  # Most loops are too short to gain from it.
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -46,14 +48,19 @@ class KernelCompiler(Compiler):
         library.enable_object_caching()
         # Older releases of numba have no pass builder.
         if _has(library, "_final_module") and _has(codegen, "_pass_builder", "_tm"):
-            library._optimize_functions = partial(_simplify, codegen._tm)
-            library._optimize_final_module = partial(_optimize, codegen._tm, library)
+            settings = codegen._tm, self.unrolls
+            library._optimize_functions = partial(_simplify, *settings)
+            library._optimize_final_module = partial(_optimize, *settings, library)
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
         pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]
+
+
+class UnrollingCompiler(KernelCompiler):
+    unrolls = True
 
 
 class HelperCompiler(KernelCompiler):
@@ -79,20 +86,22 @@ def _leave_to_kernels(library: Any) -> None:
             function.linkage = "available_externally"
 
 
-def _simplify(machine: Any, module: Any) -> None:
-    """Tidy each function, and unroll its loops of a constant length."""
+def _simplify(machine: Any, unrolls: bool, module: Any) -> None:
+    """Tidy each function on its own."""
     module.data_layout = str(machine.target_data)
     for function in module.functions:
         if not function.is_declaration:
-            options = llvm.create_pipeline_tuning_options(speed_level=1)
+            options = llvm.create_pipeline_tuning_options(
+                speed_level=3 if unrolls else 1
+            )
             builder = llvm.create_pass_builder(machine, options)
             builder.getFunctionPassManager().run(function, builder)
 
 
-def _optimize(machine: Any, library: Any) -> None:
-    """Optimise a whole kernel. Most loops are too short to gain from unrolling."""
+def _optimize(machine: Any, unrolls: bool, library: Any) -> None:
+    """Optimise a whole kernel. Level 3 takes longer, and gives no faster code."""
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization = True
-    options.loop_unrolling = options.loop_interleaving = False
+    options.loop_unrolling, options.loop_interleaving = unrolls, False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(library._final_module, builder)

@@ -17,6 +17,7 @@ from .._compile import (
     find,
     helper,
     prefetch,
+    unrolled,
     unsigned,
     wide,
 )
@@ -51,7 +52,7 @@ def sweep_cells(graph: CellGraph) -> Holes:
     return holes
 
 
-@compiled
+@unrolled
 def _sweep(fields: Fields, table: Indices, of_cell: Indices) -> tuple[int, int]:
     """Empty the cells. Count the drafts, and those of them that last."""
     graph, drafts = CellGraph(*fields), _drafts_in(table)

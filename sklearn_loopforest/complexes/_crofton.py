@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial import SphericalVoronoi
 
-from .._compile import compiled, helper, unsigned, wide
+from .._compile import helper, unrolled, unsigned, wide
 from .._types import OUTSIDE, Indices, Values
 
 # The kernel takes its steps in this order.
@@ -42,7 +42,7 @@ def crossing_weights(sides: tuple[float, ...]) -> Values:
     return (math.pi / 2 if dimension == 2 else 2) * shares * math.prod(sides) / lengths
 
 
-@compiled
+@unrolled
 def add_crossings(
     steps: tuple[int, ...], weights: Values, of_cell: Indices, table: Values
 ) -> None:

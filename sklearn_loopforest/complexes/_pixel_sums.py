@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled, helper, lies_above, prefetch, unsigned, wide
+from .._compile import compiled, helper, lies_above, prefetch, unrolled, unsigned, wide
 from .._types import OUTSIDE, Complexes, Fields, Flags, Indices, Longs, Numbers, Values
 from ._records import Holes, Sides
 
@@ -84,7 +84,7 @@ def cycle_sizes(fields: Fields, of_cell: Indices, table: Values) -> None:
             table[unsigned(of_cell[cell]), 0] += _cycle_change(raster, of_cell, cell)
 
 
-@compiled
+@unrolled
 def tally(
     fields: Fields, of_cell: Indices, values: Values, sums: Values, firsts: Indices
 ) -> None:
@@ -101,7 +101,7 @@ def tally(
         sums[hole, 2] = sums[hole, 0] * values[hole]
 
 
-@compiled
+@unrolled
 def tie_sums(
     fields: Fields,
     of_cell: Indices,
@@ -206,7 +206,7 @@ def first_moments(fields: Fields, of_cell: Indices, table: Values) -> None:
                     table[unsigned(region), axis] += raster.volume * centre
 
 
-@compiled
+@unrolled
 def second_moments(
     fields: Fields, of_cell: Indices, centroids: Values, table: Values
 ) -> None:

@@ -5,7 +5,7 @@
 
 from typing import NamedTuple
 
-from .._compile import allow_interrupt, compiled, helper, prefetch, unsigned
+from .._compile import allow_interrupt, compiled, helper, prefetch, unrolled, unsigned
 from .._types import OUTSIDE, Complexes, Fields, Indices, Values
 
 
@@ -43,7 +43,7 @@ def tally(
             firsts[region] = min(firsts[region], solid.cells[cell, k])
 
 
-@compiled
+@unrolled
 def tie_sums(
     fields: Fields,
     axes: tuple[int, ...],
@@ -84,7 +84,7 @@ def first_moments(fields: Fields, axes: tuple[int, ...], table: Values) -> None:
             table[region, axis] += _first_moment(solid, axes, cell, axis)
 
 
-@compiled
+@unrolled
 def second_moments(
     fields: Fields,
     axes: tuple[int, ...],

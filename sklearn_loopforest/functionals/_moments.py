@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from .._compile import compiled, prefetch, unsigned
+from .._compile import compiled, prefetch, unrolled, unsigned
 from .._cycles import Geometry, shared
 from .._types import OUTSIDE, Complexes, Indices, Longs, Values
 from .._utils import check_integer
@@ -154,7 +154,7 @@ def _merge_centroids(
             moments[region, axis] *= scale
 
 
-@compiled
+@unrolled
 def _merge_scatter(
     parents: Indices,
     axes: tuple[int, ...],
@@ -183,7 +183,7 @@ def _merge_scatter(
         elongations[region] = math.sqrt(square * (dimension / (dimension - 1))) / trace
 
 
-@compiled
+@unrolled
 def _merge_moments(
     parents: Indices,
     centroids: Values,
