@@ -15,7 +15,7 @@ from .._utils import check_choice, check_integer
 from ..complexes import Space
 from ._base import Pass, Tabulated, Together
 from ._rounding import rounding_of, unless_rounding, without_rounding
-from ._tensor_plan import OFFSET, PARTS, Plan, Powers, plan_for
+from ._tensor_plan import OFFSET, PARTS, Powers, plan_for
 from ._tensors import boundary_moments
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
@@ -28,11 +28,6 @@ class _Tensor(Tabulated):
 
     def _lf_together(self, space: Space) -> Together | None:
         return _tensor_pass if space.dimension == 2 else None
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        table = _one_moment(geometry, signed, self._lf_moment())
-        values = table.take(geometry.layout().places.take(regions))
-        return without_rounding(values, geometry, regions)
 
 
 class BoundaryMoment(_Tensor):
@@ -215,24 +210,26 @@ class Offset(_Tensor):
 
 
 @shared
-def _one_moment(geometry: Geometry, signed: bool, moment: Powers) -> Values:
-    return boundary_moments(geometry, signed, plan_for((moment,)))
+def _moments_by_place(
+    geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
+) -> Values:
+    return boundary_moments(geometry, signed, plan_for(moments))
 
 
 def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:
-    plan = plan_for(tuple(member._lf_moment() for member in members))
-    return partial(_measure_tensors, plan, rows, signed)
+    moments = tuple(member._lf_moment() for member in members)
+    return partial(_measure_tensors, moments, rows, signed)
 
 
 def _measure_tensors(
-    plan: Plan,
+    moments: tuple[Powers, ...],
     rows: Longs,
     signed: bool,
     geometry: Geometry,
     regions: Indices,
     out: Values,
 ) -> None:
-    table = boundary_moments(geometry, signed, plan)
+    table = _moments_by_place(geometry, signed, moments)
     places = geometry.layout().places
     _transpose(table, places, regions, rows, out, *rounding_of(geometry))
 

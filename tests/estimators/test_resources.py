@@ -17,7 +17,7 @@ from sklearn_loopforest import (
 )
 from sklearn_loopforest._utils import _memory
 from sklearn_loopforest.filtrations import Cubical
-from sklearn_loopforest.functionals import BoundaryMoment, FacetSum, _tensors
+from sklearn_loopforest.functionals import BoundaryMoment, FacetSum, _boundary
 from sklearn_loopforest.preprocessing import CloudPreprocessor, SignedDistance
 from sklearn_loopforest.summaries import _branch
 
@@ -125,9 +125,9 @@ def test_too_many_columns_name_the_parameter():
 
 def test_the_profiles_of_all_bars_share_their_work(monkeypatch):
     forest, terms, passes = persistence_forest(uniform(1000)), [], []
-    plan_for = _tensors._plan_for
+    plan_for = _boundary.plan_for
     monkeypatch.setattr(
-        _tensors, "_plan_for", lambda m: passes.append(m) or plan_for(m)
+        _boundary, "plan_for", lambda m: passes.append(m) or plan_for(m)
     )
     counting = FacetSum(lambda edges: terms.append(len(edges)) or np.ones(len(edges)))
     for bar in forest.bars:
