@@ -87,10 +87,8 @@ def _upgrade_fitted_summary(summary: Any, state: dict[str, Any]) -> None:
     state["filtration_"] = params["filtration"]
     state.pop("_quantity", None)
 
-    means, uncentred = (
-        state.setdefault("means_", None),
-        state.pop("_training_means", None),
-    )
+    means = state.setdefault("means_", None)
+    uncentred = state.pop("_training_means", None)
     state["training_means_"] = uncentred if means is None else 0 * means
 
     labels = list(summary._lf_other_blocks)

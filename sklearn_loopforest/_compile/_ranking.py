@@ -42,7 +42,7 @@ _rank = compiled(rank)
 
 
 @helper
-def _as_integer(value: float) -> int:
+def _as_integer(value: float) -> np.int64:
     """Return an integer that rises with the value."""
     word = np.float64(value + 0.0).view(np.int64)  # The sum makes -0.0 into 0.0.
     return word ^ ((word >> 63) & (2**63 - 1))
@@ -66,7 +66,6 @@ def _sort_run(values: Values, mask: int, keys: Longs, inside: int) -> int:
         keys[stop] = (_as_integer(values[i]) & mask) * (mask + 1) | i
         stop += 1
     sort(keys, start, stop)
-    keys[stop - 1] = leading | (
-        keys[stop - 1] & mask
-    )  # The next key looks at this one.
+    # The next key is compared with the last of the run, which so needs its bits back.
+    keys[stop - 1] = leading | (keys[stop - 1] & mask)
     return stop

@@ -16,10 +16,8 @@ _FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid po
 def largest_kernels(profiles: Profiles, grid: Values, depth: int) -> Values:
     """Return (n_functionals, depth, len(grid)), largest first, for a rising grid."""
     n_rows, n_bars = len(profiles.values), len(profiles.deaths)
-    layers, heights = (
-        np.zeros((n_rows, depth, len(grid))),
-        np.empty((len(grid) + 1, n_rows)),
-    )
+    layers = np.zeros((n_rows, depth, len(grid)))
+    heights = np.empty((len(grid) + 1, n_rows))
     heaps = None
     if depth > _FEW_LAYERS:
         heaps = np.zeros((n_rows, len(grid), max(1, min(depth, n_bars))))

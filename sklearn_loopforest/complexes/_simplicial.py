@@ -128,8 +128,8 @@ class Simplicial(Complex):
 
     def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
         found = Sides.with_room(self.mesh.sides.size + 1)
-        facets = self.mesh.sides, self.schedule.facets
-        return found.first(_list_outside(*facets, labels, radii, signed, *found))
+        sides, values = self.mesh.sides, self.schedule.facets
+        return found.first(_list_outside(sides, values, labels, radii, signed, *found))
 
     def given_values(self, cells: Longs) -> Values:
         values = self.schedule.cells.take(cells)

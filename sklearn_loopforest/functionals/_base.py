@@ -171,11 +171,9 @@ class Tabulated(Functional):
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         """Measure these regions. By default this runs a shared pass for one member."""
-        out, together = (
-            np.empty((1, len(regions))),
-            self._lf_together(geometry.complex.space),
-        )
+        together = self._lf_together(geometry.complex.space)
         assert together is not None
+        out = np.empty((1, len(regions)))
         together([self], _ONLY_ROW, signed)(geometry, regions, out)
         return out[0]
 

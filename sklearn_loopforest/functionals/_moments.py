@@ -103,8 +103,8 @@ def _measure_moments(
 ) -> None:
     # Each highest order is compiled on its own, so the common ones share 4.
     moments = _complex_moments(geometry, max(highest, 4)) if highest else _NO_MOMENTS
-    tables = _spreads(geometry)[2], moments
-    _write_moments(orders, rows, *tables, regions, out, *rounding_of(geometry))
+    elongations, rounding = _spreads(geometry)[2], rounding_of(geometry)
+    _write_moments(orders, rows, elongations, moments, regions, out, *rounding)
 
 
 def centroids_of(geometry: Geometry, regions: Indices) -> Values:
@@ -238,10 +238,8 @@ def _write_moments(
         for j in range(len(rows)):
             value = elongations[region]
             if orders[j]:
-                z, scale = (
-                    moments[region, unsigned(orders[j])],
-                    1 / moments[region, 0].real,
-                )
+                z = moments[region, unsigned(orders[j])]
+                scale = 1 / moments[region, 0].real
                 x, y = z.real * scale, z.imag * scale
                 value = math.sqrt(x * x + y * y)
             out[unsigned(rows[j]), k] = unless_rounding(

@@ -39,10 +39,8 @@ def boundary_moments(geometry: Geometry, signed: bool, plan: Plan) -> Values:
     depth = len(parents).bit_length() + 2  # The largest part comes first.
     stack = np.empty((depth + 1, plan.n_sums + 1), np.complex128)
     room = plan.table.copy(), stack, np.empty(plan.n_degrees + 1)
-    table, sample = (
-        np.empty((len(parents), len(plan.readings))),
-        (complex(centre[0], centre[1]), radius),
-    )
+    table = np.empty((len(parents), len(plan.readings)))
+    sample = complex(centre[0], centre[1]), radius
     if len(edges):
         _visit(plan[:], events, layout.nodes, parents, sample, *room, table)
     return table
@@ -176,9 +174,7 @@ def _read(
         scales[degree], scale = scale, scale * shrink
     for column in range(len(row)):
         z = centred[unsigned(plan.readings[column, 0])]
-        scale, part = (
-            scales[unsigned(plan.readings[column, 1])],
-            plan.readings[column, 2],
-        )
+        scale = scales[unsigned(plan.readings[column, 1])]
+        part = plan.readings[column, 2]
         x, y = z.real * scale, z.imag * scale
         row[column] = math.sqrt(x * x + y * y) if part == 0 else x if part == 1 else y

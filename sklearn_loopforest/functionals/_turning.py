@@ -162,10 +162,8 @@ def _find_angles(
             count = _count_pieces(length, radius)
             for k in range(count):
                 share = (k + 0.5) / count
-                here, at = (
-                    loop[i] + share * (loop[i + 1] - loop[i]),
-                    along[i] + share * length,
-                )
+                here = loop[i] + share * (loop[i + 1] - loop[i])
+                at = along[i] + share * length
                 tail, behind = _point_at(loop, along, at - reach, behind)
                 head, ahead = _point_at(loop, along, at + reach, ahead)
                 turn = (head - here) * (here - tail).conjugate()

@@ -94,14 +94,11 @@ class Branch:
         summary._lf_review(self.digests, self.items, training=True)
         if self._waits and measures is not None:
             self.rows = rows = self._allocate(len(measures))
-            row_of, name = (
-                partial(_checked_row, summary, rows.shape[1]),
-                self.items.name,
-            )
+            row_of = partial(_checked_row, summary, rows.shape[1])
             # Freeing from the end gives memory back, which is slow one by one.
             for start, stop in reversed(in_parts(len(measures), 256)):
                 for k in range(start, stop):
-                    rows[k] = call_for(name(k), row_of, measures[k])
+                    rows[k] = call_for(self.items.name(k), row_of, measures[k])
                 del measures[start:]
 
     def learn_scaling(self, y: Any) -> Values | None:

@@ -156,7 +156,7 @@ def test_a_helix_is_refused_early(limit, error, monkeypatch):
 
     def watched(t, *arguments):
         done = insert(t, *arguments)
-        reached.append(t.counters[_delaunay.bw.N_ROWS])
+        reached.append(_delaunay.bw.Triangulation(*t).counters[_delaunay.bw.N_ROWS])
         return done
 
     monkeypatch.setattr(_delaunay.bw, "insert", watched)

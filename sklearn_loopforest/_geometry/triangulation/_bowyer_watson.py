@@ -44,9 +44,7 @@ class Triangulation(NamedTuple):
     reach: float  # see `with_exact_sign`
     corners: Unsigned  # (rows, 4)
     mates: Unsigned  # (rows, 4): the slot across each slot
-    marks: (
-        Unsigned  # (rows,): the last search to reach a cell; in 3D, 1 more in conflict
-    )
+    marks: Unsigned  # (rows,): the last search to reach a cell, + 1 for a 3D conflict
     free: Unsigned  # (rows,): a stack of rows to reuse, with room for a cavity on top
     counters: Longs
     # Room for one insertion.
