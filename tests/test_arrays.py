@@ -17,6 +17,7 @@ RNG = np.random.default_rng(0)
         RNG.integers(-3, 3, 1000).astype(float),
         -1 + 1e-12 * RNG.random(255),  # a few share their leading bits
         1 + 1e-14 * RNG.random(5000),  # all do
+        RNG.integers(-3, 3, 5000) + 1e-13 * RNG.random(5000),  # several long runs do
     ],
 )
 def test_ranking_is_a_stable_argsort(values):

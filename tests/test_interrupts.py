@@ -42,3 +42,33 @@ print(stopped)
 )
 def test_at_a_random_moment_of_a_cross_validation(shape, filtration):
     assert run_python("-c", CODE.format(shape=shape, filtration=filtration)) == "100\n"
+
+
+INSIDE = """
+import _thread, signal, threading
+import numpy as np
+from sklearn_loopforest._compile import allow_interrupt, compiled
+
+@compiled
+def count(n, done):
+    for step in range(n):
+        allow_interrupt(step)
+        done[step % 2] += 1
+
+def interrupt():
+    while not done.any():
+        pass
+    _thread.interrupt_main()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+n, done = 10**10, np.zeros(2)
+threading.Thread(target=interrupt).start()
+try:
+    count(n, done)
+except KeyboardInterrupt:
+    print(0 < done.sum() < n)
+"""
+
+
+def test_a_running_kernel_stops_before_its_end():
+    assert run_python("-c", INSIDE) == "True\n"

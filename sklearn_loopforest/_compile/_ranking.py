@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Longs, Values
 from ._jit import compiled, helper, unsigned
-from ._python import sort
+from ._python import allow_interrupt, sort
 
 
 def ranking(values: Values) -> Longs:
@@ -29,6 +29,7 @@ def rank(values: Values, order: Longs) -> None:
     sort(order, 0, len(order))
     k = 1
     while k < len(order):
+        allow_interrupt(k)
         key, at = order[unsigned(k)], k
         while at and _is_after(values, mask, order[unsigned(at - 1)], key):
             order[at - 1], order[at] = key, order[at - 1]

@@ -10,7 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compile import compiled, helper, lies_above, prefetch, unrolled, unsigned, wide
+from .._compile import (
+    allow_interrupt,
+    compiled,
+    helper,
+    lies_above,
+    prefetch,
+    unrolled,
+    unsigned,
+    wide,
+)
 from .._types import OUTSIDE, Complexes, Fields, Flags, Indices, Longs, Numbers, Values
 from ._records import Holes, Sides
 
@@ -214,6 +223,7 @@ def second_moments(
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
+            allow_interrupt(start + k)
             if of_cell[unsigned(start + k)] == OUTSIDE:
                 continue
             region = _region(of_cell, start + k)
@@ -221,9 +231,8 @@ def second_moments(
                 x = _centre(raster, i, j, k, a) - centroids[region, a]
                 for b in range(a + 1):
                     y = _centre(raster, i, j, k, b) - centroids[region, b]
-                    own = (
-                        raster.sides[a] * raster.sides[a] * (1 / 12) if a == b else 0.0
-                    )
+                    side = raster.sides[a] if a == b else 0.0
+                    own = side * side * (1 / 12)
                     table[region, a * (a + 1) // 2 + b] += raster.volume * (x * y + own)
 
 
@@ -260,6 +269,7 @@ def planar_moments(
     for line in range(_n_lines(raster)):
         start, _, i, j = _line(raster, line)
         for k in range(raster.shape[-1]):
+            allow_interrupt(start + k)
             if of_cell[unsigned(start + k)] == OUTSIDE:
                 continue
             region = _region(of_cell, start + k)

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from .._compile import compiled, prefetch, unrolled, unsigned
+from .._compile import allow_interrupt, compiled, prefetch, unrolled, unsigned
 from .._cycles import Geometry, shared
 from .._types import OUTSIDE, Complexes, Indices, Longs, Values
 from .._utils import check_integer
@@ -147,6 +147,7 @@ def _merge_centroids(
 ) -> None:
     """Add each region's first moments to its parent's, and divide them by its size."""
     for region in range(len(parents)):
+        allow_interrupt(region)
         prefetch(moments, parents[min(region + 32, len(parents) - 1)])
         scale = 1 / sizes[region] if sizes[region] > 0 else 0.0
         for axis in range(len(axes)):
@@ -167,6 +168,7 @@ def _merge_scatter(
     """Add each region's scatter to its parent's, by the theorem of parallel axes."""
     dimension = len(axes)
     for region in range(len(parents)):
+        allow_interrupt(region)
         parent = parents[region]
         trace = square = 0.0
         for i in range(dimension):
@@ -194,6 +196,7 @@ def _merge_moments(
 ) -> None:
     """Add each region's moments to its parent's, by the binomial theorem."""
     for region in range(len(parents)):
+        allow_interrupt(region)
         ahead = parents[min(region + 8, len(parents) - 1)]
         prefetch(centroids, ahead)
         prefetch(moments, ahead)

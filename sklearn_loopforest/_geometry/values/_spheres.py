@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._compile import compiled, helper, in_parts, unsigned
+from ..._compile import allow_interrupt, compiled, helper, in_parts, unsigned
 from ..._types import Flags, Indices, Longs, Values
 from ..exact import (
     Ball,
@@ -103,6 +103,7 @@ def _in_floats(
     thin: Flags,
 ) -> None:
     for s in range(len(simplices)):
+        allow_interrupt(s)
         a = _ball(vertices, weights, simplices[s, 0])
         b = _ball(vertices, weights, simplices[s, 1])
         c = _ball(vertices, weights, simplices[s, 2])
