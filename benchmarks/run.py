@@ -20,6 +20,7 @@ from sklearn_loopforest.exceptions import GridWarning
 
 TABLES = [
     shapes.small,
+    shapes.small_images,
     shapes.small_search,
     shapes.small_parallel,
     conversion.boundaries,

@@ -53,13 +53,16 @@ def small() -> Rows:
         jobs = [partial(model.fit_transform, X) for model in models]
         theirs, *ours = best_times(baseline(X), *jobs, repeats=7)
         yield name, in_ms(theirs / len(X)), *(f"{theirs / t:.2f}" for t in ours)
+
+
+def small_images() -> Rows:
+    functionals = "enclosed_size", "length", "auto"
+    yield "28² images", "gudhi, ms", *(f'`"{name}"`' for name in functionals)
+    models = [GeneralizedLandscape(f, filtration="cubical") for f in functionals]
     X = list(np.load(DATA / "fashion.npz")["images"][:400])
-    jobs = [
-        partial(GeneralizedLandscape(f, filtration="cubical").fit_transform, X)
-        for f in ("length", "auto")
-    ]
-    theirs, *ours = best_times(baseline(X, images=True), *jobs, repeats=7)
-    yield "fashion", in_ms(theirs / len(X)), *(f"{theirs / t:.2f}" for t in ours), ""
+    jobs = [partial(model.fit_transform, X) for model in models]
+    theirs, *ours = best_times(baseline(X, images=True), *jobs, repeats=15)
+    yield "Fashion", in_ms(theirs / len(X)), *(f"{theirs / t:.2f}" for t in ours)
 
 
 def small_search() -> Rows:
