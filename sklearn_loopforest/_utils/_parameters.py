@@ -36,6 +36,8 @@ def same(a: Any, b: Any) -> bool:
     """Compare two parameter values, which may be or hold arrays or Series."""
     if isinstance(a, Mapping) and isinstance(b, Mapping):
         return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(same, a, b))
     if hasattr(a, "__array__") or hasattr(b, "__array__"):
         return a is b or np.array_equal(a, b)
     return a is b or bool(a == b)

@@ -55,7 +55,7 @@ def _as_categories(values: Sequence[Any]) -> "pd.Categorical":
     distinct: list[Any] = []
     codes = []
     for value in values:
-        matches = (k for k, other in enumerate(distinct) if _is_equal(value, other))
+        matches = (k for k, other in enumerate(distinct) if same(value, other))
         codes.append(next(matches, len(distinct)))
         if codes[-1] == len(distinct):
             distinct.append(value)
@@ -74,12 +74,6 @@ def _as_categories(values: Sequence[Any]) -> "pd.Categorical":
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and value == value
-
-
-def _is_equal(a: Any, b: Any) -> bool:
-    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
-        return len(a) == len(b) and all(map(_is_equal, a, b))
-    return same(a, b)
 
 
 def readable(value: Any) -> str:

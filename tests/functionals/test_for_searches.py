@@ -49,6 +49,8 @@ def test_a_search_finds_the_argument_of_a_function():
 def test_arguments_may_be_arrays_but_must_be_a_dict():
     f = FromFunction(extent, kw_args={"axis": np.array([0, 1])})
     assert clone(f) == f != FromFunction(extent, kw_args={"axis": np.array([1, 1])})
+    g = FromFunction(extent, kw_args={"axis": [np.array([0, 1])]})
+    assert clone(g) == g != FromFunction(extent, kw_args={"axis": [np.array([1, 1])]})
     with pytest.raises(ValueError, match="kw_args"):
         HoleStatistics(FromFunction(extent, kw_args=[1])).fit(clouds(2))
 
