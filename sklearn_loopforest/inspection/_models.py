@@ -6,7 +6,7 @@ summary's place, and let the copy predict as the model would.
 
 import inspect
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any, Self
@@ -98,8 +98,12 @@ class TappedModel:
             raise ValueError("The model's summaries get no samples when it predicts.")
 
     def call(self, method: str, X: Any) -> Any:
+        return self.apply(operator.methodcaller(method, X))
+
+    def apply(self, function: Callable[[Any], Any]) -> Any:
+        """Pass the copy of the model to a function."""
         with parallel_config(backend="sequential"):  # Taps must stay in this process.
-            return getattr(self.twin, method)(X)
+            return function(self.twin)
 
     def _rewired(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
         """Return a copy of `part` with taps, or `part` itself if it needs no change."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from joblib import parallel_config
 from sklearn.metrics import check_scoring
 from sklearn.utils import check_consistent_length
 
@@ -92,8 +91,7 @@ def functional_importance(
         for tap, columns in places:
             tap.rows = shuffled = features[tap].copy()
             shuffled[:, columns] = shuffled[order, columns]
-        with parallel_config(backend="sequential"):  # Taps must stay in this process.
-            return float(scorer(tapped.twin, X, y))
+        return float(tapped.apply(lambda twin: scorer(twin, X, y)))
 
     baseline, blocks = score([], None), _blocks(tapped.taps)
     scores = [[score(places, order) for order in orders] for places in blocks.values()]
