@@ -1,10 +1,13 @@
 """The one place that compiles.
 
-A compiled function allocates nothing and returns only numbers: its caller passes in
-the arrays to fill. That has three reasons. numba runs Python code to hand an array
-back, and a Ctrl-C that lands there turns into a SystemError. Arrays need no
-reference counts, so helpers and named tuples cost nothing. And NumPy, unlike numba,
+A compiled function, or *kernel*, allocates nothing and returns only numbers: its
+caller passes in the arrays to fill. That has three reasons. numba runs Python code to
+hand an array back, and a Ctrl-C that lands there turns into a SystemError. Arrays need
+no reference counts, so helpers and named tuples cost nothing. And NumPy, unlike numba,
 asks the system for huge pages.
+
+Small and large samples run the same kernels. So a kernel does as much as it can in one
+call, and a loop that may run for long calls `allow_interrupt`.
 """
 
 import signal
