@@ -77,5 +77,5 @@ def test_the_case_study_runs_on_each_kind_of_data():
 
 
 def test_the_benchmark_command_prints_a_table():
-    printed = run_python(ROOT / "benchmarks" / "run.py", "functionals")
-    assert "| `HoleStatistics()`, from the points |" in printed
+    printed = run_python(ROOT / "benchmarks" / "run.py", "boundaries")
+    assert "| a mesh of 100,000 and 1,000,000 faces |" in printed
