@@ -16,7 +16,7 @@ from numba.core.caching import IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest, preprocessing
-from sklearn_loopforest._compile._jit import compiled
+from sklearn_loopforest._compile._jit import compiled, helper
 
 from .helpers import ROOT, run_python, uniform
 
@@ -149,6 +149,19 @@ def test_ctrl_c_waits_until_a_kernel_is_compiled():
         signal.signal(signal.SIGINT, handler)
     assert len(triple.signatures) == 1
     assert triple(2) == 6
+
+
+def test_a_helper_is_compiled_once_whoever_calls_it():
+    namespace = {"helper": helper}
+    exec(
+        "inner = helper(lambda x: x + 1)\n"
+        "outer = helper(lambda x: 2 * inner(x))\n"
+        "def kernel(x): return inner(x) + outer(x)",
+        namespace,
+    )
+    with event.install_recorder("numba:compile") as recorder:
+        assert compiled(namespace["kernel"])(1) == 6
+    assert sum(each.is_start for _, each in recorder.buffer) == 3
 
 
 @pytest.mark.slow

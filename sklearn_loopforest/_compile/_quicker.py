@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 
 # Kernels have no closures, array expressions or `with`, and nothing to free.
 _NEEDLESS = {
@@ -32,6 +32,20 @@ def without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+class _Flags(Flags):
+    """Options that all count as equal, since kernels and helpers compute alike.
+
+    numba looks up every operator by the caller's options. That is slow, and it would
+    compile a helper once for the kernels that call it and again for the helpers.
+    """
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags)
+
+
 class KernelCompiler(Compiler):
     """Leaves out the passes that kernels do not need, and optimises them lightly.
 
@@ -43,6 +57,7 @@ class KernelCompiler(Compiler):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
+        self.state.flags = _Flags(self.state.flags)
         codegen = self.state.targetctx.codegen()
         self.state.library = library = codegen.create_library("loopforest")
         library.enable_object_caching()
