@@ -254,6 +254,7 @@ def test_no_dtype_or_layout_makes_anything_compile_again():
     data = uniform(500, 6) * 200
     work(data)
     work(data.astype(np.uint8))
+    work(data.round())  # Ties have kernels of their own.
     known = signatures()
     data.flags.writeable = False
     for dtype in ("f8", "f4", ">f8", "i2", "u8"):

@@ -21,6 +21,8 @@ from ._crofton import add_crossings, crossing_weights
 from ._pixel_order import falling_pixels, framed, framed_shape, inside_frame
 from ._records import Backdrop, CellGraph, Holes, Record, Sides, Space, Tally
 
+# Ties are broken on a copy of the image. In these dtypes it keeps large scans small.
+_NARROW = {"?": np.uint8, "B": np.uint8, "H": np.uint16}
 _NO_VERTICES = np.empty((0, 0))
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _CELL_CORNERS = {2: _SQUARE, 3: list(product((0, 1), repeat=3))}
@@ -92,8 +94,9 @@ class Grid(Complex):
         return tally
 
     def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
-        with np.errstate(over="ignore"):  # Single precision keeps large scans small.
-            pixels = framed(self._image, None, np.float32, 0).reshape(-1)
+        dtype = _NARROW.get(self._image.dtype.char, np.float32)
+        with np.errstate(over="ignore"):
+            pixels = framed(self._image, None, dtype, 0).reshape(-1)
         width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
         table = np.zeros((n_rows + 1, width))
         sign = -1.0 if self.negated else 1.0
