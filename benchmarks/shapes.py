@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from ratios import Rows, Samples, baseline, best_times, in_ms
-from samples import make_clouds
 from sklearn.datasets import load_digits
 from sklearn.model_selection import GridSearchCV
 from sklearn.naive_bayes import GaussianNB
@@ -45,7 +44,6 @@ def labelled(name: str) -> tuple[Samples, np.ndarray]:
 
 def small() -> Rows:
     sets = {name: labelled(name)[0][::3] for name in ("mpeg7", "cells", "digits")}
-    sets["200 uniform points"] = make_clouds("cube", 400, 200, 2)
     union = ForestUnion([("holes", HoleStatistics()), ("outline", OutlineProfile())])
     models = GeneralizedLandscape("length"), GeneralizedLandscape(), union
     yield "data", "gudhi, ms", '`"length"`', '`"auto"`', "union"
