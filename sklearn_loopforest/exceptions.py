@@ -16,7 +16,7 @@ class LoopforestWarning(UserWarning):
 
 
 class DataWarning(LoopforestWarning):
-    """A sample may not be what was meant: flat, in colour, or short of digits."""
+    """A sample may not be what was meant: flat, in degrees, or short of digits."""
 
 
 class GridWarning(LoopforestWarning):
