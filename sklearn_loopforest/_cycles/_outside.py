@@ -17,11 +17,11 @@ class _Chain(Geometry):
     def __init__(self, tree: Tree, closings: Values, rising: Values) -> None:
         self._rising = rising
         self._labels = np.empty(len(closings) + 1, np.int32)
-        of_cell = np.empty(len(closings) + 1, np.int32)
+        _label(closings, rising, self._labels)
         # The region of each index, of which the last stands for none.
         self._regions = np.arange(len(rising) + 1, dtype=np.int32)
         self._regions[-1] = OUTSIDE
-        _label(closings, rising, self._labels, of_cell)
+        of_cell = self._regions.take(self._labels)
         super().__init__(tree.complex, self._regions[1:], of_cell, rising)
 
     def _outside_sides(self, signed: bool) -> Sides:
@@ -92,9 +92,8 @@ def _inherit(
 
 
 @compiled
-def _label(closings: Values, rising: Values, labels: Indices, of_cell: Indices) -> None:
+def _label(closings: Values, rising: Values, labels: Indices) -> None:
     """Count the radii that find each cell outside. The spare row always is."""
-    labels[-1], of_cell[-1] = len(rising), OUTSIDE
+    labels[-1] = len(rising)
     for cell in range(len(closings)):
-        count = labels[cell] = count_below(rising, closings[cell], False)
-        of_cell[cell] = count if count < len(rising) else OUTSIDE
+        labels[cell] = count_below(rising, closings[cell], False)
