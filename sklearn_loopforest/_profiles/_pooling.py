@@ -124,13 +124,9 @@ def _weigh(
         heaviest, total = longest if powers[p] >= 0 else shortest, 0.0
         for bar in range(len(lives)):
             share = lives[bar, -1] / heaviest
-            weight = (
-                0.0
-                if bar == without
-                else share
-                if powers[p] == 1
-                else share ** powers[p]
-            )
+            weight = share if powers[p] == 1 else share ** powers[p]
+            if bar == without:
+                weight = 0.0
             weights[bar, p], total = weight, total + weight
         for bar in range(len(lives)):
             weights[bar, p] /= total

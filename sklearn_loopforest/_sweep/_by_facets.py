@@ -90,12 +90,8 @@ def _sweep(
             n_holes = _open(voids, holes, cell_values, a, value, n_holes)
             n_holes = _open(voids, holes, cell_values, b, value, n_holes)
             note = notes[unsigned(n_notes)]
-            note[0], note[1], note[2], note[3] = (
-                voids.hole[a],
-                voids.hole[b],
-                facet,
-                outside,
-            )
+            note[0], note[1] = voids.hole[a], voids.hole[b]
+            note[2], note[3] = facet, outside
             if a != b:
                 root, absorbed = unite(voids.up, a, b)
                 voids.absorber[absorbed], note[3] = root, absorbed
