@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ratios import Rows, best_times, in_ms
+from ratios import Rows, best_times, in_ms, statistics_and_outline
 from shapes import DATA, labelled
 from skimage import draw, measure
 from sklearn.model_selection import StratifiedKFold
@@ -15,10 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from sklearn_loopforest import (
-    ForestUnion,
     GeneralizedLandscape,
-    HoleStatistics,
-    OutlineProfile,
 )
 from sklearn_loopforest.preprocessing import (
     BoundaryPoints,
@@ -113,10 +110,7 @@ def robustness() -> Rows:
     models = {"shapes": ([outline_features(normalize=True)], stored)}
     for factor in None, 2:
         clean = CloudPreprocessor(drop_outliers=factor, normalize=True)
-        union = ForestUnion(
-            [("holes", HoleStatistics()), ("outline", OutlineProfile())]
-        )
-        steps = [clean, union]
+        steps = [clean, statistics_and_outline()]
         models[f"clouds, `drop_outliers={factor}`"] = steps, noisy
 
     yield "the samples are read as", "test samples", "accuracy, %"

@@ -59,6 +59,10 @@ def baseline(X: Any, images: bool = False) -> Callable[[], Any]:
     return partial(make_pipeline(persistence, landscape).fit_transform, X)
 
 
+def statistics_and_outline() -> ForestUnion:
+    return ForestUnion([("holes", HoleStatistics()), ("outline", OutlineProfile())])
+
+
 def triangulation(X: Samples) -> Callable[[], object]:
     clouds = [prepare(x, weighted=False) for x in X]
     return lambda: [len(delaunay(c.frame.vertices, c.weights, c.span)) for c in clouds]
@@ -75,12 +79,7 @@ def speed() -> Rows:
     models = {
         "": GeneralizedLandscape("boundary_size"),
         ', `"auto"`': GeneralizedLandscape("auto"),
-        ", union": ForestUnion(
-            [
-                ("holes", HoleStatistics()),
-                ("outline", OutlineProfile()),
-            ]
-        ),
+        ", union": statistics_and_outline(),
     }
     for dimension, n_points, name in [
         *[(2, n, "") for n in (200, 1_000, 100_000)],

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ratios import Rows, Samples, baseline, best_times, in_ms
+from ratios import Rows, Samples, baseline, best_times, in_ms, statistics_and_outline
 from sklearn.datasets import load_digits
 from sklearn.model_selection import GridSearchCV
 from sklearn.naive_bayes import GaussianNB
@@ -14,10 +14,7 @@ from sklearn.pipeline import Pipeline
 
 from sklearn_loopforest import (
     ForestTransformer,
-    ForestUnion,
     GeneralizedLandscape,
-    HoleStatistics,
-    OutlineProfile,
 )
 from sklearn_loopforest.preprocessing import (
     CloudPreprocessor,
@@ -44,7 +41,7 @@ def labelled(name: str) -> tuple[Samples, np.ndarray]:
 
 def small() -> Rows:
     sets = {name: labelled(name)[0][::3] for name in ("mpeg7", "cells", "digits")}
-    union = ForestUnion([("holes", HoleStatistics()), ("outline", OutlineProfile())])
+    union = statistics_and_outline()
     models = GeneralizedLandscape("length"), GeneralizedLandscape(), union
     yield "data", "gudhi, ms", '`"length"`', '`"auto"`', "union"
     for name, X in sets.items():
