@@ -64,16 +64,22 @@ def scores(*arguments):
     }
 
 
-def test_the_case_study_needs_no_folder():
-    found = scores("--quick", "--methods", "gudhi", "recipe")
+def test_the_case_study_needs_no_folder_and_meets_the_targets_on_the_digits():
+    found = scores("--methods", "plain", "recipe")
     assert list(found) == ["digits"]
-    assert found["digits"][1] > found["digits"][0]
+    assert found["digits"][0] >= 88
+    assert found["digits"][1] >= 96
 
 
 def test_the_case_study_runs_on_each_kind_of_data():
     sets = "nuclei", "fashion", "neurons", "lung", "volume"
     found = scores(shared("data"), "--quick", "--sets", *sets)
     assert {name: len(row) for name, row in found.items()} == dict.fromkeys(sets, 4)
+
+
+def test_the_recipe_meets_its_target_on_the_leaves():
+    found = scores(shared("data"), "--sets", "leaves", "--methods", "recipe")
+    assert found["leaves"][0] >= 92.5
 
 
 def test_the_benchmark_command_prints_a_table():
