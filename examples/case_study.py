@@ -18,13 +18,13 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC, SVR
+from sklearn_loopforest.summaries._relevance import relevance, supervised_weights
 
 from sklearn_loopforest import (
     ForestTransformer,
     GeneralizedLandscape,
     persistence_forest,
 )
-from sklearn_loopforest.summaries._relevance import relevance, supervised_weights
 
 Scores = np.ndarray
 

@@ -30,6 +30,33 @@ def upgrade_object(obj: Any, version: int, classes: Mapping[str, Any]) -> None:
     for kind in kinds:
         for name, value in _OLD_VALUES.get(kind, {}).items():
             state.setdefault(name, value)
+    if version < 3:
+        _upgrade_to_format_3(obj, version, kinds, classes)
+    if "scaling_" in state:
+        state["_lf_scaler"] = _scaler_of_format_3(obj, kinds)
+
+
+def _scaler_of_format_3(summary: Any, kinds: list[str]) -> tuple[Any, ...]:
+    """It pulled in no row."""
+    state = vars(summary)
+    scales = state.pop("scales_")
+    return (
+        state.pop("scaling_"),
+        summary.as_fitted()._lf_widths(),
+        scales is not None and "GriddedSummary" in kinds,
+        None,
+        None,
+        scales,
+        state.pop("means_"),
+        state.pop("_lf_relevance", None),
+        state.pop("training_means_"),
+    )
+
+
+def _upgrade_to_format_3(
+    obj: Any, version: int, kinds: list[str], classes: Mapping[str, Any]
+) -> None:
+    state = vars(obj)
     if "SampleTransformer" in kinds or "Summary" in kinds:
         for params in state, state.get("_settings", {}):
             if params.get("filtration") == "cubical":

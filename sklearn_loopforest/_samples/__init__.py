@@ -24,4 +24,5 @@ from ._precision import (
     with_precision,
 )
 from ._shapes import Curves, Mask, Shape, Surface, as_shape
+from ._targets import classes_of, is_continuous
 from ._transformer import SampleTransformer, column_of, sample_tags

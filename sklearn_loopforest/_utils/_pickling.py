@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Callable
+from types import MemberDescriptorType
 from typing import Any
 
 from .._migrations import upgrade_object
 
-FORMAT = 3
+FORMAT = 4
 
 # For each public name: its object, and the function of its module that restores it.
 _PUBLISHED: dict[str, tuple[Any, Callable[..., Any]]] = {}
@@ -63,6 +64,9 @@ class Stored:
     def __setstate__(self, state: dict[str, Any]) -> None:
         record, version = read_state(state, self)
         for name, value in record.items():
-            object.__setattr__(self, name, value)
+            if isinstance(getattr(type(self), name, None), MemberDescriptorType):
+                object.__setattr__(self, name, value)  # a slot of a user's subclass
+            else:
+                vars(self)[name] = value
         if version < FORMAT:
             upgrade_object(self, version, {k: v[0] for k, v in _PUBLISHED.items()})

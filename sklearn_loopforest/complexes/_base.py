@@ -188,6 +188,11 @@ class Complex(ABC):
     # The sample as a whole
 
     @property
+    @abstractmethod
+    def n_points(self) -> int:
+        """The number of distinct points, or of pixels."""
+
+    @property
     def blank(self) -> bool:
         """Whether it has no points at all, and so fits any dimension."""
         return False

@@ -244,6 +244,10 @@ class Grid(Complex):
         return table
 
     @property
+    def n_points(self) -> int:
+        return int(np.ma.count(self.backdrop().image))
+
+    @property
     def size(self) -> float:
         lost = 0 if self._missing is None else np.count_nonzero(self._missing)
         return float(self._image.size - lost) * math.prod(self._spacing)

@@ -71,6 +71,10 @@ class Periodic(Simplicial):
         )
 
     @property
+    def n_points(self) -> int:
+        return len(self._torus.crystal.sites)
+
+    @property
     def size(self) -> float:
         return float(abs(np.linalg.det(self._torus.crystal.basis * self.unit)))
 

@@ -183,6 +183,10 @@ class Simplicial(Complex):
         return planar_turning(self.frame.vertices, self.mesh, holes, signed)
 
     @property
+    def n_points(self) -> int:
+        return len(self.frame.vertices)
+
+    @property
     def blank(self) -> bool:
         return not len(self.frame.points)
 

@@ -94,6 +94,10 @@ class Functional(Parameters, ABC):
         """Tell whether this is made of sums alone, and so can measure channels."""
         return False
 
+    def _lf_is_unitless(self) -> bool:
+        """Tell whether this is known to ignore the unit of the coordinates."""
+        return False
+
     def _lf_check(self, space: Space | None) -> None:
         """Raise a ValueError for a bad parameter or, if known, the wrong samples."""
         if self.signed is not None:
@@ -168,6 +172,7 @@ class Tabulated(Functional):
 
     _lf_dimensions: ClassVar[tuple[int, ...]] = ()  # none means any
     _lf_sums: ClassVar[bool] = False
+    _lf_unitless: ClassVar[bool] = True
 
     def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
         """Measure these regions. By default this runs a shared pass for one member."""
@@ -204,6 +209,9 @@ class Tabulated(Functional):
 
     def _lf_is_sum(self) -> bool:
         return self._lf_sums and not self._lf_is_overridden()
+
+    def _lf_is_unitless(self) -> bool:
+        return self._lf_unitless and not (self._lf_sums or self._lf_is_overridden())
 
     def _lf_check(self, space: Space | None) -> None:
         super()._lf_check(space)
@@ -251,6 +259,9 @@ class _Combination(Tabulated):
 
     def _lf_is_sum(self) -> bool:
         return all(part._lf_is_sum() for part in self._parts())
+
+    def _lf_is_unitless(self) -> bool:
+        return all(part._lf_is_unitless() for part in self._parts())
 
     def _lf_check(self, space: Space | None) -> None:
         super()._lf_check(space)

@@ -26,6 +26,8 @@ class MeanValue(Tabulated):
     (array([0., 2., 7.]), array([4.5, 7. ]))
     """
 
+    _lf_unitless = False
+
     def __init__(self, *, name: str | None = None) -> None:
         self.name = name
 

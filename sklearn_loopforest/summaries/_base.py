@@ -21,7 +21,7 @@ from ..complexes import Space
 from ..filtrations import Filtration, FiltrationLike, allows_nan
 from ._explain import decisive_bars
 from ._runner import fit_summaries, reader_for, transform_summaries
-from ._scaling import SCALINGS, Scaling, apply_scaling
+from ._scaling import SCALINGS, Blocks, Scaler, Scaling
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,9 +41,11 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     ----------
     scaling : {"auto", None, "balanced", "centered", "supervised"}, default="auto"
         "balanced" divides each block of columns by one number, so that the block has
-        the total variance 1 in training. "centered" then subtracts each column's
-        training mean. "auto" is "centered" if there are several blocks and several
-        training samples, and otherwise None.
+        a total variance of at most 1 in training. A block that varies by little more
+        than sampling can resolve gets less, and a row that lies far from all others is
+        pulled in. "centered" then subtracts each column's training mean, and is None
+        for a single training sample. "auto" is "centered" if there are several blocks,
+        and otherwise None.
 
         "supervised" is "centered", and then weighs each block by what it tells of y.
         Such features have seen y, so fit them inside the folds of a cross-validation.
@@ -94,16 +96,12 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     n_jobs: int | None = None
     verbose: int = 0
 
-    scaling_: Scaling
-    scales_: Values | None
-    means_: Values | None
-    training_means_: Values | None
+    _lf_scaler: Scaler
     filtration_: Filtration | None
     dimension_: int
-    _lf_relevance: Values | None = None
     _lf_space: tuple[Any, ...]
     _lf_fitted_params: dict[str, Any]
-    _lf_takes_roots: ClassVar[bool] = False  # Then scaling begins with square roots.
+    _lf_on_grid: ClassVar[bool] = False
     _lf_knows_widths: ClassVar[bool] = False  # Then it knows them before `learn`.
     _lf_width_params: ClassVar[str] = "the number of columns"
 
@@ -228,13 +226,29 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         return np.fromiter(chain.from_iterable(fitted.blocks().values()), dtype=object)
 
     @property
+    def scaling_(self) -> Scaling:
+        return self._lf_scaler.scaling
+
+    @property
+    def scales_(self) -> Values | None:
+        return self._lf_scaler.scales
+
+    @property
+    def means_(self) -> Values | None:
+        return self._lf_scaler.means
+
+    @property
+    def training_means_(self) -> Values | None:
+        return self._lf_scaler.training_means
+
+    @property
     def relevance_(self) -> "pd.Series | None":
         import pandas as pd
 
         fitted = self.as_fitted()
-        if self._lf_relevance is None:
+        if (shares := self._lf_scaler.relevance) is None:
             return None
-        return pd.Series(self._lf_relevance, list(fitted.blocks()), name="relevance")
+        return pd.Series(shares, list(fitted.blocks()), name="relevance")
 
     def as_fitted(self) -> Self:
         """Return a copy with the parameters of the last fit, whatever was set since."""
@@ -250,7 +264,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def scale(self, rows: ArrayLike, center: bool = True) -> Values:
         """Turn results of :meth:`row` into features, or stop short of centring them."""
         check_is_fitted(self)
-        return apply_scaling(self.as_fitted(), owned(rows), center)
+        scaled = owned(rows)
+        self._lf_scaler.apply(np.atleast_2d(scaled), center)
+        return scaled
 
     # What our own summaries add. A user's subclass may use any other private name.
 
@@ -270,6 +286,10 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def _lf_widths(self) -> list[int]:
         return [len(columns) for columns in self.blocks().values()]
 
+    def _lf_blocks(self) -> Blocks:
+        widths = self._lf_widths()
+        return Blocks(widths, [False] * len(widths), self._lf_on_grid)
+
     def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
         """Return the cycle of a bar that a column measures."""
         return bar.cycle()
@@ -283,6 +303,17 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     def _lf_review(self, digests: list[Any], items: Items, training: bool) -> None:
         """Warn if the samples do not suit the summary."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        if "_lf_scaler" in state:
+            state["_lf_scaler"] = tuple(self._lf_scaler)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if hasattr(self, "_lf_scaler"):
+            self._lf_scaler = Scaler(*self._lf_scaler)
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

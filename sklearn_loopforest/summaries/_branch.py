@@ -10,10 +10,10 @@ from joblib import effective_n_jobs
 
 from .._compile import all_between, in_parts
 from .._forest import PersistenceForest
-from .._samples import Items, call_for
+from .._samples import Items, call_for, classes_of
 from .._types import MAX_FLOAT, Values
 from .._utils import SMALL, available_memory, check_output_size
-from ._scaling import learn_scaling, scaling_for
+from ._scaling import Scaler, chosen_scaling, learn_scaler
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -48,6 +48,7 @@ class Branch:
         self.summary = summary
         self.items = items
         self.digests: list[Any] = []
+        self.n_points: list[int] = []
         self.rows: Any = None
         self._waits = waits
         self._needs_rows = needs_rows
@@ -102,11 +103,18 @@ class Branch:
                 del measures[start:]
 
     def learn_scaling(self, y: Any) -> Values | None:
-        if self.rows is not None:
-            return learn_scaling(self.summary, self.rows, y)
-        for name in "scaling_", "scales_", "means_", "training_means_":
-            setattr(self.summary, name, None)
-        return None
+        summary, rows = self.summary, self.rows
+        summary._lf_scaler = Scaler()
+        if rows is not None:
+            supervised = summary.scaling == "supervised"
+            summary._lf_scaler = learn_scaler(
+                summary.scaling,
+                summary._lf_blocks(),
+                rows,
+                float(np.median(self.n_points)),
+                classes_of(y, len(rows)) if supervised else (),
+            )
+        return rows
 
     def _check_budget(self) -> None:
         room = self._bytes + available_memory()
@@ -114,7 +122,8 @@ class Branch:
         self._budget = min(room // 4, _WAITING_BYTES) if rereadable else room // 2
         if self._bytes <= self._budget:
             return
-        if not rereadable and (self._needs_rows or scaling_for(self.summary, 2)):
+        scaled = chosen_scaling(self.summary.scaling, 2, len(self.summary._lf_widths()))
+        if not rereadable and (self._needs_rows or scaled):
             raise MemoryError(
                 "The samples' measures outgrow the memory while the grid is being "
                 "learned, and a generator cannot be read again. Set grid_range, fit on "

@@ -28,6 +28,7 @@ from ..functionals import (
     unique_labels,
 )
 from ._base import Summary
+from ._scaling import Blocks
 
 
 @dataclass(eq=False, slots=True)
@@ -116,6 +117,12 @@ class FunctionalSummary(Summary):
         profiles = measure_profiles(tree, self._lf_functionals, shortest, size)
         span = _span(tree.bars.births, tree.bars.deaths, len(profiles.deaths))
         return Measured(profiles, span, forest=forest)
+
+    def _lf_blocks(self) -> Blocks:
+        blocks = super()._lf_blocks()
+        unitless = [each._lf_is_unitless() for each in self.functionals_]
+        unitless += [False] * len(self._lf_other_blocks)
+        return blocks._replace(unitless=unitless)
 
     def _lf_is_signed(self, block: int) -> bool:
         """Tell whether the functional of a block measures signed cycles."""

@@ -25,7 +25,7 @@ from ._grid import (
     quantile_grid,
     stray_warning,
 )
-from ._scaling import scaling_for
+from ._scaling import Blocks, chosen_scaling
 
 _SHORT = 0.02  # This share of a range is one step of the default grid.
 
@@ -48,7 +48,7 @@ class GriddedSummary(FunctionalSummary):
     grid_spacing_: str
     _lf_learned_range: tuple[float, float] | None
 
-    _lf_takes_roots = True
+    _lf_on_grid = True
 
     def measure(self, forest: PersistenceForest) -> Measured:
         measured = self._lf_measure_bars(forest, forest._tree.complex.period_size)
@@ -57,7 +57,8 @@ class GriddedSummary(FunctionalSummary):
 
     def learn(self, measured: list[Measured], y: Any) -> None:
         if self.grid_range is None:
-            if self.grid_spacing == "auto" and scaling_for(self, len(measured)):
+            scaled = chosen_scaling(self.scaling, len(measured), len(self.functionals_))
+            if self.grid_spacing == "auto" and scaled:
                 self.grid_spacing_ = "log" if self._lf_has_plain_radii() else "linear"
             log = self.grid_spacing_ == "log"
             spans, _ = _spans_without_extremes(measured)
@@ -97,6 +98,13 @@ class GriddedSummary(FunctionalSummary):
             low, high = map(float, self.grid_range)
             log = self.grid_spacing == "log"
             self.grid_ = even_grid(low, high, self.resolution, log, ends=True)
+
+    def _lf_blocks(self) -> Blocks:
+        # A landscape integrates over radii, and a crystal's curves go by density.
+        blocks = super()._lf_blocks()
+        if hasattr(self, "n_layers") or Space(*self._lf_space).periodic:
+            return blocks._replace(unitless=[False] * len(blocks.widths))
+        return blocks
 
     def _lf_must_learn(self) -> bool:
         return self.grid_ is None

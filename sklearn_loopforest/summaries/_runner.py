@@ -21,7 +21,6 @@ from .._types import Values
 from ..complexes import Space
 from ..filtrations import Alpha, Given
 from ._branch import Branch, Job
-from ._scaling import apply_scaling
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -79,7 +78,7 @@ def transform_summaries(
     branches = _rows(fitted, items_of(X), n_jobs, verbose)
     for branch in branches:
         branch.summary._lf_review(branch.digests, branch.items, training=False)
-    return [apply_scaling(branch.summary, branch.rows) for branch in branches]
+    return [branch.summary._lf_scaler.apply(branch.rows) for branch in branches]
 
 
 def reader_for(summary: "Summary") -> ForestReader:
@@ -146,7 +145,9 @@ def _run(
             results = iter(outcome)
             for reader, group in groups.items():
                 reader.note(items.name(position), *next(results))
+                n_points = next(results)
                 for branch in group:
+                    branch.n_points.append(n_points)
                     branch.add(next(results))
     for branch in branches:
         branch.close()
@@ -162,7 +163,7 @@ def _work_on_sample(
         complex_ = forest._tree.complex
         if complex_.space != space and not complex_.blank:
             check_space(complex_.space, space, "the training data")
-        outcome.append(state_of(forest))
+        outcome += state_of(forest), complex_.n_points
         for job in jobs:
             outcome.append(job.run(forest))
         del forest, complex_

@@ -1,77 +1,184 @@
-"""The scalings, which give each block of columns an equal say."""
+"""The scalings, which give each block of columns an equal say.
+
+docs/method.md states the rule. Nothing here knows an estimator.
+"""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._compile import compiled, in_parts
-from .._types import Values
-from ._relevance import relevance, supervised_weights
-
-if TYPE_CHECKING:
-    from ._base import Summary
+from .._types import Longs, Values
 
 Scaling: TypeAlias = Literal["auto", "balanced", "centered", "supervised"] | None
 SCALINGS = "auto", None, "balanced", "centered", "supervised"
 
+# Samples of up to so many points tell apart measures that differ by this share.
+_FEW_POINTS, _RESOLUTION = 200, 0.02
 # A block that varies less than this varies only by rounding. Square roots can differ
 # by so much, where a grid point touches the end of a bar.
 _NO_SPREAD = 1e-7
 
 
-def scaling_for(summary: "Summary", n_samples: int) -> Scaling:
-    """Say what the summary's `scaling` means for so many training samples."""
-    if summary.scaling != "auto":
-        return summary.scaling
-    return "centered" if n_samples > 1 and len(summary._lf_widths()) > 1 else None
+class Blocks(NamedTuple):
+    """What the scaling needs to know of the columns."""
+
+    widths: Sequence[int]
+    unitless: Sequence[bool]
+    # Rows on a grid take square roots. They are never pulled in, since their grid
+    # leaves strays out and their zeros must stay zero.
+    on_grid: bool
 
 
-def learn_scaling(summary: "Summary", rows: Values, y: Any) -> Values:
-    """Set the summary's scales and means, and scale the training rows in place."""
-    summary.scaling_ = scaling_for(summary, len(rows))
-    summary.scales_ = summary.means_ = summary._lf_relevance = None
-    if summary.scaling_ is not None:
-        if summary._lf_takes_roots:
+class Scaler(NamedTuple):
+    """A learned scaling. Its steps come in this order, and None skips one."""
+
+    scaling: Scaling = None
+    widths: Sequence[int] = ()
+    takes_roots: bool = False
+    medians: Values | None = None  # of each column
+    limits: Values | None = None  # of each block's distance from its medians
+    scales: Values | None = None  # of each block
+    means: Values | None = None  # of each column
+    relevance: Values | None = None  # of each block; it is part of `scales`
+    training_means: Values | None = None  # of the result
+
+    def apply(self, rows: Values, center: bool = True) -> Values:
+        """Scale a table of rows in place."""
+        if self.takes_roots:
             _take_roots(rows)
-        widths = summary._lf_widths()
-        blocks = np.split(rows, np.cumsum(widths)[:-1], axis=1)
-        summary.scales_ = np.array([_spread(block) for block in blocks])
-        if summary.scaling_ == "supervised":
-            summary._lf_relevance = shares = relevance(blocks, summary.scales_, y)
-            if shares is None:
-                summary.scaling_ = "centered"
-            else:
-                summary.scales_ /= supervised_weights(shares)
-        rows /= np.repeat(summary.scales_, widths)
-    summary.training_means_ = rows.mean(axis=0)
-    if summary.scaling_ in ("centered", "supervised"):
-        summary.means_ = summary.training_means_
-        summary.training_means_ = np.zeros(rows.shape[1])
-        rows -= summary.means_
-    return rows
+        if self.medians is not None and self.limits is not None:
+            _pull_in(rows, self.widths, self.medians, self.limits)
+        if self.scales is not None:
+            rows /= np.repeat(self.scales, self.widths)
+        if center and self.means is not None:
+            rows -= self.means
+        return rows
 
 
-def apply_scaling(summary: "Summary", rows: Values, center: bool = True) -> Values:
-    """Scale rows in place."""
-    if summary.scales_ is not None:
-        if summary._lf_takes_roots:
-            _take_roots(rows)
-        rows /= np.repeat(summary.scales_, summary._lf_widths())
-    if center and summary.means_ is not None:
-        rows -= summary.means_
-    return rows
+def chosen_scaling(scaling: Scaling, n_samples: int, n_blocks: int) -> Scaling:
+    """Say what `scaling` means for a training set. One sample has nothing to centre."""
+    if scaling == "auto":
+        scaling = "centered" if n_blocks > 1 else None
+    return scaling if n_samples > 1 or scaling == "balanced" else None
 
 
-def _spread(block: Values) -> float:
-    """Return the root of a block's total variance, or its peak if it does not vary."""
+def learn_scaler(
+    scaling: Scaling,
+    blocks: Blocks,
+    rows: Values,
+    n_points: float,
+    targets: Sequence[Longs] = (),
+) -> Scaler:
+    """Learn a scaling, and apply it to the training rows in place.
+
+    `n_points` is the size of a typical sample. Each target numbers the rows' classes.
+    """
+    widths = blocks.widths
+    scaling = chosen_scaling(scaling, len(rows), len(widths))
+    if scaling is None:
+        return Scaler(training_means=rows.mean(axis=0))
+    if blocks.on_grid:
+        _take_roots(rows)
+
+    medians = _column_medians(rows)
+    floors = _lengths(medians[None], widths)[0]
+    floors = np.maximum(floors, np.sqrt(widths) * blocks.unitless)
+    floors *= _RESOLUTION * math.sqrt(_FEW_POINTS / max(n_points, _FEW_POINTS))
+    limits = None
+    if not blocks.on_grid:
+        usual = np.quantile(_lengths(rows - medians, widths), 0.9, 0, method="lower")
+        limits = 5 * np.hypot(usual, floors)
+        _pull_in(rows, widths, medians, limits)
+
+    parts = np.split(rows, np.cumsum(widths)[:-1], axis=1)
+    peaks, spreads = np.transpose([_peak_and_spread(part) for part in parts])
+    scales = np.hypot(spreads, floors)
+    if scaling == "balanced":
+        scales = np.where(spreads > 0, scales, peaks)
+    scales[scales == 0] = 1.0
+
+    relevance = None
+    if scaling == "supervised" and targets:
+        shares = [
+            _explained(part, spread, targets)
+            for part, spread in zip(parts, spreads, strict=True)
+        ]
+        relevance = np.array(shares) * (spreads / scales) ** 2
+        scales /= np.sqrt(np.maximum(relevance / np.maximum(1 - relevance, 0.01), 1e-3))
+    elif scaling == "supervised":
+        scaling = "centered"
+    rows /= np.repeat(scales, widths)
+
+    means, training_means = None, rows.mean(axis=0)
+    if scaling != "balanced":
+        means, training_means = training_means, np.zeros(rows.shape[1])
+        rows -= means
+    return Scaler(
+        scaling=scaling,
+        widths=widths,
+        takes_roots=blocks.on_grid,
+        medians=None if limits is None else medians,
+        limits=limits,
+        scales=scales,
+        means=means,
+        relevance=relevance,
+        training_means=training_means,
+    )
+
+
+def _column_medians(rows: Values) -> Values:
+    """Do ``np.median(rows, axis=0)``, but spare the many columns of mostly zeros."""
+    medians = np.zeros(rows.shape[1])
+    dense = np.flatnonzero(2 * np.count_nonzero(rows, axis=0) >= len(rows))
+    columns = rows.T[dense]
+    columns.sort()
+    medians[dense] = columns[:, len(rows) // 2] / 2 + columns[:, ~(len(rows) // 2)] / 2
+    return medians
+
+
+def _lengths(rows: Values, widths: Sequence[int]) -> Values:
+    """Return the length of each block of each row, without a square's overflow."""
+    return np.hypot.reduceat(np.abs(rows), np.cumsum(widths) - widths, axis=1)
+
+
+def _pull_in(
+    rows: Values, widths: Sequence[int], medians: Values, limits: Values
+) -> None:
+    """Move the blocks that lie beyond their limit to less than twice that."""
+    offsets = rows - medians
+    distances = _lengths(offsets, widths)
+    far = (distances > limits) & (limits > 0)
+    if far.any():
+        ratios = np.divide(limits, distances, out=np.ones(far.shape), where=far)
+        offsets *= np.repeat(ratios * (2 - ratios), widths, axis=1)
+        np.copyto(rows, medians + offsets, where=np.repeat(far, widths, axis=1))
+
+
+def _peak_and_spread(block: Values) -> tuple[float, float]:
+    """Return a block's largest value, and the root of its total variance."""
     peak = max(block.max(initial=0), -block.min(initial=0))
     if not peak:
-        return 1.0
+        return 0.0, 0.0
     block = block / peak
     block -= block.mean(axis=0)
     spread = np.sqrt(np.einsum("ij,ij->", block, block) / len(block))
-    return peak * (spread if spread > _NO_SPREAD else 1.0)
+    return peak, peak * spread if spread > _NO_SPREAD else 0.0
+
+
+def _explained(block: Values, spread: float, targets: Sequence[Longs]) -> float:
+    """Return the share of a block's variance between the classes, beyond chance."""
+    if not spread:
+        return 0.0
+    block, n, shares = (block - block.mean(axis=0)) / spread, len(block), []
+    for labels in targets:
+        counts, order = np.bincount(labels), labels.argsort(kind="stable")
+        sums = np.add.reduceat(block[order], counts.cumsum() - counts)
+        within = 1 - (np.square(sums).sum(axis=1) / counts).sum() / n
+        shares.append(1 - within * (n - 1) / (n - len(counts)))
+    return float(np.clip(shares, 0, 1).mean())
 
 
 def _take_roots(rows: Values) -> None:
