@@ -29,6 +29,7 @@ def candidates_of(search: Any, metric: str | None) -> tuple["pd.DataFrame", str]
     results = search.cv_results_
     metrics = [key[10:] for key in results if key.startswith("mean_test_")]
     refit = getattr(search, "refit", None)
+    is_deciding = metric is None or metric == refit or len(metrics) == 1
     metric = metric or (refit if refit in metrics else metrics[0])
     if metric not in metrics:
         raise ValueError(f"metric must be one of {metrics}. Got {metric!r}.")
@@ -44,6 +45,8 @@ def candidates_of(search: Any, metric: str | None) -> tuple["pd.DataFrame", str]
     table["std"] = results[f"std_test_{metric}"]
     table["round"] = np.where(table["mean"].isna(), -1, results.get("iter", 0))
     table = table.sort_values(["round", "mean"], ascending=False, kind="stable")
+    if is_deciding and hasattr(search, "best_index_"):  # `refit` may be a user's rule.
+        table = table.loc[list(dict.fromkeys([search.best_index_, *table.index]))]
     scoring = getattr(search, "scoring", None)
     return table, scoring if isinstance(scoring, str) else str(metric)
 

@@ -25,9 +25,10 @@ _LABEL_WIDTH = 24
 class SearchDisplay:
     """A search's mean test scores: a heat map for two parameters, or dots for one.
 
-    The winner has a frame, or a star. A cell is empty if it was not tried. In a
-    halving search, a score in parentheses, or a hollow dot, is from a round before the
-    last, and so from less data. Use :meth:`from_search`.
+    The search's ``best_index_`` has a frame, or a star, and for a `metric` that did not
+    decide the highest score has. A cell is empty if it was not tried. In a halving
+    search, a score in parentheses, or a hollow dot, is from a round before the last,
+    and so from less data. Use :meth:`from_search`.
 
     Parameters
     ----------

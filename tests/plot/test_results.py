@@ -94,6 +94,25 @@ def test_a_cell_holds_the_best_over_the_other_parameters():
         plot.SearchDisplay.from_search(search, "gamma")
 
 
+def test_the_frame_follows_a_rule_for_refit():
+    def worst(results):
+        return results["mean_test_score"].argmin()
+
+    X, y = make_shapes(24, random_state=0)
+    model = make_pipeline(GeneralizedLandscape(n_layers=1), SVC())
+    grid = {
+        "generalizedlandscape__functional": ["constant", "area"],
+        "svc__C": [1e-3, 99],
+    }
+    search = GridSearchCV(model, grid, cv=2, refit=worst).fit(X, y)
+    scores = search.cv_results_["mean_test_score"]
+    assert scores.min() < scores.max()
+    display = plot.SearchDisplay.from_search(search)
+    assert display.notes.loc[*search.best_params_.values()] == "best"
+    display = plot.SearchDisplay.from_search(search, "functional")
+    assert display.table["mean"][display.notes["note"] == "best"].item() == scores.min()
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_any_values_get_labels_and_failures_show():
     values = {
