@@ -5,13 +5,18 @@ from functools import partial
 
 import numpy as np
 from ratios import Rows
+from shapes import labelled
 from studies import (
     Rng,
     Study,
+    between,
     drawn,
     landscapes_by_patient,
     mislabelled,
+    paired,
+    pool_of,
     rare,
+    skewed_pool,
     slides,
     unequal_variances,
     uneven,
@@ -37,6 +42,26 @@ def groups() -> Rows:
         ("landscapes of 2 × 20 patients", partial(real, count=40), 1),
         ("2 × 6 of those, without `groups`", partial(real, count=12, grouped=False), 2),
     ]
+    pools = {"cells": pool_of(labelled("cells")[0], rng), "skewed": skewed_pool(rng)}
+    sizes = {
+        "2 × 8 patients of 10": ([10] * 8, [10] * 8),
+        "5 patients of 2 against 10 of 20": ([2] * 5, [20] * 10),
+        "6 patients of 1 to 6 against 12 of 3 to 36": (
+            [*range(1, 7)],
+            [*range(3, 37, 3)],
+        ),
+        "10 samples against 60": ([1] * 10, [1] * 60),
+        "2 × 40 samples": ([1] * 40, [1] * 40),
+    }
+    for kind, pool in pools.items():
+        for name, (ours, theirs) in sizes.items():
+            make = partial(between, pool=pool, ours=ours, theirs=theirs)
+            designs.append((f"{kind}: {name}", make, 2))
+        for ours in 20, 2:
+            make = partial(paired, pool=pool, count=10, ours=ours, theirs=20)
+            designs.append(
+                (f"{kind}: 10 patients, each with {ours} against 20", make, 2)
+            )
     for name, make, effect in designs:
         outcomes = []
         for _ in range(N_STUDIES):

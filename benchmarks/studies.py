@@ -62,3 +62,33 @@ def drawn(rng: Rng, patients: np.ndarray, count: int, grouped: bool = True) -> S
     units = np.arange(count).repeat(6)
     features = np.vstack(rng.choice(patients, count, replace=False))
     return features, units % 2, units if grouped else None
+
+
+def pool_of(X: list[np.ndarray], rng: Rng) -> np.ndarray:
+    """Return features of real shapes, which are skewed, and often mostly zero."""
+    features = GeneralizedLandscape("area").fit_transform(X)
+    features = features[:, features.any(axis=0)]
+    return standardized(features[:, rng.permutation(features.shape[1])])
+
+
+def skewed_pool(rng: Rng) -> np.ndarray:
+    """Return log-normal features, of which the last half are mostly zero."""
+    features = rng.lognormal(size=(5000, N_FEATURES))
+    features[:, N_FEATURES // 2 :] *= rng.random((5000, N_FEATURES // 2)) < 0.1
+    return standardized(features)
+
+
+def standardized(features: np.ndarray) -> np.ndarray:
+    return (features - features.mean(axis=0)) / features.std(axis=0)
+
+
+def between(rng: Rng, pool: np.ndarray, ours: list[int], theirs: list[int]) -> Study:
+    """Draw patients of these sizes for the one class and for the other."""
+    patient = np.arange(len(ours + theirs)).repeat(ours + theirs)
+    return rng.choice(pool, len(patient)), patient < len(ours), patient
+
+
+def paired(rng: Rng, pool: np.ndarray, count: int, ours: int, theirs: int) -> Study:
+    """Draw patients that each have so many samples of both classes."""
+    patient, place = np.divmod(np.arange(count * (ours + theirs)), ours + theirs)
+    return rng.choice(pool, len(patient)), place < ours, patient

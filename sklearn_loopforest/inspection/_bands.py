@@ -20,7 +20,7 @@ def confidence_bands(
     """Return each class's means, and their lower and upper bounds."""
     if not 0 < level < 1:
         raise ValueError(f"confidence_level must lie between 0 and 1. Got {level!r}.")
-    table, n_classes = design.table, len(design.classes)
+    table, n_classes = design.means(), len(design.classes)
     ranges, risk = np.ptp(table, axis=0), (1 - level) / n_classes
     # Many features sit at one end of their range, such as zero, in most units.
     at_ends = (table == end for end in (table.min(axis=0), table.max(axis=0)))

@@ -1,26 +1,62 @@
 """Read the design of a study: its features, its classes and its independent units."""
 
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
-from .._samples import as_numbers
+from .._samples import as_numbers, is_continuous
 from .._types import Longs, Values, owned
 
 
 class Design(NamedTuple):
-    """One row for each class in each unit, with the mean of its samples.
+    """Samples in *batches*: one batch for each class in each unit.
 
-    So a unit's samples of one class move together, and all units weigh the same.
+    A batch counts as the mean of its samples. So a unit's samples of one class move
+    together, and all units weigh the same.
     """
 
-    table: Values
+    features: Values
+    batches: Longs  # of each sample
     classes: np.ndarray
-    labels: Longs  # This is each row's class, by number.
-    units: Longs
-    sample_labels: Longs
+    labels: Longs  # each batch's class, by number
+    units: Longs  # of each batch
+
+    def means(self) -> Values:
+        """Return a row for each batch."""
+        counts, order = np.bincount(self.batches), self.batches.argsort(kind="stable")
+        if counts.max() == 1:
+            return self.features[order]
+        # Offsets from the least value keep a mean of that value exact.
+        least = self.features.min(axis=0)
+        sums = np.add.reduceat(self.features[order] - least, counts.cumsum() - counts)
+        return least + sums / counts[:, None]
+
+    def thinned(self, rng: np.random.Generator) -> "Design":
+        """Drop samples at random until a batch's size says nothing of its class.
+
+        The mean of many samples varies less, and is less skewed, than that of a few,
+        so batches of different sizes cannot be exchanged.
+        """
+        sizes = np.bincount(self.batches)
+        least = np.full(self.units.max() + 1, sizes.max())
+        np.minimum.at(least, self.units, sizes)
+        kept = least[self.units]
+        alone = np.flatnonzero(np.bincount(self.units)[self.units] == 1)
+        alone = alone[sizes[alone].argsort(kind="stable")]
+        ranked = [alone[self.labels[alone] == k] for k in np.unique(self.labels[alone])]
+        for ours, theirs in permutations(ranked, 2):
+            quantiles = (np.arange(len(ours)) + 0.5) / len(ours)
+            peers = theirs[(quantiles * len(theirs)).astype(int)]
+            kept[ours] = np.minimum(kept[ours], sizes[peers])
+        if np.array_equal(kept, sizes):
+            return self
+        order = np.lexsort([rng.random(len(self.batches)), self.batches])
+        ranks = np.arange(len(order)) - (sizes.cumsum() - sizes).repeat(sizes)
+        rows = order[ranks < kept.repeat(sizes)]
+        return self._replace(features=self.features[rows], batches=self.batches[rows])
 
 
 def checked_design(
@@ -33,20 +69,17 @@ def checked_design(
             "as a transformer's output."
         )
     classes, labels = _encode(y, len(table), "y")
-    if len(classes) > max(10, len(table) / 2):
+    many = len(classes) > len(table) / 2 or is_continuous(classes[labels])
+    if many and len(classes) > 10:
         raise ValueError(
             f"y has {len(classes):,} distinct values for {len(table):,} samples, but "
             "it must hold classes. Cut a continuous y into bins."
         )
-    if groups is None:
-        return Design(table, classes, labels, np.arange(len(table)), labels)
-    keys = _encode(groups, len(table), "groups")[1] * len(classes) + labels
-    order = keys.argsort(kind="stable")
-    keys, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    # Offsets from the least value keep a mean of that value exact.
-    least = table.min(axis=0)
-    means = least + np.add.reduceat(table[order] - least, firsts) / counts[:, None]
-    return Design(means, classes, keys % len(classes), keys // len(classes), labels)
+    units = np.arange(len(table))
+    if groups is not None:
+        units = _encode(groups, len(table), "groups")[1]
+    keys, batches = np.unique(units * len(classes) + labels, return_inverse=True)
+    return Design(table, batches, classes, keys % len(classes), keys // len(classes))
 
 
 def as_generator(random_state: Any) -> np.random.Generator:

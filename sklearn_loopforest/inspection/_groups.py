@@ -81,7 +81,8 @@ def compare_groups(
         not independent, and without `groups` the p-values would be far too small. A
         unit's samples of one class are averaged, so that all units weigh the same.
         Units with one label are permuted among themselves, and the labels of any other
-        unit are permuted within it.
+        unit are permuted within it. If the classes' units differ in size, the test
+        first drops samples at random until they do not. Means and bands use all.
     n_permutations : int, default=9999
         If there are no more than this in all, each is tried once.
     confidence_level : float, default=0.95
@@ -117,7 +118,7 @@ def compare_groups(
         )
     rng = as_generator(random_state)
     bands = confidence_bands(design, confidence_level, rng)
-    scores, null, exact = _permute(design, n_permutations, rng)
+    scores, null, exact = _permute(design.thinned(rng), n_permutations, rng)
     # Scores that differ by rounding alone are ties, and ties count against us.
     beaten = len(null) - np.sort(null).searchsorted(scores * (1 - 1e-9) - 1e-12)
     pvalues = (beaten + (not exact)) / (len(null) + (not exact))
@@ -136,7 +137,7 @@ def _permute(
     mixed = np.bincount(design.units)[design.units] > 1
     strata = np.where(mixed, design.units + 1, 0)
     order = strata.argsort(kind="stable")
-    strata, labels, table = strata[order], design.labels[order], design.table[order]
+    strata, labels, table = strata[order], design.labels[order], design.means()[order]
     peaks = np.abs(table).max(axis=0)
     table /= np.where(peaks > 0, peaks, 1)
     for part in np.split(table, np.flatnonzero(np.diff(strata)) + 1):

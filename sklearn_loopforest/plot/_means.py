@@ -117,7 +117,9 @@ class _MeanDisplay:
         labels = np.full(len(features), "all") if y is None else y
         design = checked_design(features.reshape(len(features), -1), labels, groups)
         classes = design.classes
-        parts = [features[design.sample_labels == k] for k in range(len(classes))]
+        parts = [
+            features[design.labels[design.batches] == k] for k in range(len(classes))
+        ]
         means = np.array([part.mean(axis=0) for part in parts])
         bounds = None if band else (means, means)
         if band == "confidence":

@@ -14,7 +14,7 @@ from sklearn_loopforest import GeneralizedLandscape
 from sklearn_loopforest.inspection import _groups, compare_groups
 from sklearn_loopforest.preprocessing import clouds_from_frame
 
-from ..helpers import ROOT, shared
+from ..helpers import ROOT, outlines, shared
 
 RNG = np.random.default_rng(0)
 
@@ -156,3 +156,37 @@ def test_on_the_pancreas_images_differ_but_donors_do_not():
 def test_errors(options, message):
     with pytest.raises(ValueError, match=message):
         compare_groups(**{"features": np.eye(4), "y": [1, 1, 2, 2], **options})
+
+
+@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize(
+    ("design", "sizes"),
+    [
+        ("between", ([2] * 5, [20] * 10)),
+        ("between", ([1, 2, 3, 4], [*range(3, 37, 3)])),
+        ("paired", (10, 2, 20)),
+    ],
+)
+def test_units_of_unequal_sizes_keep_the_level(design, sizes, real, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    studies, rng = import_module("studies"), np.random.default_rng(0)
+    pool = studies.pool_of(outlines("cells"), rng) if real else studies.skewed_pool(rng)
+    alarms = 0
+    for _ in range(100):
+        features, y, units = getattr(studies, design)(rng, pool[:, :40], *sizes)
+        result = compare_groups(
+            features, y, groups=units, n_permutations=99, random_state=rng
+        )
+        alarms += result.pvalue <= 0.05
+    assert alarms <= 10
+    by_unit = pd.DataFrame(features).groupby([y, units]).mean()
+    assert_allclose(result.means, by_unit.groupby(level=0).mean(), atol=1e-12)
+
+
+def test_balanced_designs_lose_no_sample():
+    patients = np.arange(6).repeat([1, 5, 9, 9, 1, 5])
+    features = pd.DataFrame(RNG.normal(size=(30, 3)))
+    grouped = compare_groups(features, patients // 3, groups=patients)
+    means = compare_groups(features.groupby(patients).mean(), np.arange(6) // 3)
+    assert_allclose(grouped.feature_pvalues, means.feature_pvalues)
+    assert grouped.statistic == pytest.approx(means.statistic)
