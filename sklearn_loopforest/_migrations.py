@@ -6,18 +6,24 @@ that it imports nothing and every class can use it. docs/storage.md lists the fo
 
 import re
 from collections.abc import Mapping
-from itertools import count
+from itertools import count, product
 from typing import Any
 
-# For each class, the parameters that some release lacked, with the values that give
-# that release's results.
-_OLD_VALUES: dict[str, dict[str, Any]] = {
-    "Alpha": {"periodic": False, "max_cells": None},
-    "DelaunayCech": {"max_cells": None},
-    "Cubical": {"missing": "error", "border": "outside", "boundary": "staircase"},
-    "CloudPreprocessor": {"check_order": False, "drop_outliers": None},
-    "FromFunction": {"kw_args": None},
-    "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
+# For each format, the parameters that it added, with the values that give the results
+# of the formats before it.
+_OLD_VALUES: dict[int, dict[str, dict[str, Any]]] = {
+    3: {
+        "Alpha": {"periodic": False, "max_cells": None},
+        "DelaunayCech": {"max_cells": None},
+        "Cubical": {"missing": "error", "border": "outside", "boundary": "staircase"},
+        "CloudPreprocessor": {"check_order": False, "drop_outliers": None},
+        "FromFunction": {"kw_args": None},
+        "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
+    },
+    4: {
+        "BoundaryPoints": {"drop_specks": False, "_keeps_order": True},
+        "DerivedField": {"halving": "skip"},
+    },
 }
 
 
@@ -27,8 +33,8 @@ def upgrade_object(obj: Any, version: int, classes: Mapping[str, Any]) -> None:
     `classes` holds the public classes by name.
     """
     state, kinds = vars(obj), [cls.__name__ for cls in type(obj).__mro__]
-    for kind in kinds:
-        for name, value in _OLD_VALUES.get(kind, {}).items():
+    for later, kind in product(range(version + 1, max(_OLD_VALUES) + 1), kinds):
+        for name, value in _OLD_VALUES.get(later, {}).get(kind, {}).items():
             state.setdefault(name, value)
     if version < 3:
         _upgrade_to_format_3(obj, version, kinds, classes)
@@ -85,6 +91,9 @@ def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
         elif record["kind"] == "simplicial":
             record["negated"] = bool(getattr(record["filtration"], "superlevel", False))
             record["placement"] = None
+    if version < 4 and record["kind"] in ("grid", "framed"):
+        source = record["source"] and record["source"] | {"origin": 0.0}
+        record = record | {"origin": 0.0, "source": source}
     return record
 
 

@@ -76,7 +76,7 @@ def test_the_count_and_the_normalization_follow_their_definitions():
     assert len(one(SQUARE)) == round(8 / (0.04 * radius))
     assert_allclose(one(SQUARE, normalize=True), (one(SQUARE) - 1) / radius)
     rings = [SQUARE, SQUARE / 1000 + 5, SQUARE[:1]]
-    assert (one(rings) > 4).all(axis=1).sum() == 3
+    assert (one(rings, drop_specks=False) > 4).all(axis=1).sum() == 3
     assert len(one([SQUARE, SQUARE / 3 + 5], n_points=101)) == 101
     line = one(shapely.LineString([[0, 0], [4, 0], [4, 4]]), n_points=5)
     assert_allclose(line, [[0, 0], [2, 0], [4, 0], [4, 2], [4, 4]], atol=1e-12)

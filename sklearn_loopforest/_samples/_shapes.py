@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._types import Flags, Numbers
+from .._types import Flags, Longs, Numbers
 from ._clouds import as_cloud
 from ._images import as_image, as_mask, check_pixel_values, colour_refusal
 from ._kinds import is_geometry, is_list_of_outlines, is_region, is_surface
@@ -36,7 +36,7 @@ class Curves(NamedTuple):
 
 class Surface(NamedTuple):
     vertices: Numbers
-    triangles: Numbers
+    faces: list[Longs]  # Each table has the faces with one number of corners.
 
     @property
     def dimension(self) -> int:
@@ -143,7 +143,7 @@ def _as_surface(mesh: Any) -> Surface:
         vertices, blocks = mesh[0], [mesh[1]]
     else:
         vertices, blocks = mesh.vertices, [mesh.faces]
-    vertices, triangles = as_numbers(vertices, "the mesh"), [np.empty((0, 3), np.int64)]
+    vertices, tables = as_numbers(vertices, "the mesh"), []
     for faces in (
         as_numbers(block, "the list of faces") for block in blocks if len(block)
     ):
@@ -162,9 +162,8 @@ def _as_surface(mesh: Any) -> Surface:
                 f"the faces use the vertices {faces.min()} to {faces.max()}, but those "
                 f"are numbered from 0 to {len(vertices) - 1}."
             )
-        fans = (faces[:, [0, k - 1, k]] for k in range(2, faces.shape[1]))
-        triangles += [fan.astype(np.int64) for fan in fans]
-    return Surface(vertices, np.vstack(triangles))
+        tables.append(faces.astype(np.int64))
+    return Surface(vertices, tables)
 
 
 def _meshio_faces(cells: Mapping[str, Numbers]) -> list[Numbers]:

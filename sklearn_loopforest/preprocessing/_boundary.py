@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from sklearn import get_config
@@ -32,7 +32,9 @@ from .._types import Values, owned
 from .._utils import check_flag, check_integer, check_real, warn
 from ..exceptions import DataWarning
 from ._order import check_order
-from ._spreading import spread_on_curves, spread_on_surface, trace
+from ._rings import spread_on_curves
+from ._spreading import Options, trace
+from ._surfaces import spread_on_surface
 
 _SKIP = (
     "A cloud needs no BoundaryPoints, so leave this step out. For a traced image, pass "
@@ -68,10 +70,15 @@ class BoundaryPoints(SampleTransformer):
         together than the spacing merge.
     n_points : int, default=None
         The number of points in each cloud, in place of `spacing`. In 3D the default is
-        1,000.
+        1,000. A closed surface of the area A and the mean thickness t = 2 · volume / A
+        gets 5 A / t², from 1,000 to 8,000, which keeps the walls of thin parts apart.
     normalize : bool, default=False
         Move the centroid to 0 and make R 1. Leave it off where size is part of the
         signal. Displays still draw in the shape's own coordinates.
+    drop_specks : bool, default=True
+        Leave out stray pixels, pinholes and islets. A part or a hole is a speck if it
+        is under a fifteenth as wide as the largest, by what each encloses, and if all
+        those of up to twice its width make under a tenth of the boundary.
     pixel_size : float or sequence of float, default=None
         The size of a mask's pixels, for all axes or for each. Pixel ``(i, j)`` lies at
         ``(i, j) * pixel_size``. None is 1.
@@ -90,6 +97,7 @@ class BoundaryPoints(SampleTransformer):
     """
 
     _output_name = "cloud"
+    _keeps_order = False  # A model of format 3 does, until it is fitted again.
 
     def __init__(
         self,
@@ -97,6 +105,7 @@ class BoundaryPoints(SampleTransformer):
         spacing: float | None = None,
         n_points: int | None = None,
         normalize: bool = False,
+        drop_specks: bool = True,
         pixel_size: float | Sequence[float] | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -104,9 +113,15 @@ class BoundaryPoints(SampleTransformer):
         self.spacing = spacing
         self.n_points = n_points
         self.normalize = normalize
+        self.drop_specks = drop_specks
         self.pixel_size = pixel_size
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def fit(self, X: Samples, y: object = None) -> Self:
+        """Check the parameters and return the transformer. No sample is read."""
+        vars(self).pop("_keeps_order", None)
+        return super().fit(X, y)
 
     def transform(self, X: Samples) -> Any:
         """Spread points over each shape, leaving X unchanged.
@@ -150,6 +165,7 @@ class BoundaryPoints(SampleTransformer):
     def _check_params(self) -> None:
         check_workers(self)
         check_flag(self, "normalize")
+        check_flag(self, "drop_specks")
         check_integer(self, "n_points", 1, optional=True)
         check_real(self, "spacing", 1e-100, optional=True)
         if self.spacing is not None and self.n_points is not None:
@@ -173,14 +189,17 @@ class BoundaryPoints(SampleTransformer):
 
     def _spread(self, shape: Shape) -> Values:
         boundary = trace(shape, self.pixel_size) if isinstance(shape, Mask) else shape
+        options = Options(
+            self.spacing, self.n_points, self.drop_specks, self._keeps_order
+        )
         if isinstance(boundary, Surface):
             given = [boundary.vertices]
-            spread = spread_on_surface(boundary, self.spacing, self.n_points)
+            spread = spread_on_surface(boundary, options)
         else:
             given = boundary.paths
             for path in () if boundary.in_order else given:
                 check_order(owned(path), _SKIP)
-            spread = spread_on_curves(boundary, self.spacing, self.n_points)
+            spread = spread_on_curves(boundary, options)
         if spread is None:
             return np.empty((0, shape.dimension))
 

@@ -1,19 +1,19 @@
-"""Spread points evenly over curves and surfaces, and trace those of masks."""
+"""What curves and surfaces share on their way to points, and the tracing of masks."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._geometry.triangulation import unit_for
 from .._samples import Curves, Mask, Surface, as_spacing
-from .._types import Complexes, Values, owned
+from .._types import Flags, Values, owned
 from .._utils import check_memory, require
-from ._farthest import farthest_points
 
-_SPACING = 0.04
-_N_POINTS_3D = 1000
-_OVERSAMPLING = 4
+
+class Options(NamedTuple):
+    spacing: float | None
+    n_points: int | None
+    drop_specks: bool
+    keeps_order: bool  # Then rings and faces are taken as they are stored.
 
 
 class Spread(NamedTuple):
@@ -36,7 +36,7 @@ def trace(mask: Mask, pixel_size: Any) -> Curves | Surface:
     framed[(slice(1, -1),) * framed.ndim] = mask.pixels
     if framed.ndim == 3:
         vertices, triangles, _, _ = measure.marching_cubes(framed, 0.5)
-        return Surface((owned(vertices) + shift) * sides, triangles)
+        return Surface((owned(vertices) + shift) * sides, [owned(triangles, np.int64)])
     rings = []  # Pixels that touch at a corner are one object, as they are for labels.
     for contour in measure.find_contours(framed, 0.5, fully_connected="high"):
         ring = contour[:-1]
@@ -47,98 +47,26 @@ def trace(mask: Mask, pixel_size: Any) -> Curves | Surface:
     return Curves(rings, [True] * len(rings))
 
 
-def spread_on_curves(
-    curves: Curves, spacing: float | None, n_points: int | None
-) -> Spread | None:
-    """Put points at equal steps along each path. Return None if they have no length."""
-    if not curves.paths:
-        return None
-    # Each path becomes complex numbers near 0 and of a size near 1, which keeps digits.
-    anchor = owned(curves.paths[0][0])
-    paths: list[Any] = [
-        owned(path - anchor).view(complex)[:, 0] for path in curves.paths
-    ]
-    unit = unit_for(max(float(np.abs(path).max()) for path in paths))
-    paths = [
-        (np.append(path, path[0]) if closed else path) / unit
-        for path, closed in zip(paths, curves.closed, strict=True)
-    ]
-    steps = [np.abs(path[1:] - path[:-1]) for path in paths]
-    lengths, weights = np.array([step.sum() for step in steps]), np.concatenate(steps)
-    if not (total := lengths.sum()):
-        return None
-    middles = np.concatenate([path[1:] + path[:-1] for path in paths]) / 2
-    centroid = (weights * middles).sum() / total
-    squares = np.abs(middles - centroid) ** 2 + weights**2 / 12
-    radius = math.sqrt((weights * squares).sum() / total)
+def tie_tolerance(magnitude: float) -> float:
+    """Return within what two lengths tie, in a shape of size 1 that lies so far out.
 
-    if n_points is None:
-        counts = np.rint(lengths / ((spacing or _SPACING) * radius))
-        counts = np.maximum(counts + np.logical_not(curves.closed), 3)
-    else:
-        counts = _shares(lengths * (n_points / total), n_points)
-    _check_count(counts.sum(), 64)
-    points = [
-        _along(path - centroid, step, int(count), closed)
-        for path, step, count, closed in zip(
-            paths, steps, counts, curves.closed, strict=True
-        )
-        if step.any()
-    ]
-    offsets = np.concatenate(points).view(np.float64).reshape(-1, 2) * unit
-    middle = anchor + unit * np.array([centroid.real, centroid.imag])
-    return Spread(offsets, middle, radius * unit)
+    It covers float32 whatever the dtype, so that a cast changes no point.
+    """
+    return max(1e-6, 1e-15 * magnitude)
 
 
-def _along(path: Complexes, steps: Values, count: int, closed: bool) -> Complexes:
-    walked = np.concatenate([[0.0], steps.cumsum()])
-    if not closed:
-        return np.interp(np.linspace(0, walked[-1], count), walked, path)
-    # Starting at the farthest vertex makes the points independent of the stored start.
-    start = walked[np.abs(path).argmax()]
-    stops = (start + np.arange(count) * (walked[-1] / max(count, 1))) % walked[-1]
-    return np.interp(stops, walked, path)
+def find_specks(widths: Values, sizes: Values) -> Flags:
+    """Mark the parts of a boundary that are negligible, one by one and together.
+
+    A part's width is the side of the square or cube of what it encloses, and its size
+    is its length or area.
+    """
+    order = widths.argsort()
+    n_peers = widths[order].searchsorted(2 * widths, "right")
+    together = sizes[order].cumsum()[n_peers - 1]
+    return (15 * widths < widths.max()) & (10 * together < sizes.sum())
 
 
-def _shares(quotas: Values, total: int) -> Values:
-    """Round quotas to whole numbers with this total, by their largest remainders."""
-    counts = np.floor(quotas)
-    counts[np.argsort(counts - quotas, kind="stable")[: int(total - counts.sum())]] += 1
-    return counts
-
-
-def spread_on_surface(
-    surface: Surface, spacing: float | None, n_points: int | None
-) -> Spread | None:
-    """Draw points by area, and keep those that lie far apart."""
-    if not len(surface.triangles):
-        return None
-    anchor = owned(surface.vertices[surface.triangles[0, 0]])
-    vertices = surface.vertices - anchor
-    unit = unit_for(float(np.abs(vertices).max()))
-    a, b, c = (vertices[corner] / unit for corner in surface.triangles.T)
-    areas = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
-    if not (total := areas.sum()):
-        return None
-    centroid = np.einsum("i,ij->j", areas, a + b + c) / (3 * total)
-    for corner in a, b, c:
-        corner -= centroid
-    squares = sum(np.einsum("i,ij,ij->", areas, x, x) for x in (a, b, c, a + b + c))
-    radius = math.sqrt(squares / (12 * total))
-
-    count = n_points or _N_POINTS_3D
-    if spacing is not None:
-        count = max(4, np.rint(total / radius**2 / spacing / spacing))
-    _check_count(count, 200 * _OVERSAMPLING)
-    places, u, v = np.random.default_rng(0).random((3, _OVERSAMPLING * int(count), 1))
-    cumulative = areas.cumsum()
-    chosen = cumulative.searchsorted(places[:, 0] * cumulative[-1])
-    u = np.sqrt(u)
-    drawn = (1 - u) * a[chosen] + u * ((1 - v) * b[chosen] + v * c[chosen])
-    offsets = drawn[farthest_points(drawn, int(count), 0)]
-    return Spread(offsets * unit, anchor + centroid * unit, radius * unit)
-
-
-def _check_count(count: float, bytes_each: int) -> None:
+def check_count(count: float, bytes_each: int) -> None:
     remedy = "Raise spacing, or lower n_points."
     check_memory(count * bytes_each, f"a cloud of {count:,.0f} points", remedy)

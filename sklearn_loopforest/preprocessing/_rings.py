@@ -1,0 +1,123 @@
+"""Spread points evenly over curves in the plane."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._geometry.triangulation import unit_for
+from .._samples import Curves
+from .._types import Complexes, Values, owned
+from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
+
+_SPACING = 0.04
+
+
+class _Path(NamedTuple):
+    """Vertices as complex numbers. A ring ends with its first."""
+
+    vertices: Complexes
+    steps: Values  # the lengths between them
+    closed: bool
+
+
+def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
+    """Put points at equal steps along each path. Return None if they have no length."""
+    if not curves.paths:
+        return None
+    # Each path becomes complex numbers near 0 and of a size near 1, which keeps digits.
+    anchor = owned(curves.paths[0][0])
+    given = [owned(path - anchor).view(complex)[:, 0] for path in curves.paths]
+    extent = max(float(np.abs(path).max()) for path in given)
+    unit = unit_for(extent)
+    magnitude = extent + float(np.abs(anchor).max())
+    noise = 0.0 if options.keeps_order else tie_tolerance(magnitude / unit)
+    paths = []
+    for vertices, closed in zip(given, curves.closed, strict=True):
+        vertices = vertices / unit
+        if closed and not options.keeps_order:
+            vertices = _from_first_corner(vertices, noise)
+        if closed:
+            vertices = np.append(vertices, vertices[0])
+        if (steps := np.abs(vertices[1:] - vertices[:-1])).any():
+            paths.append(_Path(vertices, steps, closed))
+    if len(paths) > 1:
+        paths = _without_specks(paths) if options.drop_specks else paths
+        if not options.keeps_order:
+            paths.sort(key=_rounded_middle)
+    if not paths:
+        return None
+
+    lengths = np.array([path.steps.sum() for path in paths])
+    weights, total = np.concatenate([path.steps for path in paths]), lengths.sum()
+    middles = np.concatenate([z[1:] + z[:-1] for z, _, _ in paths]) / 2
+    centroid = (weights * middles).sum() / total
+    squares = np.abs(middles - centroid) ** 2 + weights**2 / 12
+    radius = math.sqrt((weights * squares).sum() / total)
+
+    if options.n_points is None:
+        counts = np.rint(lengths / ((options.spacing or _SPACING) * radius))
+        counts = np.maximum(counts + [not path.closed for path in paths], 3)
+    else:
+        counts = _shares(lengths * (options.n_points / total), options.n_points)
+    check_count(counts.sum(), 64)
+    points = [
+        _along(path, centroid, int(count), noise)
+        for path, count in zip(paths, counts, strict=True)
+    ]
+    offsets = np.concatenate(points).view(np.float64).reshape(-1, 2) * unit
+    middle = anchor + unit * np.array([centroid.real, centroid.imag])
+    return Spread(offsets, middle, radius * unit)
+
+
+def _from_first_corner(ring: Complexes, noise: float) -> Complexes:
+    """Run a ring counter-clockwise from its first vertex in lexicographic order."""
+    leftmost = ring.real <= ring.real.min() + noise
+    start = np.where(leftmost, ring.imag, np.inf).argmin()
+    ring = np.concatenate([ring[start:], ring[:start]])
+    return ring if _area(ring) >= 0 else np.concatenate([ring[:1], ring[:0:-1]])
+
+
+def _area(ring: Complexes) -> float:
+    offsets = ring - ring[0]
+    return float(np.vdot(offsets[:-1], offsets[1:]).imag) / 2
+
+
+def _width(path: _Path) -> float:
+    """Return the root of a ring's area, or of the most that a line could enclose."""
+    if not path.closed:
+        return path.steps.sum() / math.sqrt(4 * math.pi)
+    return math.sqrt(abs(_area(path.vertices)))
+
+
+def _without_specks(paths: list[_Path]) -> list[_Path]:
+    widths = np.array([_width(path) for path in paths])
+    specks = find_specks(widths, np.array([path.steps.sum() for path in paths]))
+    return [path for path, speck in zip(paths, specks, strict=True) if not speck]
+
+
+def _rounded_middle(path: _Path) -> tuple[float, float, float]:
+    """Return a sort key that a shift and a change of unit keep, despite rounding."""
+    length = path.steps.sum()
+    middle = path.steps @ (path.vertices[1:] + path.vertices[:-1]) / length
+    return round(middle.real, 7), round(middle.imag, 7), length
+
+
+def _along(path: _Path, centroid: complex, count: int, noise: float) -> Complexes:
+    offsets = path.vertices - centroid
+    walked = np.concatenate([[0.0], path.steps.cumsum()])
+    if not path.closed:
+        return np.interp(np.linspace(0, walked[-1], count), walked, offsets)
+    # Starting at the farthest vertex makes the points turn with the shape.
+    distances = np.abs(offsets)
+    start = walked[np.argmax(distances >= distances.max() - noise)]
+    stops = (start + np.arange(count) * (walked[-1] / max(count, 1))) % walked[-1]
+    return np.interp(stops, walked, offsets)
+
+
+def _shares(quotas: Values, total: int) -> Values:
+    """Round quotas to whole numbers with this total, by their largest remainders."""
+    quotas = quotas.round(6)  # Rounding must not choose among equal rings.
+    counts = np.floor(quotas)
+    counts[np.argsort(counts - quotas, kind="stable")[: int(total - counts.sum())]] += 1
+    return counts

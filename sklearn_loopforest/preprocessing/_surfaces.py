@@ -1,0 +1,259 @@
+"""Spread points evenly over a surface in space."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+
+from .._geometry.triangulation import generic_direction, lexicographic_order, unit_for
+from .._samples import Surface
+from .._types import Flags, Longs, Values, owned
+from ._farthest import farthest_points
+from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
+
+_FEWEST_POINTS, _MOST_POINTS = 1000, 8000
+_OVERSAMPLING = 4
+_MOST_CONTAINERS = 32  # Only so many of the largest parts are searched for cavities.
+
+
+class _Parts(NamedTuple):
+    """The connected parts of a surface."""
+
+    of_face: Longs
+    areas: Values
+    volumes: Values  # This is 0 for a part that is not closed.
+
+
+def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
+    """Draw points by area, and keep those that lie far apart."""
+    if not surface.faces:
+        return None
+    used = np.zeros(len(surface.vertices), bool)
+    for faces in surface.faces:
+        used[faces] = True
+    anchor = owned(surface.vertices[used].min(axis=0))
+    vertices = np.where(used[:, None], surface.vertices - anchor, 0.0)
+    extent = float(vertices.max())
+    unit = unit_for(extent)
+    vertices /= unit
+    count = _FEWEST_POINTS
+    if options.keeps_order:
+        triangles = np.vstack([_fans(faces) for faces in surface.faces])
+    else:
+        magnitude = extent + float(np.abs(anchor).max())
+        noise = tie_tolerance(magnitude / unit)
+        vertices, triangles = _merged(vertices, surface.faces)
+        parts = _parts_of(vertices, triangles)
+        kept = np.ones(len(parts.areas), bool)
+        if options.drop_specks and len(kept) > 1:
+            kept = ~_specks_among(parts)
+        count = _count_for_thickness(vertices, triangles, parts, kept)
+        triangles = _in_order(vertices, triangles[kept[parts.of_face]], noise)
+
+    areas = _areas(vertices, triangles)
+    if not (total := areas.sum()):
+        return None
+    centroid = _centroid(vertices, triangles, areas)
+    a, b, c = (vertices[corner] - centroid for corner in triangles.T)
+    squares = sum(np.einsum("i,ij,ij->", areas, x, x) for x in (a, b, c, a + b + c))
+    radius = math.sqrt(squares / (12 * total))
+
+    count = options.n_points or count
+    if options.spacing is not None:
+        count = max(4, np.rint(total / radius**2 / options.spacing / options.spacing))
+    check_count(count, 200 * _OVERSAMPLING)
+    places, u, v = np.random.default_rng(0).random((3, _OVERSAMPLING * int(count), 1))
+    cumulative = areas.cumsum()
+    chosen = cumulative.searchsorted(places[:, 0] * cumulative[-1])
+    u = np.sqrt(u)
+    drawn = (1 - u) * a[chosen] + u * ((1 - v) * b[chosen] + v * c[chosen])
+    offsets = drawn[farthest_points(drawn, int(count), 0)]
+    return Spread(offsets * unit, anchor + centroid * unit, radius * unit)
+
+
+def _normals(vertices: Values, triangles: Longs) -> Values:
+    """Return vectors as long as twice the triangles' areas."""
+    a, b, c = (vertices.take(corner, axis=0) for corner in triangles.T)
+    return np.cross(b - a, c - a)
+
+
+def _areas(vertices: Values, triangles: Longs) -> Values:
+    return np.linalg.norm(_normals(vertices, triangles), axis=1) / 2
+
+
+def _centroid(vertices: Values, triangles: Longs, areas: Values) -> Values:
+    weights = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
+    return weights @ vertices / weights.sum()
+
+
+# From faces as they were stored to triangles that depend on the surface alone
+
+
+def _merged(vertices: Values, tables: list[Longs]) -> tuple[Values, Longs]:
+    """Return distinct vertices in lexicographic order, and distinct triangles."""
+    rounded = np.rint(vertices * 2.0**32)  # This closes a seam, such as at sin(2π).
+    order = lexicographic_order(rounded)
+    fresh = np.append(True, np.diff(rounded[order], axis=0).any(axis=1))
+    numbers = np.empty(len(vertices), np.int64)
+    numbers[order] = fresh.cumsum() - 1
+    vertices = vertices[order[fresh]]
+    triangles = [_triangles(vertices, numbers[faces]) for faces in tables]
+    triangles = _sorted_rows(np.vstack(triangles))
+    keep = np.diff(triangles, axis=1).all(axis=1)
+    keep[1:] &= np.diff(triangles, axis=0).any(axis=1)
+    return vertices, triangles[keep]
+
+
+def _sorted_rows(triangles: Longs) -> Longs:
+    triangles = np.sort(triangles, axis=1)
+    return triangles[np.lexsort([triangles[:, 2], triangles[:, :2] @ [2**32, 1]])]
+
+
+def _fans(faces: Longs) -> Longs:
+    return np.vstack([faces[:, [0, k - 1, k]] for k in range(2, faces.shape[1])])
+
+
+def _triangles(vertices: Values, faces: Longs) -> Longs:
+    """Cut faces into triangles, whatever their first corners and their winding."""
+    n_corners = faces.shape[1]
+    if n_corners == 3:
+        return faces
+    turns = np.arange(n_corners)
+    faces = np.take_along_axis(faces, (faces.argmin(1)[:, None] + turns) % n_corners, 1)
+    backwards = faces[:, 1] > faces[:, -1]
+    faces[backwards] = faces[backwards][:, -turns]
+    normals = _normals(vertices, _fans(faces)).reshape(n_corners - 2, -1, 3)
+    sums = normals.sum(axis=0)
+    folded = (np.einsum("kij,ij->ki", normals, sums) < 0).any(axis=0)
+    clipped = [
+        _clip_ears(vertices, face, normal)
+        for face, normal in zip(faces[folded], sums[folded], strict=True)
+    ]
+    return np.vstack([_fans(faces[~folded]), *clipped])
+
+
+def _clip_ears(vertices: Values, face: Longs, normal: Values) -> Longs:
+    """Cut a face that is not convex, by taking off one corner after another."""
+    triangles, corners, k, n_tried = [], face.tolist(), 0, 0
+    while len(corners) > 3:
+        ear = [corners[(k + step) % len(corners)] for step in (-1, 0, 1)]
+        tails = vertices[ear]
+        inwards = np.cross(normal, np.roll(tails, -1, axis=0) - tails)
+        others = vertices[[corner for corner in corners if corner not in ear]]
+        depths = np.einsum("kij,ij->ki", others[:, None] - tails, inwards)
+        is_convex = inwards[0] @ (tails[2] - tails[0]) >= 0
+        is_ear = is_convex and not (depths >= 0).all(axis=1).any()
+        if is_ear or n_tried > len(corners):  # A face that crosses itself has none.
+            triangles.append(ear)
+            del corners[k]
+            n_tried = 0
+        k, n_tried = (k + 1) % len(corners), n_tried + 1
+    return np.array([*triangles, corners])
+
+
+def _in_order(vertices: Values, triangles: Longs, noise: float) -> Longs:
+    """Order faces and corners by what a rotation keeps, and then by coordinates."""
+    areas = _areas(vertices, triangles)
+    if not areas.any():
+        return triangles
+    distances = np.linalg.norm(vertices - _centroid(vertices, triangles, areas), axis=1)
+    around = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
+    order = np.lexsort([_levels(around, noise), _levels(distances, noise)])
+    return order[_sorted_rows(order.argsort()[triangles])]
+
+
+def _levels(values: Values, noise: float) -> Longs:
+    """Rank values, with one rank for those that only rounding tells apart."""
+    order = values.argsort()
+    levels = np.zeros(len(values), np.int64)
+    levels[order[1:]] = np.cumsum(np.diff(values[order]) > noise)
+    return levels
+
+
+# Parts, specks and thickness
+
+
+def _parts_of(vertices: Values, triangles: Longs) -> _Parts:
+    """Join the triangles, whose corners ascend, along edges that just two share."""
+    n = len(triangles)
+    edges = (triangles[:, [0, 1, 0]] * len(vertices) + triangles[:, [1, 2, 2]]).ravel()
+    slots = edges.argsort()
+    firsts = np.flatnonzero(np.diff(edges[slots], prepend=-1))
+    counts = np.diff(firsts, append=len(slots))
+    ours, theirs = slots[firsts[counts == 2]], slots[firsts[counts == 2] + 1]
+    # Face k has the sides k and n + k. Matching sides run their edge in opposite ways.
+    flips = n * ((ours % 3 == 2) == (theirs % 3 == 2))
+    tails = np.concatenate([ours // 3, ours // 3 + n])
+    heads = np.concatenate([theirs // 3 + flips, theirs // 3 + n - flips])
+    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(2 * n, 2 * n))
+    fronts, backs = csgraph.connected_components(graph, directed=False)[1].reshape(2, n)
+    of_face = np.unique(np.minimum(fronts, backs), return_inverse=True)[1]
+
+    normals = _normals(vertices, triangles) * np.where(fronts < backs, 1, -1)[:, None]
+    cones = np.einsum("ij,ij->i", normals, vertices[triangles[:, 0]]) / 6
+    volumes = np.abs(np.bincount(of_face, cones), dtype=np.float64)
+    # A closed part has each edge an even number of times, also where others touch it.
+    rims = slots[np.repeat(counts != 2, counts)]
+    pairs = np.column_stack([of_face[rims // 3], edges[rims]])
+    pairs, uses = np.unique(pairs, axis=0, return_counts=True)
+    volumes[pairs[uses % 2 == 1, 0]] = 0.0
+    areas = np.bincount(of_face, np.linalg.norm(normals, axis=1) / 2)
+    return _Parts(of_face, owned(areas), volumes)
+
+
+def _specks_among(parts: _Parts) -> Flags:
+    is_closed = parts.volumes > 0
+    as_balls = (parts.areas**3 / (36 * math.pi)) ** (1 / 6)
+    specks = find_specks(
+        np.where(is_closed, np.cbrt(parts.volumes), as_balls), parts.areas
+    )
+    # In a surface of loose patches, a small patch is no part of its own.
+    return specks if 2 * parts.areas.max() > parts.areas.sum() else specks & is_closed
+
+
+def _count_for_thickness(
+    vertices: Values, triangles: Longs, parts: _Parts, kept: Flags
+) -> int:
+    """Return enough points to keep the two walls of a thin solid apart."""
+    if not (kept.any() and parts.volumes[kept].all()):
+        return _FEWEST_POINTS
+    volumes = parts.volumes * kept
+    if kept.sum() > 1:
+        volumes[_are_cavities(vertices, triangles, parts)] *= -1
+    area = parts.areas[kept].sum()
+    thickness = 2 * abs(volumes.sum()) / area
+    wanted = 5 * area / max(thickness**2, 1e-30)
+    return round(min(max(wanted, _FEWEST_POINTS), _MOST_POINTS))
+
+
+def _are_cavities(vertices: Values, triangles: Longs, parts: _Parts) -> Flags:
+    """Mark the closed parts that lie inside an odd number of others."""
+    order = parts.of_face.argsort(kind="stable")
+    faces = np.split(triangles[order], np.bincount(parts.of_face).cumsum()[:-1])
+    # Seen along the last of these axes, no vertex lies on another's edge by design.
+    direction = generic_direction(3)
+    turned = vertices @ np.linalg.qr(direction[:, None], "complete")[0][:, ::-1]
+    lows = np.array([turned[part].min(axis=(0, 1)) for part in faces])
+    highs = np.array([turned[part].max(axis=(0, 1)) for part in faces])
+    inside = np.zeros(len(faces), bool)
+    largest = np.argsort(-parts.volumes)[:_MOST_CONTAINERS]
+    for outer in largest:
+        corners = turned[faces[outer]]
+        boxed = ((lows > lows[outer]) & (highs < highs[outer])).all(axis=1)
+        for inner in largest[boxed[largest]]:
+            inside[inner] ^= _encloses(corners - turned[faces[inner][0]].mean(axis=0))
+        boxed[largest] = False
+        inside ^= boxed  # For the many small parts, the box decides.
+    return inside
+
+
+def _encloses(corners: Values) -> bool:
+    """Tell whether the last axis, from 0 on, meets an odd number of triangles."""
+    x, y, z = corners.T
+    shares = np.roll(x, -1, 0) * np.roll(y, -2, 0) - np.roll(y, -1, 0) * np.roll(
+        x, -2, 0
+    )
+    shares *= np.sign(shares.sum(axis=0))
+    hits = (shares > 0).all(axis=0) & ((shares * z).sum(axis=0) > 0)
+    return bool(hits.sum() % 2)

@@ -1,0 +1,134 @@
+"""The points on a boundary describe the shape, and not how it was stored."""
+
+import numpy as np
+import pytest
+import shapely
+import trimesh
+from numpy.testing import assert_allclose, assert_array_equal
+
+from sklearn_loopforest import persistence_forest
+
+from .helpers import SQUARE, rotated, shared
+from .test_shapes import MASK, gap, one
+
+ANGLES = np.arange(12) * np.pi / 6
+STAR = np.c_[np.cos(ANGLES), np.sin(ANGLES)] * (1 + np.arange(12)[:, None] % 2)
+
+
+@pytest.mark.parametrize("options", [{}, {"n_points": 101}])
+@pytest.mark.parametrize(
+    "rings",
+    [
+        [SQUARE * [3, 1]],
+        [STAR],
+        [rotated(SQUARE * [3, 1])],
+        [SQUARE, np.add(SQUARE, [5, 0])],
+    ],
+)
+def test_rings_have_no_start_direction_order_place_or_unit(rings, options):
+    rng, expected = np.random.default_rng(0), one(rings, **options)
+    for _ in range(20):
+        scale, shift = 10 ** rng.uniform(-3, 3), rng.normal(size=2) * 100
+        stored = [
+            np.roll(ring[:: rng.choice([1, -1])], rng.integers(12), axis=0)
+            for ring in rings[:: rng.choice([1, -1])]
+        ]
+        found = one([(ring + shift) * scale for ring in stored], **options)
+        assert_allclose(found / scale - shift, expected, atol=1e-9)
+
+
+def test_stray_pixels_pinholes_and_islets_are_left_out():
+    dirty = MASK.copy()
+    dirty[0, 0], dirty[197:, 167:], dirty[50, 50] = True, True, False
+    assert_allclose(one(dirty, normalize=True), one(MASK, normalize=True), atol=1e-9)
+    assert gap(one(dirty, drop_specks=False), one(MASK)) > 10
+    assert_allclose(one([SQUARE / 100 + 9, SQUARE]), one(SQUARE), atol=1e-9)
+
+    solid = np.pad(np.ones((12, 14, 16), bool), 6)
+    dirty = solid.copy()
+    dirty[0, 0, 0], dirty[12, 12, 12] = True, False
+    assert gap(one(dirty), one(solid)) < 1e-9
+    assert gap(one(dirty, drop_specks=False), one(solid)) > 4
+
+
+def dots(count, radius):
+    return [shapely.Point(at).buffer(radius) for at in np.ndindex(count, count)]
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        shapely.box(0, 0, 1, 8) | shapely.Point(0.5, 10).buffer(0.5),
+        shapely.Point(0, 0).buffer(10) - shapely.Point(0, 0).buffer(1),
+        shapely.box(-1, -1, 20, 20) - shapely.union_all(dots(20, 0.05)),
+        shapely.union_all(dots(12, 0.05)),
+    ],
+    ids=["i", "washer", "plate", "dots"],
+)
+def test_small_parts_that_make_the_shape_stay(shape):
+    assert_array_equal(one(shape), one(shape, drop_specks=False))
+
+
+def test_a_speck_goes_although_many_pores_stay():
+    plate = shapely.box(-1, -1, 20, 20) - shapely.union_all(dots(20, 0.2))
+    assert gap(one(plate | shapely.Point(90, 90).buffer(0.02)), one(plate)) < 1e-9
+
+
+CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T * [1, 1, 1.5]
+QUADS = np.array(
+    [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]]
+)
+BOX, SHEET = trimesh.creation.box([1, 1, 1.5]), trimesh.creation.box([9, 9, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("vertices", "faces"),
+    [(BOX.vertices, BOX.faces), (CORNERS, QUADS), (SHEET.vertices, SHEET.faces)],
+)
+def test_faces_have_no_order_or_winding(vertices, faces):
+    rng, expected = np.random.default_rng(0), one((vertices, faces))
+    for _ in range(4):
+        stored = [
+            np.roll(face[:: rng.choice([1, -1])], rng.integers(4))
+            for face in rng.permutation(faces)
+        ]
+        order = rng.permutation(len(vertices))
+        found = one((vertices[order] * 3 + 7, order.argsort()[stored]))
+        assert_allclose((found - 7) / 3, expected, atol=1e-9)
+    loose = vertices[faces].reshape(-1, 3), np.arange(faces.size).reshape(faces.shape)
+    assert_allclose(one(loose), expected, atol=1e-9)
+
+
+def test_the_points_turn_with_a_mesh():
+    mesh = trimesh.PointCloud(np.random.default_rng(0).random((30, 3))).convex_hull
+    turned = one((rotated(mesh.vertices), mesh.faces))
+    assert_allclose(turned, rotated(one(mesh)), atol=1e-9)
+
+
+def test_a_quad_that_is_not_convex_is_cut_inside():
+    dart = np.array([[0, 0, 0], [3, 1, 0], [0, 2, 0], [2, 1, 0.0]])
+    points = shapely.points(one((dart, [[0, 1, 2, 3]]))[:, :2])
+    assert shapely.distance(points, shapely.Polygon(dart[:, :2])).max() < 1e-12
+
+
+def test_thin_closed_surfaces_get_more_points():
+    def expected(area, volume):
+        return round(np.clip(5 * area / (2 * volume / area) ** 2, 1000, 8000))
+
+    for thickness in 0.01, 0.6, 5:
+        plate = trimesh.creation.box([9, 9, thickness])
+        assert len(one(plate)) == expected(plate.area, plate.volume)
+    assert len(one((SHEET.vertices, SHEET.faces[1:]))) == 1000
+    assert len(one(SHEET, n_points=300)) == 300
+
+    outer, inner = (trimesh.creation.icosphere(2, radius) for radius in (1, 0.8))
+    area = outer.area + inner.area
+    assert len(one(outer + inner)) == expected(area, outer.volume - inner.volume)
+    apart = outer + inner.apply_translation([3, 0, 0])
+    assert len(one(apart)) == expected(area, outer.volume + inner.volume)
+
+
+def test_a_real_plate_keeps_its_cavity():
+    plate = trimesh.load_mesh(shared("data/files/plate_holes.STL"))
+    table = persistence_forest(one(plate)).to_frame("volume")
+    assert table["enclosed_size"].max() == pytest.approx(plate.volume, rel=0.1)
