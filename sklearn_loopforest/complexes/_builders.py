@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._geometry.triangulation import user_mesh
-from .._geometry.values import as_given
+from .._geometry.values import as_given, pixels_without_rounding
 from .._samples import (
     TO_POINTS,
     as_cloud,
@@ -148,6 +148,9 @@ def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
 
 def grid_of(image: Numbers, spacing: Any, superlevel: bool, boundary: str) -> Grid:
     pixels, missing = owned(image, image.dtype.char), missing_pixels(image)
+    if missing is not None and pixels.dtype.kind == "f":
+        pixels[missing] = np.nan
+    pixels = pixels_without_rounding(pixels)
     if missing is not None:
         pixels[missing], missing = 0, owned(missing, bool)
     sides = tuple(as_spacing(spacing, image.ndim).tolist())

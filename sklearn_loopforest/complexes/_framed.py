@@ -22,7 +22,7 @@ class FramedGrid(Grid):
         boundary = inner.space.boundary or "smooth"
         framed_image = _with_frame(image, least)
         super().__init__(framed_image, inner._spacing, inner.negated, missing, boundary)
-        self._inner = inner
+        self._inner, self.origin = inner, inner.origin
 
     def locate(self, vertices: Indices) -> Values:
         return super().locate(vertices) - self._spacing

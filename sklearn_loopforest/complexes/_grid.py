@@ -60,6 +60,7 @@ def _shape_of(shape: tuple[int, ...], spacing: tuple[float, ...]) -> _Shape:
 class Grid(Complex):
     noise = 0.0
     raster = True
+    origin: Values | float = 0.0  # where the first pixel is centred
     source: "Grid | None" = None  # Plots show this image, from which ours was derived.
 
     def __init__(
@@ -133,7 +134,7 @@ class Grid(Complex):
         places = np.empty((*vertices.shape, self.space.dimension))
         flat = places.reshape(-1, self.space.dimension)
         sums.locate(self._raster, self._spacing, vertices.ravel(), flat)
-        return places
+        return places + self.origin
 
     def _first_corners(self, cells: Longs) -> Indices:
         corners = np.empty(len(cells), np.int32)
@@ -272,6 +273,7 @@ class Grid(Complex):
             "spacing": np.array(self._spacing),
             "negated": self.negated,
             "source": self.source and self.source.record(),
+            "origin": self.origin,
             "boundary": self.space.boundary,
             "missing": None if self._missing is None else np.packbits(self._missing),
         }
@@ -285,4 +287,5 @@ class Grid(Complex):
         spacing = tuple(record["spacing"].tolist())
         grid = cls(image, spacing, record["negated"], missing, record["boundary"])
         grid.source = record["source"] and Grid.from_record(record["source"])
+        grid.origin = record["origin"]
         return grid

@@ -121,7 +121,7 @@ class Cubical(BuiltIn):
 class DerivedField(Cubical):
     """The filtration of a field that is derived from an image, with closed borders.
 
-    The image is blurred with a deviation of one pixel, and every second pixel is kept.
+    The image is blurred with a deviation of one pixel, and halved along each axis.
     Cycles are in the coordinates of the original image, over which plots draw them.
 
     Parameters
@@ -132,6 +132,10 @@ class DerivedField(Cubical):
         are edges, or with `superlevel` the even patches between them.
     superlevel : bool, default=False
         As for :class:`Cubical`.
+    halving : {"symmetric", "skip"}, default="symmetric"
+        "skip" keeps every second pixel. "symmetric" does so along an axis of odd
+        length, and otherwise averages pairs, so that a mirror image gives the mirrored
+        field.
 
     Examples
     --------
@@ -151,26 +155,40 @@ class DerivedField(Cubical):
         self,
         field: Literal["laplace", "gradient"] = "laplace",
         superlevel: bool = False,
+        *,
+        halving: Literal["symmetric", "skip"] = "symmetric",
     ) -> None:
         self.field = field
         self.superlevel = superlevel
+        self.halving = halving
 
     def _lf_check_params(self) -> None:
         check_choice(self, "field", ("laplace", "gradient"))
+        check_choice(self, "halving", ("symmetric", "skip"))
         check_flag(self, "superlevel")
 
     def _lf_build(self, data: Numbers) -> Complex:
         from scipy import ndimage
 
-        def halved(image: Values) -> Values:
-            return ndimage.gaussian_filter(image, 1)[
-                (slice(None, None, 2),) * image.ndim
-            ]
-
+        source = grid_of(data, None, False, self.boundary)
+        pixels = owned(source.backdrop().image)
+        paired = [self.halving == "symmetric" and n % 2 == 0 for n in data.shape]
         if self.field == "laplace":
-            field = ndimage.gaussian_laplace(halved(owned(data)), 1)
+            field = ndimage.gaussian_laplace(_halved(pixels, paired), 1)
         else:
-            field = halved(ndimage.gaussian_gradient_magnitude(owned(data), 1))
+            field = _halved(ndimage.gaussian_gradient_magnitude(pixels, 1), paired)
         grid = grid_of(field, 2, self.superlevel, self.boundary)
-        grid.source = grid_of(data, None, False, self.boundary)
+        grid.source, grid.origin = source, np.multiply(paired, 0.5)
         return with_border(grid, self.border)
+
+
+def _halved(image: Values, paired: list[bool]) -> Values:
+    from scipy import ndimage
+
+    # Averaging a pair adds the variance 1/4.
+    image = ndimage.gaussian_filter(image, np.where(paired, 0.75**0.5, 1))
+    for axis, in_pairs in enumerate(paired):
+        rows = image.swapaxes(0, axis)
+        rows = (rows[::2] + rows[1::2]) / 2 if in_pairs else rows[::2]
+        image = rows.swapaxes(0, axis)
+    return image

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._geometry.triangulation import NOT_FILLED, read_simplices, user_mesh
-from .._geometry.values import as_given
+from .._geometry.values import as_given, field_without_rounding
 from .._samples import as_cloud, as_numbers
 from .._types import Numbers, owned
 from .._utils import check_flag, require
@@ -138,7 +138,7 @@ class LowerStar(BuiltIn):
 
     def _lf_build(self, data: tuple[Numbers, Numbers, Numbers]) -> Complex:
         frame, mesh = user_mesh(*data[:2])
-        field = owned(data[2])[frame.rows]
+        field = owned(field_without_rounding(data[2][frame.rows], mesh.cells))
         if self.superlevel:
             field = 0.0 - field
         values = as_given(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))

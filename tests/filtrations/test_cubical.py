@@ -101,8 +101,8 @@ def test_any_dtype(dtype):
     assert persistence_forest(image, "cubical").diagram.tolist() == [[0, 1], [0, 1]]
 
 
-def test_given_values_never_snap():
-    image = np.pad([[np.nextafter(1, 2)]], 1, constant_values=1)
+def test_faint_holes_are_holes():
+    image = np.pad([[1 + 1e-11]], 1, constant_values=1)
     assert len(persistence_forest(image, "cubical").bars) == 1
 
 
