@@ -78,7 +78,7 @@ class Explainer:
         forest = summary.forest_of(forest or sample)
         with blame("the sample"):
             measured = summary.measure(forest)
-            features = summary.scale(np.ravel(summary.row(measured)))
+            features = summary.scale(summary.row(measured)).ravel()
         return Site(tap, summary, forest, measured, features)
 
     def _call(self, method: str, variants: Mapping[Tap, Values]) -> np.ndarray:

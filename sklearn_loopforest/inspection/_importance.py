@@ -111,8 +111,8 @@ def _of_bars(explainer: Explainer, sites: list[Site], size: int) -> dict[str, An
     for start in range(0, len(bars), size):
         batch, variants = bars[start : start + size], {}
         for tap, summary, _, measured, _ in sites:
-            rows = np.asarray(summary.rows_without(measured, batch))
-            variants[tap] = summary.scale(rows.reshape(len(batch), -1))
+            rows: Any = summary.rows_without(measured, batch)
+            variants[tap] = summary.scale(rows).reshape(len(batch), -1)
         importances[batch] = explainer.effects(variants)
     return _columns(importances, forest.bars[:], forest.diagram, sites, "hole")
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -20,6 +20,7 @@ from .._utils import Stored, check_choice
 from ..complexes import Space
 from ..filtrations import Filtration, FiltrationLike, allows_nan
 from ._explain import decisive_bars
+from ._rows import in_column_order
 from ._runner import fit_summaries, reader_for, transform_summaries
 from ._scaling import SCALINGS, Blocks, Scaler, Scaling
 
@@ -99,6 +100,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     _lf_scaler: Scaler
     filtration_: Filtration | None
     dimension_: int
+    _lf_sizes: tuple[Any, ...] | None = None
     _lf_space: tuple[Any, ...]
     _lf_fitted_params: dict[str, Any]
     _lf_on_grid: ClassVar[bool] = False
@@ -264,8 +266,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def scale(self, rows: ArrayLike, center: bool = True) -> Values:
         """Turn results of :meth:`row` into features, or stop short of centring them."""
         check_is_fitted(self)
-        scaled = owned(rows)
-        self._lf_scaler.apply(np.atleast_2d(scaled), center)
+        fitted = self.as_fitted()
+        scaled = fitted._lf_as_array(rows)
+        self._lf_scaler.apply(scaled.reshape(-1, sum(fitted._lf_widths())), center)
         return scaled
 
     # What our own summaries add. A user's subclass may use any other private name.
@@ -286,6 +289,10 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def _lf_widths(self) -> list[int]:
         return [len(columns) for columns in self.blocks().values()]
 
+    def _lf_as_array(self, rows: Any) -> Values:
+        is_plain = isinstance(rows, np.ndarray)
+        return owned(rows) if is_plain else in_column_order(rows, self.blocks())
+
     def _lf_blocks(self) -> Blocks:
         widths = self._lf_widths()
         return Blocks(widths, [False] * len(widths), self._lf_on_grid)
@@ -296,7 +303,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     def _lf_shrink(self, measured: Any, allowance: int) -> tuple[Any, int]:
         """Prune a measure that exceeds `allowance` bytes. Also return its bytes."""
-        return measured, 0
+        return deepcopy(measured), 0  # The next sample may overwrite a user's buffer.
 
     def _lf_digest(self, measured: Any) -> Any:
         """Return the small part of a measure that `learn` and `_lf_review` need."""

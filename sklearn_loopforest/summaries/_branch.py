@@ -49,6 +49,7 @@ class Branch:
         self.items = items
         self.digests: list[Any] = []
         self.n_points: list[int] = []
+        self.sizes: list[float] = []
         self.rows: Any = None
         self._waits = waits
         self._needs_rows = needs_rows
@@ -143,7 +144,7 @@ class Branch:
 
 
 def _checked_row(summary: "Summary", width: int, measured: Any) -> Values:
-    row = np.asarray(summary.row(measured), dtype=np.float64).ravel()
+    row = summary._lf_as_array(summary.row(measured)).ravel()
     if len(row) != width:
         raise ValueError(
             f"{type(summary).__name__} gave a row of {len(row)} values, but its "

@@ -76,7 +76,7 @@ class GeneralizedCurve(GriddedSummary):
         region: Literal["holes", "channels"] = "holes",
         resolution: int = 50,
         grid_range: tuple[float, float] | None = None,
-        grid_spacing: Spacing = "linear",
+        grid_spacing: Spacing = None,
         min_persistence: float = 0.0,
         signed: bool = False,
         scaling: Scaling = "auto",

@@ -118,7 +118,7 @@ def decisive_bars(
     summary: "Summary", measured: Any, n_bars: int, columns: Sequence[int]
 ) -> list[int]:
     """Return for each column the bar without which it changes most, or -1 for none."""
-    row = np.ravel(summary.row(measured))
+    row = summary._lf_as_array(summary.row(measured)).ravel()
     largest, found = np.zeros(len(columns)), np.full(len(columns), -1)
     listed = summary.bars_that_count(measured)
     bars = np.arange(n_bars) if listed is None else np.asarray(listed)
@@ -127,7 +127,8 @@ def decisive_bars(
         batch = bars[start : start + size]
         if (rows := summary.rows_without(measured, batch)) is None:
             break
-        changes = np.abs(np.reshape(rows, (len(batch), -1)) - row)[:, columns]
+        rows = summary._lf_as_array(rows).reshape(len(batch), -1)
+        changes = np.abs(rows - row)[:, columns]
         larger = changes.max(axis=0) > largest
         found[larger] = batch[changes.argmax(axis=0)][larger]
         largest[larger] = changes.max(axis=0)[larger]

@@ -8,8 +8,9 @@ import numpy as np
 
 from .._types import Flags, Values
 
-Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"]
-SPACINGS = "auto", "linear", "log", "quantile"
+Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"] | None
+SPACINGS = "auto", None, "linear", "log", "quantile"
+SHORT = 0.02  # This share of a range is one step of the default grid.
 _STRETCH = 10  # No real sample that we know of spans over ten times the median.
 
 
@@ -32,16 +33,34 @@ def learn_range(spans: Values) -> tuple[float, float] | None:
 
 
 def find_strays(spans: Values, log: bool) -> Flags:
-    """Mark the samples that would take most of the grid from all the others."""
+    """Mark the few samples that would take most of the grid from all the others."""
     strays, holed = np.zeros(len(spans), bool), ~np.isnan(spans[:, 0])
     if holed.any():
         lows, highs = spans[holed].T
-        anchor = np.median(lows)
-        reaches = np.maximum(highs, anchor) - np.minimum(lows, anchor)
-        strays[holed] = reaches > _STRETCH * np.median(reaches)
-        if log and anchor > 0:  # There a tiny sample stretches the grid, too.
-            strays[holed] |= highs < np.median(highs) / _STRETCH**2
+        most = max(1, len(lows) // 20)
+        found = _far_above(reaches_of(spans[holed]), _STRETCH, most)
+        if log and np.median(lows) > 0:  # There a tiny sample stretches the grid, too.
+            found |= _far_above(1 / highs, _STRETCH**2, most - found.sum())
+        strays[holed] = found
     return strays
+
+
+def reaches_of(spans: Values) -> Values:
+    """Return how long a grid each span needs, if that begins where most spans do."""
+    anchor = np.nanmedian(spans[:, 0])
+    return np.maximum(spans[:, 1], anchor) - np.minimum(spans[:, 0], anchor)
+
+
+def _far_above(values: Values, factor: float, most: int) -> Flags:
+    """Mark at most `most` values. More that are as far out are a kind of their own."""
+    far = values > factor * np.median(values)
+    return far if far.sum() <= most else values > factor * np.sort(values)[-1 - most]
+
+
+def misses_many(spans: Values, low: float, high: float) -> bool:
+    """Tell whether over a twentieth of the spans are lost in a range of equal steps."""
+    lengths = np.diff(spans)
+    return np.count_nonzero(lengths < SHORT * (high - low)) > max(1, len(lengths) / 20)
 
 
 def stray_warning(
@@ -73,7 +92,11 @@ def even_grid(low: float, high: float, count: int, log: bool, ends: bool) -> Val
 
 
 def quantile_grid(
-    low: float, high: float, count: int, diagrams: Sequence[Values], weights: Values
+    low: float,
+    high: float,
+    count: int,
+    diagrams: Sequence[Values] | Values,
+    weights: Values,
 ) -> Values:
     """Return quantiles of the weighted sum of the diagrams' Betti curves in a range."""
     events = np.clip(np.concatenate(diagrams), low, high).ravel()

@@ -15,19 +15,20 @@ from ..exceptions import GridWarning
 from ..filtrations import Alpha, DelaunayCech
 from ._functional import FunctionalSummary, Measured
 from ._grid import (
+    SHORT,
     SPACINGS,
     Spacing,
     even_grid,
     find_strays,
     is_range,
     learn_range,
+    misses_many,
     off_grid_warning,
     quantile_grid,
+    reaches_of,
     stray_warning,
 )
 from ._scaling import Blocks, chosen_scaling
-
-_SHORT = 0.02  # This share of a range is one step of the default grid.
 
 
 class Survey(NamedTuple):
@@ -66,6 +67,17 @@ class GriddedSummary(FunctionalSummary):
             measured = list(compress(measured, ~strays))
             found = learn_range(spans[~strays])
             low, high = self._lf_learned_range = found or (0.01 if log else 0.0, 1.0)
+            spans = spans[~strays & ~np.isnan(spans[:, 0])]
+            is_free = self.grid_spacing in ("auto", None)
+            if is_free and not log and misses_many(spans, low, high):
+                log = self._lf_has_plain_radii()
+                self.grid_spacing_ = "log" if log else "quantile"
+                if not log:  # Each sample gets an equal share of the grid.
+                    shares = 1 / np.diff(spans)[:, 0]
+                    self.grid_ = quantile_grid(
+                        low, high, self.resolution, spans[:, None], shares
+                    )
+                    return
             self.grid_ = even_grid(low, high, self.resolution, log, ends=False)
         else:
             low, high = map(float, self.grid_range)
@@ -92,7 +104,7 @@ class GriddedSummary(FunctionalSummary):
     def _lf_prepare(self, space: Space) -> None:
         super()._lf_prepare(space)
         self.grid_ = None
-        self.grid_spacing_ = self.grid_spacing.replace("auto", "linear")
+        self.grid_spacing_ = (self.grid_spacing or "auto").replace("auto", "linear")
         self._lf_learned_range = None
         if self.grid_range is not None and self.grid_spacing != "quantile":
             low, high = map(float, self.grid_range)
@@ -151,15 +163,15 @@ def _ordinary_range(bars: Bars, n: int) -> tuple[float, float] | None:
     """Look for a bar that spends its life in one step, beyond many short ones."""
     births, deaths = bars.births, bars.deaths
     longest = deaths[0] - births[0]
-    if deaths[n // 2] - births[n // 2] > _SHORT * longest:
+    if deaths[n // 2] - births[n // 2] > SHORT * longest:
         return None
     first, stop = bars.offsets[0], bars.offsets[1]
     edges = [*bars.starts[first:stop].tolist(), deaths[0]]
     if max(map(float.__sub__, edges[1:], edges)) < 0.9 * longest:
         return None
-    short = deaths[:n] - births[:n] <= _SHORT * longest
+    short = deaths[:n] - births[:n] <= SHORT * longest
     low, high = float(births[:n][short].min()), float(deaths[:n][short].max())
-    return (low, high) if short.sum() >= 3 and high - low < _SHORT * longest else None
+    return (low, high) if short.sum() >= 3 and high - low < SHORT * longest else None
 
 
 def _spans_without_extremes(measured: list[Measured]) -> tuple[Values, str | None]:
@@ -170,7 +182,12 @@ def _spans_without_extremes(measured: list[Measured]) -> tuple[Values, str | Non
     """
     spans = np.array([each.span for each in measured])
     found = {k: m.survey.ordinary for k, m in enumerate(measured) if m.survey.ordinary}
-    if 2 * len(found) <= len(measured):
+    if found and 2 * len(found) <= len(measured):
+        reaches = reaches_of(spans)
+        found = {
+            k: found[k] for k in found if SHORT * reaches[k] > np.nanmedian(reaches)
+        }
+    if len(found) <= len(measured) // 20 or not found:
         return spans, None
     low, high = np.nanmin(spans), np.nanmax(spans)
     spans[list(found)] = list(found.values())

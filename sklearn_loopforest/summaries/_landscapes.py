@@ -52,11 +52,13 @@ class GeneralizedLandscape(GriddedSummary):
         The number of radii.
     grid_range : (float, float), default=None
         The first and last radius. None learns the grid from the training samples.
-    grid_spacing : {"auto", "linear", "log", "quantile"}, default="auto"
+    grid_spacing : {"auto", None, "linear", "log", "quantile"}, default="auto"
         Equal steps in the radius; in its logarithm, which needs a positive range; or in
         the area under the training samples' mean Betti curve, so that points are dense
         where holes are many. "auto" is "log" if the features are scaled and the range
-        is learned from clouds without weights or a box, and otherwise "linear".
+        is learned from clouds without weights or a box, and otherwise None. None is
+        "linear", unless the training samples differ so much in size that equal steps
+        would miss many of them.
     reference_size : float, default=None
         For periodic samples: a layer stands for one hole in so much area or volume, so
         that a supercell has the same features. None learns the median size of a cell.

@@ -7,7 +7,16 @@ from copy import copy
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._forest import ForestReader, Source, check_space, read_samples, state_of
+import numpy as np
+
+from .._forest import (
+    ForestReader,
+    PersistenceForest,
+    Source,
+    check_space,
+    read_samples,
+    state_of,
+)
 from .._samples import (
     Items,
     Sample,
@@ -18,9 +27,13 @@ from .._samples import (
     map_samples,
 )
 from .._types import Values
+from .._utils import warn
 from ..complexes import Space
+from ..exceptions import GridWarning
 from ..filtrations import Alpha, Given
 from ._branch import Branch, Job
+from ._grid import off_grid_warning
+from ._sizes import UsualSizes, learn_sizes
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -61,6 +74,13 @@ def fit_summaries(
         for branch, second in zip(unfinished, again, strict=True):
             branch.rows = second.rows
 
+    for branch in branches:
+        usual = (
+            None
+            if all(branch.summary._lf_blocks().unitless)
+            else learn_sizes(np.array(branch.sizes))
+        )
+        branch.summary._lf_sizes = usual and tuple(usual)
     features = [branch.learn_scaling(y) for branch in branches]
     for summary, draft in zip(summaries, drafts, strict=True):
         summary.__dict__ = draft.__dict__  # Ctrl-C cannot come halfway through this.
@@ -78,6 +98,18 @@ def transform_summaries(
     branches = _rows(fitted, items_of(X), n_jobs, verbose)
     for branch in branches:
         branch.summary._lf_review(branch.digests, branch.items, training=False)
+    for branch in branches:
+        if getattr(branch.summary, "_lf_learned_range", None) and off_grid_warning(
+            np.array([d.span for d in branch.digests]),
+            *branch.summary._lf_learned_range,
+        ):
+            break
+        usual = branch.summary._lf_sizes
+        if usual and (
+            message := UsualSizes(*usual).warning(np.array(branch.sizes), "size")
+        ):
+            warn(message, GridWarning)
+            break
     return [branch.summary._lf_scaler.apply(branch.rows) for branch in branches]
 
 
@@ -145,9 +177,10 @@ def _run(
             results = iter(outcome)
             for reader, group in groups.items():
                 reader.note(items.name(position), *next(results))
-                n_points = next(results)
+                n_points, size = next(results)
                 for branch in group:
                     branch.n_points.append(n_points)
+                    branch.sizes.append(size)
                     branch.add(next(results))
     for branch in branches:
         branch.close()
@@ -163,8 +196,15 @@ def _work_on_sample(
         complex_ = forest._tree.complex
         if complex_.space != space and not complex_.blank:
             check_space(complex_.space, space, "the training data")
-        outcome += state_of(forest), complex_.n_points
+        outcome += state_of(forest), (complex_.n_points, _size_of(forest))
         for job in jobs:
             outcome.append(job.run(forest))
         del forest, complex_
     return outcome
+
+
+def _size_of(forest: PersistenceForest) -> float:
+    complex_, _, bars = forest._tree
+    if forest.filtration.quantity == "radius" and not complex_.space.periodic:
+        return complex_.spread()[1] * complex_.unit
+    return float(bars.deaths[0] - bars.births[0]) if len(bars.births) else 0.0

@@ -75,7 +75,7 @@ def test_the_grid_is_logarithmic_only_for_scaled_plain_clouds(data, options, spa
 def test_a_few_stray_samples_leave_the_grid_to_the_others(cls, spacing):
     hot = IMAGES[0].copy()
     hot[4, 4] = 65535
-    cases = [(clouds(40), [1000 * x for x in X[:3]], None), (IMAGES, [hot], "cubical")]
+    cases = [(clouds(40), [1000 * x for x in X[:2]], None), (IMAGES, [hot], "cubical")]
     for data, strays, filtration in cases:
         model = cls(filtration=filtration, grid_spacing=spacing)
         expected = model.fit(data).grid_

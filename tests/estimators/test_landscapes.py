@@ -146,7 +146,7 @@ def test_more_layers_than_bars():
     assert not layers[1:].any()
 
 
-def test_balanced_blocks_are_scaled_roots_with_total_variance_one():
+def test_balanced_blocks_are_scaled_roots():
     plain = (
         GeneralizedLandscape(scaling=None, grid_spacing="log")
         .fit_transform(X)
@@ -154,7 +154,8 @@ def test_balanced_blocks_are_scaled_roots_with_total_variance_one():
     )
     model = GeneralizedLandscape(scaling="balanced")
     blocks = model.fit_transform(X).reshape(plain.shape)
-    assert_allclose(blocks.var(axis=0).sum(axis=1), 1)
+    floors = 0.02 * np.linalg.norm(np.median(blocks, axis=0), axis=1)
+    assert_allclose(blocks.var(axis=0).sum(axis=1) + floors**2, 1)
     assert_allclose(blocks * model.scales_[:, None], np.sqrt(plain))
 
 

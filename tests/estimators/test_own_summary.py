@@ -56,7 +56,9 @@ def test_rows_names_scaling_and_pandas_output():
     assert list(table)[2:4] == ["birth_2", "death_0"]
     assert model.y_ is Y
     assert_allclose(table.mean(), 0, atol=1e-12)
-    assert_allclose(table.var(ddof=0).to_numpy().reshape(2, 3).sum(axis=1), 1)
+    blocks = (table + model.means_).to_numpy().reshape(-1, 2, 3)
+    floors = 0.02 * np.linalg.norm(np.median(blocks, axis=0), axis=1)
+    assert_allclose(blocks.var(axis=0).sum(axis=1) + floors**2, 1)
     counts = Histogram().fit_transform(X)[:, :3].sum(axis=1)
     assert counts.tolist() == [len(persistence_forest(x).bars) for x in X]
 
@@ -102,3 +104,40 @@ def test_without_rows_without_the_whole_summary_gets_one_row():
     (row,) = hole_importance(model, X[0]).itertuples()
     assert (row.part, row.bar) == ("summary", None)
     assert row.importance == pytest.approx(model.predict(X)[0] - Y.mean())
+
+
+@pytest.mark.parametrize("container", [pd.Series, dict])
+def test_values_with_names_are_aligned_or_refused(container):
+    class Backwards(Longest):
+        def row(self, measured):
+            return container({"death": measured[1], "birth": measured[0]})
+
+    class Misnamed(Longest):
+        def row(self, measured):
+            return container({"death": measured[1], "start": measured[0]})
+
+    assert_array_equal(Backwards().fit_transform(X), Longest().fit_transform(X))
+    ours, plain = (
+        make_pipeline(cls(), Ridge()).fit(X, Y) for cls in (Backwards, Longest)
+    )
+    assert_allclose(*(hole_importance(m, X[0])["importance"] for m in (ours, plain)))
+    with pytest.raises(ValueError, match=r"sample 0.*'start'"):
+        Misnamed().fit(X)
+
+
+@pytest.mark.parametrize("learns", [False, True])
+@pytest.mark.parametrize("n_jobs", [None, 2])
+def test_a_measure_may_reuse_its_buffer(learns, n_jobs):
+    class Reusing(Longest):
+        buffer = np.empty(2)
+
+        def measure(self, forest):
+            self.buffer[:] = forest.diagram[0]
+            return self.buffer
+
+    class Learning(Reusing):
+        def learn(self, measured, y):
+            self.count_ = len(measured)
+
+    model = (Learning if learns else Reusing)(n_jobs=n_jobs)
+    assert_array_equal(model.fit_transform(iter(X)), Longest().fit_transform(X))

@@ -43,7 +43,8 @@ def test_blocks_are_weighed_by_their_variance_between_the_classes(cls):
     for name, columns in model.blocks().items():
         block = centred[columns]
         within = (block - block.groupby(Y).transform("mean")).var(ddof=0).sum()
-        share = max(1 - within * 39 / 36, 0) if block.var().sum() > 0.5 else 0
+        total = block.var(ddof=0).sum()  # The floor leaves it less than 1.
+        share = max(total - within * 39 / 36, 0)
         assert model.relevance_[name] == pytest.approx(share, abs=1e-9)
         weight = max(share / max(1 - share, 0.01), 0.001) ** 0.5
         assert_allclose(features[columns], block * weight, atol=1e-9)
@@ -58,7 +59,7 @@ def test_continuous_several_and_missing_targets():
     assert_allclose(relevance(sizes), relevance(quarters))
     both = pd.DataFrame({"size": sizes, "kind": np.array(list("abcd"))[Y]})
     assert_allclose(relevance(both), (relevance(sizes) + relevance(Y)) / 2)
-    for y in None, np.arange(40):
+    for y in None, np.arange(40).astype(str):
         model = HoleStatistics(scaling="supervised")
         assert_array_equal(model.fit_transform(X, y), HoleStatistics().fit_transform(X))
         assert (model.scaling_, model.relevance_) == ("centered", None)
