@@ -13,18 +13,19 @@ from _tasks import FILES, Task, load
 from gudhi.representations import Landscape
 from gudhi.sklearn import CechPersistence, CubicalPersistence
 from sklearn import model_selection as selection
-from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, SVR
-from sklearn_loopforest.summaries._relevance import relevance, supervised_weights
 
 from sklearn_loopforest import (
     ForestTransformer,
     GeneralizedLandscape,
     persistence_forest,
 )
+from sklearn_loopforest._samples import classes_of
+from sklearn_loopforest.summaries._scaling import Blocks, learn_scaler
 
 Scores = np.ndarray
 
@@ -33,24 +34,22 @@ class BlockScaler(TransformerMixin, BaseEstimator):
     """The scalings "centered" and "supervised", for rows that are ready.
 
     `widths` are those of the blocks. With this, all rivals get the scaling that our
-    summaries have, and a recipe's rows need to be computed only once for all folds.
+    summaries have.
     """
 
-    def __init__(self, widths: list[int], supervised: bool) -> None:
+    def __init__(self, widths: list[int], scaling: Any, on_grid: bool = False) -> None:
         self.widths = widths
-        self.supervised = supervised
+        self.scaling = scaling
+        self.on_grid = on_grid
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        blocks = np.split(X, np.cumsum(self.widths)[:-1], axis=1)
-        scales = np.array([np.sqrt(block.var(axis=0).sum()) for block in blocks])
-        scales[scales <= 1e-7 * np.array([np.abs(b).max() for b in blocks])] = np.inf
-        if self.supervised:
-            scales /= supervised_weights(relevance(blocks, scales, y))
-        self.means_, self.scales_ = X.mean(axis=0), scales.repeat(self.widths)
+        blocks = Blocks(self.widths, [False] * len(self.widths), self.on_grid)
+        targets = classes_of(y, len(X))
+        self.scaler_ = learn_scaler(self.scaling, blocks, X.copy(), 200, targets)
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
-        return (X - self.means_) / self.scales_
+        return self.scaler_.apply(X.copy())
 
 
 def cross_validate(task: Task, features: Any, X: Any) -> Scores:
@@ -104,22 +103,18 @@ def gudhi(task: Task) -> Scores:
     long = [
         d[x >= x.max(initial=0) / 100] for d, x in zip(diagrams, lengths, strict=True)
     ]
-    steps = Landscape(5, 50), FunctionTransformer(np.sqrt), BlockScaler([250], False)
-    model = make_pipeline(*steps)
+    model = make_pipeline(Landscape(5, 50), BlockScaler([250], "centered", True))
     return best(task, [cross_validate(task, model, each) for each in (diagrams, long)])
 
 
 def recipe(task: Task) -> Scores:
-    if task.y.dtype.kind == "f":  # This one has a grid to learn in each fold.
+    if not isinstance(task.recipe, Pipeline):
         return cross_validate(task, task.recipe, task.samples)
-    unscaled = clone(task.recipe)
-    unscaled.set_params(
-        **{k: None for k in unscaled.get_params() if k.endswith("scaling")}
-    )
-    rows = unscaled.fit_transform(task.samples)
-    union = unscaled[-1] if isinstance(unscaled, Pipeline) else unscaled
-    blocks = [block for _, s in union.transformer_list for block in s.blocks().values()]
-    return cross_validate(task, BlockScaler(list(map(len, blocks)), True), rows)
+    # The steps before the last look at one sample at a time, so they can run once.
+    X = task.samples
+    for _, step in task.recipe.steps[:-1]:
+        X = step.transform(X)
+    return cross_validate(task, task.recipe[-1], X)
 
 
 def classical(task: Task) -> Scores:
@@ -128,9 +123,9 @@ def classical(task: Task) -> Scores:
     rows = np.array([np.hstack(list(blocks.values())) for blocks in described])
     widths = [len(block) for block in described[0].values()]
     scores = [
-        cross_validate(task, BlockScaler(blocks, supervised), rows)
+        cross_validate(task, BlockScaler(blocks, scaling), rows)
         for blocks in (widths, [1] * sum(widths))
-        for supervised in (False, True)
+        for scaling in ("centered", "supervised")
     ]
     return best(task, scores)
 

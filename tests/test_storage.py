@@ -110,6 +110,10 @@ def models():
     return [(model.fit(data, labels_for(data)), data) for model, data in pairs]
 
 
+def is_scaled(model):
+    return hasattr(model, "transformer_list") or getattr(model, "scaling_", None)
+
+
 def output(model, X):
     first = model.transform(X)[0]
     return getattr(first[0], "diagram", first[0]) if first.dtype == object else first
@@ -183,13 +187,16 @@ def test_a_stored_forest_keeps_the_numbers_and_cycles_of_tied_bars():
 def test_stored_models_clone_refit_and_explain(version):
     stored = pickle.loads((FOLDER / f"format{version}.pkl").read_bytes())
     for model, X, expected, names in stored["models"]:
+        if isinstance(model, GeneralizedLandscape):
+            assert model.explain(X[0], 1).value == pytest.approx(expected[1])
         twin = clone(model).fit(X, labels_for(X))
+        if version < 4 and is_scaled(model):  # It now learns other scales.
+            assert np.isfinite(output(twin, X)).all()
+            continue
         # A named set of functionals may have grown.
         kept = np.isin(twin.get_feature_names_out(), names)
         ours = output(twin, X)
         assert_close(ours[kept] if len(kept) > 1 else ours, expected)
-        if isinstance(model, GeneralizedLandscape):
-            assert model.explain(X[0], 1).value == pytest.approx(expected[1])
 
 
 class RMSRadius(fu.Functional):
