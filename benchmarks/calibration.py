@@ -24,7 +24,7 @@ from studies import (
 
 from sklearn_loopforest.inspection import compare_groups
 
-N_STUDIES = 1000
+N_STUDIES = 2000
 
 
 def groups() -> Rows:

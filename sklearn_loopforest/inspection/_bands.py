@@ -40,7 +40,28 @@ def confidence_bands(
             unseen = (n_tied[known] - 1) / len(table) * math.log(1 / risk) / len(rows)
             relative = _half_widths(residuals, risk, rng) + unseen
             widths[k, known] = relative * ranges[known]
-    return means, means - widths, means + widths
+    # Most studies miss the rare values of a long tail, and then underrate both the mean
+    # and its error. So the band is wider on that side, and it is open where the samples
+    # are too few for the skewness, much as in Cochran's rule.
+    counts = np.bincount(design.labels[design.batches])[:, None]
+    skewness, bounds = _skewness(design), []
+    for sign in -1, 1:
+        tail = np.maximum(sign * skewness, 0)
+        reach = widths * (1 + 3 * tail / np.sqrt(counts))
+        reach[(tail > 2) & (16 * tail**2 > counts)] = np.inf
+        bounds.append(means + sign * reach)
+    return means, bounds[0], bounds[1]
+
+
+def _skewness(design: Design) -> Values:
+    """Return each feature's skewness within the classes."""
+    labels, ranges = design.labels[design.batches], np.ptp(design.features, axis=0)
+    residuals = design.features / np.where(ranges > 0, ranges, 1)
+    for k in range(len(design.classes)):
+        residuals[labels == k] -= residuals[labels == k].mean(axis=0)
+    squares = residuals * residuals
+    variances = np.maximum(squares.mean(axis=0), 1e-20)
+    return (squares * residuals).mean(axis=0) / variances**1.5
 
 
 def _half_widths(residuals: Values, risk: float, rng: np.random.Generator) -> Values:

@@ -89,7 +89,8 @@ def compare_groups(
         Of the bands. They come from a studentized bootstrap of the units or, for a
         class with fewer than 12, from Student's t with Bonferroni's correction. A band
         is infinite for a class with one unit, and for a feature that has one value,
-        such as zero, in all units but five or fewer.
+        such as zero, in all units but five or fewer. It is open on the side of a tail
+        that is too long for the number of samples.
     random_state : int, RandomState, Generator or None, default=None
 
     Returns

@@ -164,7 +164,7 @@ class _MeanDisplay:
                 lines += panel.plot(self.grid, self.means[k, row], **own)
                 own = {"color": lines[-1].get_color(), "alpha": 0.2, "linewidth": 0}
                 ends: Any = np.maximum(lower[k, row], self._floor), upper[k, row]
-                ends = np.where(np.isfinite(upper[k, row]), ends, np.nan)
+                ends = np.where(np.isfinite(ends).all(axis=0), ends, np.nan)
                 bands.append(
                     panel.fill_between(self.grid, *ends, **styled(own, band_style))
                 )

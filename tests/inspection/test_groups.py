@@ -171,14 +171,16 @@ def test_units_of_unequal_sizes_keep_the_level(design, sizes, real, monkeypatch)
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     studies, rng = import_module("studies"), np.random.default_rng(0)
     pool = studies.pool_of(outlines("cells"), rng) if real else studies.skewed_pool(rng)
-    alarms = 0
+    alarms = held = 0
     for _ in range(100):
         features, y, units = getattr(studies, design)(rng, pool[:, :40], *sizes)
         result = compare_groups(
             features, y, groups=units, n_permutations=99, random_state=rng
         )
         alarms += result.pvalue <= 0.05
+        held += ((result.lower <= 0) & (result.upper >= 0)).all()
     assert alarms <= 10
+    assert held >= 92
     by_unit = pd.DataFrame(features).groupby([y, units]).mean()
     assert_allclose(result.means, by_unit.groupby(level=0).mean(), atol=1e-12)
 
