@@ -125,7 +125,7 @@ class Grid(Complex):
         return vertices.astype(np.int64)
 
     def coordinates(self, vertices: Indices) -> Values:
-        return self.locate(vertices) / self.unit
+        return (self.locate(vertices) - self.origin) / self.unit
 
     def points_at(self, rows: Longs) -> Values:
         return self.locate(rows.astype(np.int32))

@@ -9,6 +9,7 @@ from sklearn.datasets import load_digits
 
 from sklearn_loopforest import HoleStatistics, persistence_forest, recipes
 from sklearn_loopforest.filtrations import Cubical, DerivedField, LowerStar
+from sklearn_loopforest.functionals import Offset
 
 from ..helpers import assert_close, uniform
 
@@ -75,3 +76,4 @@ def test_a_derived_field_finds_a_spot_where_it_is():
     spot = np.pad(np.ones((4, 5)), 10)
     forest = persistence_forest(spot, DerivedField("laplace", superlevel=True))
     assert_allclose(forest.bars[0].cycle(0.1).vertices.mean(axis=0), [11.5, 12])
+    assert Offset()(forest.bars[0].cycle(0.1)) == 0
