@@ -47,7 +47,8 @@ def confidence_bands(
     skewness, bounds = _skewness(design), []
     for sign in -1, 1:
         tail = np.maximum(sign * skewness, 0)
-        reach = widths * (1 + 3 * tail / np.sqrt(counts))
+        beyond_chance = np.maximum(tail - 2 * math.sqrt(6 / counts.sum()), 0)
+        reach = widths * (1 + 4 * beyond_chance / np.sqrt(counts))
         reach[(tail > 2) & (16 * tail**2 > counts)] = np.inf
         bounds.append(means + sign * reach)
     return means, bounds[0], bounds[1]
