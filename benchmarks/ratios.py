@@ -25,8 +25,6 @@ from sklearn_loopforest import (
     OutlineProfile,
 )
 from sklearn_loopforest import functionals as fu
-from sklearn_loopforest._geometry.triangulation._cloud import prepare
-from sklearn_loopforest._geometry.triangulation._delaunay import delaunay
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.inspection import hole_importance
 
@@ -63,18 +61,12 @@ def statistics_and_outline() -> ForestUnion:
     return ForestUnion([("holes", HoleStatistics()), ("outline", OutlineProfile())])
 
 
-def triangulation(X: Samples) -> Callable[[], object]:
-    clouds = [prepare(x, weighted=False) for x in X]
-    return lambda: [len(delaunay(c.frame.vertices, c.weights, c.span)) for c in clouds]
-
-
 def speed() -> Rows:
     yield (
         "job",
         "gudhi, ms",
         "ours, ms",
         *(f"ratio: {k}" for k in KINDS),
-        "triangulating",
     )
     models = {
         "": GeneralizedLandscape("boundary_size"),
@@ -92,17 +84,15 @@ def speed() -> Rows:
             best_times(
                 baseline(X),
                 partial(models[name].fit_transform, X),
-                triangulation(X),
                 repeats=10 if n_samples > 1 else 4,
             )
             for X in (make_clouds(k, n_samples, n_points, dimension) for k in KINDS)
         ]
-        theirs, ours, part = np.array(times).T / n_samples
+        theirs, ours = np.array(times).T / n_samples
         yield (
             f"{dimension}D, {n_points:,} points{name}",
             *map(in_ms, (theirs[0], ours[0])),
             *(f"{ratio:.1f}" for ratio in theirs / ours),
-            f"{part[0] / ours[0]:.0%}",
         )
 
 
@@ -200,7 +190,7 @@ def parallel() -> Rows:
     ]:
         X = make_clouds("cube", n_samples, n_points, dimension)
         models = [GeneralizedLandscape("boundary_size", n_jobs=n) for n in (1, 2)]
-        half = triangulation(make_clouds("cube", 5, 20_000, 3))
+        half = partial(ForestTransformer().transform, make_clouds("cube", 2, 20_000, 3))
         one, two, apart, alone, together = best_times(
             *[partial(model.fit_transform, X) for model in models],
             partial(in_processes, models[1], X),

@@ -80,9 +80,9 @@ def small_search() -> Rows:
 
 
 def small_parallel() -> Rows:
-    X = labelled("mpeg7")[0]
-    yield "MPEG-7", "one job, ms", "n_jobs=2, ms", "ratio"
+    X = labelled("mpeg7")[0] * 8
+    yield "MPEG-7, eight times", "one job, ms", "n_jobs=2, ms", "ratio"
     for functional in "length", "auto":
         models = (GeneralizedLandscape(functional, n_jobs=n) for n in (1, 2))
-        one, two = best_times(*(partial(m.fit_transform, X) for m in models), repeats=8)
+        one, two = best_times(*(partial(m.fit_transform, X) for m in models), repeats=4)
         yield f'`"{functional}"`', in_ms(one), in_ms(two), f"{one / two:.2f}"

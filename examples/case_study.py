@@ -24,7 +24,7 @@ from sklearn_loopforest import (
     GeneralizedLandscape,
     persistence_forest,
 )
-from sklearn_loopforest._samples import classes_of
+from sklearn_loopforest._input import classes_of
 from sklearn_loopforest.summaries._scaling import Blocks, learn_scaler
 
 Scores = np.ndarray
@@ -43,13 +43,15 @@ class BlockScaler(TransformerMixin, BaseEstimator):
         self.on_grid = on_grid
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        blocks = Blocks(self.widths, [False] * len(self.widths), self.on_grid)
+        self.blocks_ = blocks = Blocks(
+            self.widths, [False] * len(self.widths), self.on_grid
+        )
         targets = classes_of(y, len(X))
         self.scaler_ = learn_scaler(self.scaling, blocks, X.copy(), 200, targets)
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
-        return self.scaler_.apply(X.copy())
+        return self.scaler_.apply(X.copy(), self.blocks_)
 
 
 def cross_validate(task: Task, features: Any, X: Any) -> Scores:

@@ -1,5 +1,6 @@
 """The shape of holes as scikit-learn features."""
 
+from ._core import __version__
 from ._cycles import Cycle
 from ._forest import Bar, ForestTransformer, PersistenceForest, persistence_forest
 from ._utils import publish
@@ -12,8 +13,6 @@ from .summaries import (
     OutlineProfile,
     Summary,
 )
-
-__version__ = "0.3.0"
 
 __all__ = [
     "Bar",

@@ -8,9 +8,9 @@ def builds(monkeypatch):
     """A list that grows by one with each alpha complex that is built."""
     calls, build = [], Alpha._lf_build
 
-    def counted(self, data):
-        calls.append(len(data))
-        return build(self, data)
+    def counted(self, samples):
+        calls.extend(map(len, samples))
+        return build(self, samples)
 
     monkeypatch.setattr(Alpha, "_lf_build", counted)
     return calls

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_loopforest._compile import all_between, ranking
+from sklearn_loopforest._core.arrays import all_between
+from sklearn_loopforest._core.sorting import ranking
 
 RNG = np.random.default_rng(0)
 
@@ -22,6 +23,10 @@ RNG = np.random.default_rng(0)
 )
 def test_ranking_is_a_stable_argsort(values):
     assert_array_equal(ranking(values), values.argsort(kind="stable"))
+    for shares in [0, 0.3, 0.3, 0.6, 1], [0, 0.01, 0.02, 0.03, 0.04, 1]:
+        starts = (len(values) * np.array(shares)).astype(np.int64)
+        samples = np.arange(len(starts) - 1).repeat(np.diff(starts))
+        assert_array_equal(ranking(values, starts), np.lexsort([values, samples]))
 
 
 @pytest.mark.parametrize("stray", [np.nan, -1.5, 7.5])

@@ -3,27 +3,28 @@
 import errno
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numba.core import event
-from numba.core.caching import IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest, preprocessing
-from sklearn_loopforest._compile._jit import compiled, helper
+from sklearn_loopforest._core.jit import compiled
 
 from .helpers import ROOT, run_python, uniform
 
 # This job compiles only a few short kernels.
 JOB = """
 import numpy as np, sklearn_loopforest as package
-print(package._compile.ranking(np.array([3.0, 1.0, 2.0])))
+print(package._core.sorting.ranking(np.array([3.0, 1.0, 2.0])))
 print(package.__file__)
 """
 
@@ -60,7 +61,7 @@ def run_job(site, before="", **variables):
     assert path.startswith(str(site))
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 def test_the_wheel_runs_where_nothing_can_be_written(site):
     assert (site / "sklearn_loopforest" / "py.typed").exists()
     assert not (site / "tests").exists()
@@ -69,10 +70,10 @@ def test_the_wheel_runs_where_nothing_can_be_written(site):
         module.with_name("__pycache__").touch()
     nowhere = str(site / "sklearn_loopforest" / "py.typed" / "home")
     run_job(site, HOME=nowhere, XDG_CACHE_HOME=nowhere)
-    assert not list(site.parent.rglob("*.nbi"))
+    assert not list(site.parent.rglob("*.nbc"))
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 def test_several_new_processes_compile_at_once(site):
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(run_job, [site] * 3))
@@ -82,27 +83,62 @@ def test_several_new_processes_compile_at_once(site):
     assert {path: path.stat().st_mtime_ns for path in site.rglob("*.nb?")} == cached
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 def test_a_damaged_or_outdated_cache_is_compiled_again(site):
     run_job(site)
-    for k, path in enumerate(sorted(site.rglob("*.nb?"))):
-        if k % 3:
-            path.write_bytes(path.read_bytes()[: 0 if path.suffix == ".nbi" else 999])
+    for k, path in enumerate(sorted(site.rglob("*.nbc"))):
+        path.write_bytes(path.read_bytes()[: 999 * (k % 2)])
     run_job(site)
     for path in site.rglob("*.nbc"):  # The length stays, but the machine code changes.
         data = path.read_bytes()
         path.write_bytes(data[:600] + bytes(400) + data[1000:])
     run_job(site)
 
-    # A constant in one file, which compiled code in another has taken in.
-    job = "import numpy as np; from sklearn_loopforest._sweep._by_cells import *\n"
-    job += "from sklearn_loopforest._sweep._by_cells import _clear, _Drafts\n"
-    job += "drafts = _Drafts(*np.zeros((5, 9), np.int32))\n"
-    job += "_clear(drafts.up[:0], drafts, drafts.up[:0]); print(drafts.up[0])"
-    assert run_in(site, job) == "-1\n"
-    sets = site / "sklearn_loopforest" / "_compile" / "_sets.py"
-    sets.write_text(sets.read_text().replace("ALONE = -1", "ALONE = -7"))
-    assert run_in(site, job) == "-7\n"
+
+# A kernel in one file, which takes in a constant of another.
+CONSTANT = """
+import numpy as np
+from sklearn_loopforest._core.simplex_sums import Solid, first_moments
+table = np.zeros((2, 1))
+solid = Solid(np.ones((2, 1)), np.int32([[0, 1]]), np.ones(1), np.int32([-1, -1]))
+first_moments(solid, (0,), table)
+print(table.sum(), len(first_moments.stats.cache_hits))
+"""
+
+
+@pytest.mark.ci
+@pytest.mark.parametrize("zipped", [False, True])
+def test_an_upgrade_outdates_the_cache_but_a_change_to_a_plot_does_not(site, zipped):
+    def run():
+        place = shutil.make_archive(site, "zip", site) if zipped else site
+        variables = {
+            "NUMBA_CACHE_DIR": str(site.parent / "cache"),
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+        return run_in(Path(place), CONSTANT, **variables).split()
+
+    assert run() == ["0.0", "0"]
+    (site / "sklearn_loopforest" / "plot" / "_search.py").write_text("")
+    assert run() == ["0.0", "1"]
+    types = site / "sklearn_loopforest" / "_core" / "types.py"
+    types.write_text(types.read_text().replace("OUTSIDE = -1", "OUTSIDE = -7"))
+    assert run() == ["1.0", "0"]
+
+
+@pytest.mark.ci
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX flags")
+def test_a_cache_that_cannot_be_written_is_still_read(site):
+    assert run_in(site, CONSTANT).split() == ["0.0", "0"]
+    (site / "sklearn_loopforest" / "_core" / "__pycache__").chmod(0o555)
+    # Permissions do not stop root, so all attempts to write are made to fail.
+    read_only = """
+import sys
+def refuse(event, arguments):
+    if event == "open" and "__pycache__" in str(arguments[0]) and arguments[2] & 3:
+        raise PermissionError(arguments[0])
+sys.addaudithook(refuse)
+"""
+    assert run_in(site, read_only + CONSTANT).split() == ["0.0", "1"]
 
 
 def test_a_full_disk_only_costs_the_cache(monkeypatch):
@@ -114,18 +150,25 @@ def test_a_full_disk_only_costs_the_cache(monkeypatch):
         return 2 * x
 
     tried = []
-    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
+    monkeypatch.setattr(Path, "write_bytes", full)
     assert compiled(double)(4) == 8
     assert tried
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["FunctionCache", "IndexDataCacheFile._data_name"])
-def test_it_runs_if_numba_moves_a_private_name(name, site):
-    # numba's own modules must have the name before it goes.
-    imports = "import numba.core.caching, numba.np.ufunc.wrappers, numba.core.ccallback"
-    run_job(site, f"{imports}; del numba.core.caching.{name}")
-    assert not list(site.rglob("*.nbc"))
+@pytest.mark.ci
+@pytest.mark.parametrize(
+    ("name", "caches"),
+    [
+        ("numba.core.caching.NullCache", False),
+        ("numba.core.serialize.dumps", False),
+        ("joblib.parallel.get_active_backend", True),
+    ],
+)
+def test_it_runs_if_a_library_moves_a_private_name(name, caches, site):
+    # The libraries' own modules must have the name before it goes.
+    imports = "import joblib, numba.np.ufunc.wrappers, numba.core.ccallback"
+    run_job(site, f"{imports}; del {name}")
+    assert bool(list(site.rglob("*.nbc"))) == caches
 
 
 def test_ctrl_c_waits_until_a_kernel_is_compiled():
@@ -151,20 +194,7 @@ def test_ctrl_c_waits_until_a_kernel_is_compiled():
     assert triple(2) == 6
 
 
-def test_a_helper_is_compiled_once_whoever_calls_it():
-    namespace = {"helper": helper}
-    exec(
-        "inner = helper(lambda x: x + 1)\n"
-        "outer = helper(lambda x: 2 * inner(x))\n"
-        "def kernel(x): return inner(x) + outer(x)",
-        namespace,
-    )
-    with event.install_recorder("numba:compile") as recorder:
-        assert compiled(namespace["kernel"])(1) == 6
-    assert sum(each.is_start for _, each in recorder.buffer) == 3
-
-
-@pytest.mark.slow
+@pytest.mark.ci
 def test_kernels_run_as_plain_python_with_the_same_results():
     code = """
 import numpy as np
@@ -184,7 +214,7 @@ for sample, filtration in [
     assert plain == run_python("-c", code)
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_one_line_while_it_compiles(site):
     def said():
@@ -202,7 +232,17 @@ def test_a_terminal_gets_one_line_while_it_compiles(site):
     assert said() == ["end"]
 
 
-@pytest.mark.slow
+@pytest.mark.ci
+def test_a_notebook_gets_that_line_too(site):
+    # A notebook's kernel puts such a stream in the place of stderr.
+    notebook = """
+import io, sys
+sys.stderr = type("OutStream", (io.StringIO,), {"__module__": "ipykernel.iostream"})()
+"""
+    assert "compiling" in run_in(site, f"{notebook}{JOB}print(sys.stderr.getvalue())")
+
+
+@pytest.mark.ci
 def test_only_what_needs_an_extra_asks_for_it():
     code = """
 import sys

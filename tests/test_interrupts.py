@@ -47,7 +47,7 @@ def test_at_a_random_moment_of_a_cross_validation(shape, filtration):
 INSIDE = """
 import _thread, signal, threading
 import numpy as np
-from sklearn_loopforest._compile import allow_interrupt, compiled
+from sklearn_loopforest._core.jit import allow_interrupt, compiled
 
 @compiled
 def count(n, done):

@@ -13,7 +13,7 @@ from sklearn_loopforest import (
     OutlineProfile,
     persistence_forest,
 )
-from sklearn_loopforest._profiles import _pruning
+from sklearn_loopforest._core import tents
 from sklearn_loopforest.complexes import from_simplices
 from sklearn_loopforest.filtrations import Alpha, Cubical
 from sklearn_loopforest.functionals import Turning
@@ -75,7 +75,7 @@ def test_crystals(dimension):
 
 
 def test_pruning(monkeypatch):
-    monkeypatch.setattr(_pruning, "_FEW_BARS", 40)
+    monkeypatch.setattr(tents, "_FEW_BARS", 40)
     X, model = [uniform(70)], GeneralizedLandscape("area", n_layers=2, resolution=6)
     assert_close(model.fit_transform(iter(X)), model.transform(X))
 

@@ -45,16 +45,21 @@ def test_a_folder_imports_only_from_those_above_it():
     assert not backwards
 
 
-def test_no_later_stage_knows_the_kinds_of_complex():
-    kinds = {"Simplicial", "Grid", "Periodic"}
-    knowing = {layer for layer, name in imports() if name[-1] in kinds}
-    assert knowing == {"complexes", "filtrations"}
+def test_all_kernels_are_in_the_core_which_knows_no_scikit_learn():
+    compiling = {
+        layer for layer, name in imports() if {"numba", "compiled"} & set(name)
+    }
+    assert compiling == {"_core"}
+    assert "_core" not in {layer for layer, name in imports() if name[0] == "sklearn"}
 
 
-def test_nothing_private_comes_from_scikit_learn():
-    theirs = [name for _, name in imports() if name[0] == "sklearn"]
+def test_nothing_private_comes_from_other_libraries():
+    theirs = [
+        name for _, name in imports() if name[0] in ("sklearn", "joblib", "scipy")
+    ]
     assert theirs
     assert not [name for name in theirs if any(part[0] == "_" for part in name)]
+    assert all(len(name) == 2 for name in theirs if name[0] == "joblib")
 
 
 @pytest.mark.parametrize("module", PUBLIC)
@@ -71,7 +76,7 @@ def test_folders_use_each_other_through_their_init():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 target = path.parents[node.level - 1].joinpath(*node.module.split("."))
-                near = target.parent in (path.parent, PACKAGE)
+                near = target.parent in (path.parent, PACKAGE, PACKAGE / "_core")
                 assert target.is_dir() or near, (path, node.module)
 
 

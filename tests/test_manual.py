@@ -1,7 +1,9 @@
 """Run every example and every snippet of the manual, and check what they claim."""
 
 import re
+import runpy
 import shutil
+import sys
 
 import pytest
 
@@ -11,8 +13,14 @@ pytestmark = pytest.mark.slow
 EXAMPLES = ROOT / "examples"
 SNIPPET = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 OUTPUT = re.compile(r"^```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def starts_dask(page):
+    return "import Client" in page.read_text(encoding="utf-8")
+
+
 PAGES = [
-    page
+    pytest.param(page, id=page.name, marks=[pytest.mark.ci] * starts_dask(page))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     if SNIPPET.search(page.read_text(encoding="utf-8"))
 ]
@@ -22,19 +30,33 @@ DRAWING = sorted(
 )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_snippets_run_in_order_and_print_what_it_shows(page, tmp_path):
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a script in this process and in an empty folder. Return what it prints."""
+
+    def run_script(script, *arguments):
+        monkeypatch.setattr(sys, "argv", list(map(str, [script, *arguments])))
+        runpy.run_path(str(script), run_name="__main__")
+        return capsys.readouterr().out
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(EXAMPLES)
+    return run_script
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_pages_snippets_run_in_order_and_print_what_it_shows(page, tmp_path, run):
     script, text = tmp_path / "snippets.py", page.read_text(encoding="utf-8")
     script.write_text("\n".join(SNIPPET.findall(text)), encoding="utf-8")
     shutil.copytree(EXAMPLES / "data", tmp_path / "examples" / "data")
-    printed = run_python("-W", "error::UserWarning", script, cwd=tmp_path)
+    printed = run(script)
     for output in OUTPUT.findall(text):
         assert " ".join(output.split()) in " ".join(printed.split())
 
 
 @pytest.mark.parametrize("name", DRAWING)
-def test_an_example_draws_its_figure(name, tmp_path):
-    run_python(EXAMPLES / f"{name}.py", cwd=tmp_path)
+def test_an_example_draws_its_figure(name, tmp_path, run):
+    run(EXAMPLES / f"{name}.py")
     assert (tmp_path / "figures" / f"{name}.png").stat().st_size > 10_000
     gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
     assert f"examples/{name}.py" in gallery
@@ -45,6 +67,7 @@ def demo(name):
     return list(map(float, re.findall(r"([\d.]+)%$", printed, re.MULTILINE)))
 
 
+@pytest.mark.ci
 def test_the_demos_show_the_gain():
     plain, generalized, union, oriented = demo("digits")
     assert plain + 20 < generalized < union - 5
@@ -64,6 +87,7 @@ def scores(*arguments):
     }
 
 
+@pytest.mark.ci
 def test_the_case_study_needs_no_folder_and_meets_the_targets_on_the_digits():
     found = scores("--methods", "plain", "recipe")
     assert list(found) == ["digits"]
@@ -71,17 +95,20 @@ def test_the_case_study_needs_no_folder_and_meets_the_targets_on_the_digits():
     assert found["digits"][1] >= 96
 
 
+@pytest.mark.ci
 def test_the_case_study_runs_on_each_kind_of_data():
     sets = "nuclei", "fashion", "neurons", "lung", "volume"
     found = scores(shared("data"), "--quick", "--sets", *sets)
     assert {name: len(row) for name, row in found.items()} == dict.fromkeys(sets, 4)
 
 
+@pytest.mark.ci
 def test_the_recipe_meets_its_target_on_the_leaves():
     found = scores(shared("data"), "--sets", "leaves", "--methods", "recipe")
     assert found["leaves"][0] >= 92.5
 
 
+@pytest.mark.ci
 def test_the_benchmark_command_prints_a_table():
     printed = run_python(ROOT / "benchmarks" / "run.py", "boundaries")
     assert "| a mesh of 100,000 and 1,000,000 faces |" in printed

@@ -28,7 +28,7 @@ from sklearn_loopforest import (
 )
 from sklearn_loopforest import filtrations as fi
 from sklearn_loopforest import functionals as fu
-from sklearn_loopforest._utils._pickling import FORMAT
+from sklearn_loopforest._storage._objects import FORMAT
 
 from . import oracle
 from .helpers import SQUARE, assert_close, clouds, grid_over, lattice, rotated, uniform
@@ -160,6 +160,12 @@ def test_pickles_name_no_private_module():
     parts = ["", ".filtrations", ".functionals", ".preprocessing"]
     ours = {module for module in modules if "loopforest" in module}
     assert ours == {sklearn_loopforest.__name__ + part for part in parts}
+
+
+def test_records_name_no_private_attribute():
+    stored = pickle.dumps(record())
+    assert b"lf:scaler" in stored
+    assert b"_lf_" not in stored
 
 
 def test_pickles_are_small_and_do_not_grow_with_use():

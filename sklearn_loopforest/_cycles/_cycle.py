@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Indices, Longs, Numbers, Values
+from .._core.types import Indices, Int64Array, Numbers, Values
+from ..complexes import Grid
 from ._export import as_geojson, as_mesh
 from ._geometry import Geometry
 
@@ -58,7 +59,7 @@ class Cycle:
         For an image they are the pixels' corners. For a periodic sample they are
         shifted copies of its points, placed so that the cycle is in one piece.
         """
-        points = self._geometry.complex.points.view()
+        points = self._geometry.complex.points().view()
         points.flags.writeable = False
         return points
 
@@ -75,11 +76,14 @@ class Cycle:
         each row of :attr:`interior`, which for a cloud is the radius that fills the
         cell.
         """
-        complex_, cells = self._geometry.complex, self._cells()
-        return complex_.given_values(np.sort(cells) if complex_.raster else cells)
+        complex_ = self._geometry.complex
+        if isinstance(complex_, Grid):
+            return complex_.pictures[0].pixels[self.pixels]
+        values = complex_.cell_values().take(self._cells())
+        return 0.0 - values if complex_.facts.negated else values
 
     @property
-    def rows(self) -> Longs:
+    def rows(self) -> Int64Array:
         """For each of :attr:`points`, its row in the caller's sample.
 
         Only in a periodic sample is that not the point's own index. Behind a step such
@@ -88,7 +92,7 @@ class Cycle:
         return self._geometry.source_rows()
 
     @property
-    def facets(self) -> Longs:
+    def facets(self) -> Int64Array:
         """The cycle, as one row of indices into :attr:`points` per facet.
 
         In 2D each edge has the interior on its left. In 3D each face runs
@@ -97,7 +101,7 @@ class Cycle:
         return self._geometry.complex.rows(self._corners())
 
     @property
-    def interior(self) -> Longs:
+    def interior(self) -> Int64Array:
         """The cells of the hole, islands excluded, as rows of indices.
 
         Simplices are positively oriented, and pixels run counter-clockwise. The
@@ -107,15 +111,17 @@ class Cycle:
         return complex_.rows(complex_.cell_corners(self._cells()))
 
     @property
-    def pixels(self) -> tuple[Longs, ...]:
+    def pixels(self) -> tuple[Int64Array, ...]:
         """For an image, the interior as an index: ``image[cycle.pixels]``."""
+        if not isinstance(self._geometry.complex, Grid):
+            raise AttributeError("Only cycles in images have pixels; use .interior.")
         return self._geometry.complex.pixels(self._cells())
 
     def locate(self, indices: ArrayLike) -> Values:
         """Return ``points[indices]``, without listing all the corners of an image."""
-        return self._geometry.complex.points_at(np.asarray(indices))
+        return self._geometry.complex.points(np.asarray(indices))
 
-    def loops(self) -> list[Longs]:
+    def loops(self) -> list[Int64Array]:
         """Return the closed walks along the cycle in 2D, an outer one first.
 
         Each is an array of indices into :attr:`points` that does not repeat its
@@ -123,10 +129,10 @@ class Cycle:
         a hole it takes the leftmost turn, and around an outline the rightmost.
         """
         complex_ = self._geometry.complex
-        if complex_.space.dimension != 2:
+        if complex_.facts.space.dimension != 2:
             raise ValueError(
                 f"Loops exist only in 2D, but this cycle is in "
-                f"{complex_.space.dimension}D. Use cycle.facets."
+                f"{complex_.facts.space.dimension}D. Use cycle.facets."
             )
         loops = self._geometry.loops(self._region, self._signed)
         return [complex_.rows(loop) for loop in loops]
@@ -138,13 +144,13 @@ class Cycle:
         ``"row"``. Triangles face outwards, and a volume's squares are cut in two. A 2D
         cycle gives lines at z = 0. Write it with ``mesh.write("cavity.vtu")``.
         """
-        return as_mesh(self._geometry.complex, self._corners())
+        return as_mesh(self._geometry, self._corners())
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         return as_geojson(self._geometry, self._region)
 
-    def _cells(self) -> Longs:
+    def _cells(self) -> Int64Array:
         return self._geometry.interior(self._region)
 
     def _corners(self) -> Indices:

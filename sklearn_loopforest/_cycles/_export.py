@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Indices, Values
+from .._core.loops import find_loops
+from .._core.types import Indices, Values
 from .._utils import require
-from ..complexes import Complex
+from ..complexes import Grid
 from ._geometry import Geometry
-from ._loops import find_loops
 
 _CELL_TYPES = {2: "line", 3: "triangle"}
 
 
-def as_mesh(complex_: Complex, corners: Indices) -> Any:
-    dimension = complex_.space.dimension
+def as_mesh(geometry: Geometry, corners: Indices) -> Any:
+    complex_ = geometry.complex
+    dimension = complex_.facts.space.dimension
     if dimension > 3:
         raise ValueError(f"Meshes are 2D or 3D, but this cycle is in {dimension}D.")
     meshio = require("meshio", "Meshes need", "mesh")
@@ -23,9 +24,9 @@ def as_mesh(complex_: Complex, corners: Indices) -> Any:
         corners = corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
     used, facets = np.unique(corners, return_inverse=True)
     rows = complex_.rows(used)
-    if complex_.space.periodic:
-        rows = complex_.source_rows()[rows]
-    points = np.pad(complex_.locate(used), [(0, 0), (0, 3 - dimension)])
+    if complex_.facts.space.periodic:
+        rows = geometry.source_rows()[rows]
+    points = np.pad(geometry.locate(used), [(0, 0), (0, 3 - dimension)])
     cells = _CELL_TYPES[corners.shape[1]], facets.reshape(corners.shape).astype("i4")
     return meshio.Mesh(points, [cells], point_data={"row": rows.astype(np.int32)})
 
@@ -33,13 +34,13 @@ def as_mesh(complex_: Complex, corners: Indices) -> Any:
 def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
     """Return a region's interior as a valid Polygon or MultiPolygon."""
     complex_ = geometry.complex
-    if complex_.space.dimension != 2:
+    if complex_.facts.space.dimension != 2:
         raise AttributeError("Only cycles in 2D are polygons. Use cycle.to_mesh().")
     edges = complex_.side_corners(geometry.cycle(region, False))
     # Leftmost turns keep each walk to one part. Cut where it touches itself, a walk
     # gives simple rings, and those that run counter-clockwise are shells.
     walks = find_loops(edges, complex_.coordinates(edges), leftmost=True)
-    rings = [complex_.locate(ring) for walk in walks for ring in _simple_rings(walk)]
+    rings = [geometry.locate(ring) for walk in walks for ring in _simple_rings(walk)]
     areas = [_area(ring) for ring in rings]
     shells = sorted((k for k, a in enumerate(areas) if a > 0), key=areas.__getitem__)
     polygons = {k: [rings[k]] for k in shells}
@@ -54,7 +55,7 @@ def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
         polygons[next(inside, largest)].append(ring)
 
     # An image's x is its second axis. Reversing a ring too keeps its orientation.
-    step = -1 if complex_.raster else 1
+    step = -1 if isinstance(complex_, Grid) else 1
     coordinates = [
         [[*map(tuple, np.vstack([r, r[:1]])[::step, ::step].tolist())] for r in polygon]
         for polygon in reversed(polygons.values())

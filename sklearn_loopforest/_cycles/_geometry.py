@@ -1,36 +1,21 @@
-"""Nested regions of one sample, with room for the tables that several readers share."""
+"""Nested regions of a batch, with room for the tables that several readers share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
-from functools import wraps
-from typing import Any, TypeVar, cast
+from collections.abc import Hashable, Sequence
+from typing import Any, cast
 
 import numpy as np
 
-from .._compile import Layout, accumulate, accumulate_pairs, changes, lay_out, totals_by
-from .._sweep import Tree
-from .._types import OUTSIDE, Flags, Indices, Longs, Values
-from .._utils import check_memory
-from ..complexes import Complex, Sides
-from ._components import count_components
-from ._loops import find_loops, total_turning
+from .._core.arrays import counts_of, whole
+from .._core.holes import Sides, closing_values, first_outlines
+from .._core.loops import count_components, find_loops, total_turning
+from .._core.memory import check_memory
+from .._core.trees import Layout, accumulate, changes, lay_out, totals_by
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
+from .._utils import shared
+from ..complexes import Forests, Periodic
 
 _BYTES_PER_SIDE = 220  # Moments along the cycles need so much at their peak.
-_Table = TypeVar("_Table", bound=Callable[..., Any])
-
-
-def shared(table: _Table) -> _Table:
-    """Compute `table(geometry, *args)` once per geometry. Readers must not edit it."""
-
-    @wraps(table)
-    def lookup(geometry: "Geometry", *args: Hashable) -> Any:
-        key = (table, *args)
-        found = geometry.tables.get(key)
-        if found is None:
-            found = geometry.tables[key] = table(geometry, *args)
-        return found
-
-    return cast(_Table, lookup)
 
 
 class Geometry(ABC):
@@ -44,10 +29,17 @@ class Geometry(ABC):
     keeps_left = True  # whether a loop takes the leftmost turn, or else the rightmost
 
     def __init__(
-        self, complex_: Complex, parents: Indices, of_cell: Indices, radii: Values
+        self,
+        forests: Forests,
+        parents: Indices,
+        of_cell: Indices,
+        radii: Values,
+        starts: Int64Array,
     ) -> None:
-        self.complex, self.parents, self.of_cell = complex_, parents, of_cell
+        self.forests, self.complex = forests, forests.complex
+        self.parents, self.of_cell, self.region_starts = parents, of_cell, starts
         self.radii = radii  # one at which each region exists
+        self.is_smooth = self.complex.facts.space.boundary == "smooth"
         self.tables: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -56,18 +48,46 @@ class Geometry(ABC):
 
     @abstractmethod
     def sides(self, signed: bool) -> Sides:
-        """Return all the sides that are on any cycle."""
+        """Return all the sides that are on any cycle, sample by sample."""
 
-    def bars(self) -> Longs | None:
+    @abstractmethod
+    def split(self) -> Sequence["Geometry"]:
+        """Return the geometry of each sample of a batch of several."""
+
+    @shared
+    def samples(self) -> Indices:
+        """Return each region's sample."""
+        counts = counts_of(self.region_starts)
+        return np.arange(len(counts), dtype=np.int32).repeat(counts)
+
+    @shared
+    def side_starts(self, signed: bool) -> Int64Array:
+        enters = self.sides(signed).enters
+        if self.forests.n_samples == 1:
+            return whole(len(enters))
+        return (
+            self.samples()
+            .take(enters)
+            .searchsorted(np.arange(self.forests.n_samples + 1))
+        )
+
+    def locate(self, vertices: Indices) -> Values:
+        """Return the caller's coordinates of vertices of the only sample."""
+        return self.complex.points(self.complex.rows(vertices))
+
+    def bars(self) -> Int64Array | None:
         """Return each region's index in ``forest.bars``, if the regions are holes."""
         return None
 
-    def cycle(self, region: int, signed: bool) -> Longs:
+    def cycle(self, region: int, signed: bool) -> Int64Array:
         """Return the sides of one region's cycle."""
-        numbers, enters, leaves = self.sides(signed)
+        sample = self.samples()[region]
+        numbers, enters, leaves = self.sides(signed).part(
+            *self.side_starts(signed)[sample : sample + 2]
+        )
         return numbers[(enters <= region) & (leaves.view(np.uint32) > region)]
 
-    def interior(self, region: int) -> Longs:
+    def interior(self, region: int) -> Int64Array:
         cells, offsets = self._cells_in_layout()
         firsts, places, _ = self.layout()
         return cells[offsets[firsts[region]] : offsets[places[region] + 1]]
@@ -80,9 +100,10 @@ class Geometry(ABC):
     def sum_sides(self, signed: bool, terms: Values) -> Values:
         """Sum one term for each of `sides(signed)` over each cycle."""
         _, enters, leaves = self.sides(signed)
-        return self.totals(changes(enters, leaves, terms, len(self.parents)))
+        starts = self.side_starts(signed)
+        return self.totals(changes(enters, leaves, terms, starts, len(self.parents)))
 
-    def sum_cells(self, cells: Longs, terms: Values) -> Values:
+    def sum_cells(self, cells: Int64Array, terms: Values) -> Values:
         """Sum one term for each of these cells over each interior."""
         return self.totals(
             totals_by(self.of_cell.take(cells), terms, len(self.parents))
@@ -90,17 +111,13 @@ class Geometry(ABC):
 
     def totals(self, table: Values) -> Values:
         """Accumulate a table of one or two columns in place, and add those."""
-        if table.shape[1] == 1:
-            accumulate(self.parents, table)
-            return table[:-1, 0]
-        sums = np.empty(len(self.parents))
-        accumulate_pairs(self.parents, table, sums)
-        return sums
+        accumulate(self.parents, table)
+        return table[:-1, 0] if table.shape[1] == 1 else table[:-1, 0] + table[:-1, 1]
 
     @shared
     def sizes(self) -> Values:
         """Return the size of each interior, in working units."""
-        return self.totals(self.complex.sizes(self.of_cell, len(self.parents)))
+        return self.totals(self.complex.integral(self.of_cell, len(self.parents)))
 
     @shared
     def cycle_sizes(self, signed: bool) -> Values:
@@ -127,14 +144,18 @@ class Geometry(ABC):
         return count_components(self._sides_in_layout(signed), self.layout(), regions)
 
     @shared
-    def _sides_in_layout(self, signed: bool) -> tuple[Indices, Indices, Longs]:
+    def _sides_in_layout(self, signed: bool) -> tuple[Indices, Indices, Int64Array]:
         numbers, enters, leaves = self.sides(signed)
         order, offsets = self.layout().group(enters)
         return self.complex.side_corners(numbers[order]), leaves[order], offsets
 
     @shared
-    def source_rows(self) -> Longs:
-        rows = self.complex.source_rows()
+    def source_rows(self) -> Int64Array:
+        """Return for each of the only sample's points its row as the caller gave it."""
+        if isinstance(self.complex, Periodic):
+            rows = self.complex.source_rows()
+        else:
+            rows = np.arange(len(self.complex.points()))
         rows.flags.writeable = False
         return rows
 
@@ -142,7 +163,7 @@ class Geometry(ABC):
         """Mark the regions that have an interior. On others a functional is 0."""
         return self.sizes().take(regions) > 0
 
-    def label_cells(self, regions: Indices, labels: Longs) -> Indices:
+    def label_cells(self, regions: Indices, labels: Int64Array) -> Indices:
         """Give the cells of some disjoint regions their labels, and all others 0."""
         firsts, places, _ = self.layout()
         steps = np.zeros(len(places), np.int32)
@@ -150,7 +171,7 @@ class Geometry(ABC):
         steps[places[regions] + 1] -= labels
         return steps.cumsum(dtype=np.int32)[places][self.of_cell]
 
-    def cells(self) -> Longs:
+    def cells(self) -> Int64Array:
         """Return the cells that are in any region."""
         return (self.of_cell >= 0).nonzero()[0]
 
@@ -159,7 +180,7 @@ class Geometry(ABC):
         return lay_out(self.parents)
 
     @shared
-    def _cells_in_layout(self) -> tuple[Longs, Longs]:
+    def _cells_in_layout(self) -> tuple[Int64Array, Int64Array]:
         cells = self.cells()
         order, offsets = self.layout().group(self.of_cell.take(cells))
         return cells.take(order), offsets
@@ -168,16 +189,23 @@ class Geometry(ABC):
 class HoleGeometry(Geometry):
     """The holes, for which a complex has quicker ways."""
 
-    def __init__(self, tree: Tree) -> None:
-        complex_, holes, _ = self._tree = tree
-        super().__init__(complex_, holes.parents, holes.of_cell, holes.starts)
-        self._holes = holes
+    def __init__(self, forests: Forests) -> None:
+        self._holes = holes = forests.holes
+        super().__init__(
+            forests, holes.parents, holes.of_cell, holes.starts, holes.hole_starts
+        )
 
     @shared
-    def bars(self) -> Longs:
-        bars, owners = self._tree.bars, np.full(len(self.parents) + 1, OUTSIDE)
-        indices = self._tree.public_order().argsort()
-        owners[bars.steps] = indices.repeat(np.diff(bars.offsets))
+    def split(self) -> list["HoleGeometry"]:
+        parts = list(map(HoleGeometry, self.forests.split()))
+        for part in parts:
+            part.is_smooth = self.is_smooth
+        return parts
+
+    @shared
+    def bars(self) -> Int64Array:
+        bars, owners = self.forests.bars, np.full(len(self.parents) + 1, OUTSIDE)
+        owners[bars.steps] = np.arange(len(bars.births)).repeat(np.diff(bars.offsets))
         return owners
 
     @shared
@@ -190,7 +218,7 @@ class HoleGeometry(Geometry):
         )
         return sides
 
-    def cycle(self, region: int, signed: bool) -> Longs:
+    def cycle(self, region: int, signed: bool) -> Int64Array:
         cells = self.interior(region)
         return self.complex.sides_of(self._holes, signed, cells, region).numbers
 
@@ -209,7 +237,88 @@ class HoleGeometry(Geometry):
         return table[:-1]
 
     def count_components(self, regions: Indices, signed: bool) -> Values:
-        if self.complex.space.dimension != 2:
+        if self.complex.facts.space.dimension != 2:
             return super().count_components(regions, signed)
         # The boundary of a face of a plane graph has one walk per component.
         return self.turning(signed)[regions, 1]
+
+
+class Outlines(Geometry):
+    """At each of some radii, all the cells that are not in the outside.
+
+    Each sample has a row of rising radii. The outside only shrinks as the radius grows,
+    so the regions of a sample are a chain, each the parent of the last.
+    """
+
+    keeps_left = False  # like a hole's, these loops follow the void
+
+    def __init__(self, forests: Forests, radii: Values) -> None:
+        if forests.complex.facts.space.periodic:
+            raise ValueError(
+                "a periodic sample has no outline. Measure its outside with "
+                'GeneralizedCurve(region="channels").'
+            )
+        self._rising = radii
+        closings = closing_values(forests.holes, forests.complex.cell_values())
+        of_cell = first_outlines(closings, forests.holes.cell_starts, radii)
+        starts = radii.shape[1] * np.arange(len(radii) + 1)
+        super().__init__(forests, _chains(starts), of_cell, radii.ravel(), starts)
+
+    @shared
+    def split(self) -> list["Outlines"]:
+        return list(map(Outlines, self.forests.split(), self._rising[:, None]))
+
+    @shared
+    def sides(self, signed: bool) -> Sides:
+        return self.complex.outline_sides(self.of_cell, self._rising, signed)
+
+
+class Channels(Geometry):
+    """All the channels of one crystal, from each value at which they change.
+
+    They are the complements of outlines, so their chain runs by falling radius.
+    """
+
+    def __init__(self, forests: Forests) -> None:
+        complex_ = cast(Periodic, forests.complex)
+        closings = closing_values(forests.holes, complex_.cell_values())
+        self.span = float(closings.min()), float(closings.max())
+        self.density = 1 / complex_.facts.sizes[0]
+        events = np.concatenate([[-np.inf], closings, complex_.schedule.facets])
+        self._rising = np.unique(events[events < self.span[1]])[None]
+        self._outlines = first_outlines(closings, whole(len(closings)), self._rising)
+        of_cell = self._mirrored(self._outlines)
+        of_cell[-1], starts = OUTSIDE, whole(self._rising.size)
+        super().__init__(
+            forests, _chains(starts), of_cell, self._rising[0, ::-1], starts
+        )
+
+    def split(self) -> list["Channels"]:
+        return [self]
+
+    def totals(self, table: Values) -> Values:
+        # Unlike a hole's, this cycle can be empty, and its sums must then be 0.
+        sums = super().totals(table)
+        return np.where(np.abs(sums) < 1e-20 * np.abs(sums).max(), 0.0, sums)
+
+    @shared
+    def sides(self, signed: bool) -> Sides:
+        sides = self.complex.outline_sides(self._outlines, self._rising, signed)
+        return Sides(
+            sides.numbers ^ 1,
+            self._mirrored(sides.leaves),
+            self._mirrored(sides.enters),
+        )
+
+    def _mirrored(self, outlines: Indices) -> Indices:
+        """Return the first region at a smaller radius than each of these outlines."""
+        count = self._rising.size
+        regions = np.arange(count, -1, -1, dtype=np.int32)
+        regions[0] = OUTSIDE
+        return regions.take(outlines)
+
+
+def _chains(starts: Int64Array) -> Indices:
+    parents = np.arange(1, starts[-1] + 1, dtype=np.int32)
+    parents[starts[1:] - 1] = OUTSIDE
+    return parents

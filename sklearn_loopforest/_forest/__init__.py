@@ -1,13 +1,6 @@
 """The public face of one sample."""
 
-from ._bar import Bar, slack
-from ._forest import PersistenceForest
-from ._reader import (
-    ForestReader,
-    Source,
-    check_space,
-    persistence_forest,
-    read_samples,
-    state_of,
-)
+from ._bar import Bar
+from ._forest import PersistenceForest, as_batch
+from ._reader import Dataset, Reader, forest_of, persistence_forest
 from ._transformer import ForestTransformer

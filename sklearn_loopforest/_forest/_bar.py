@@ -3,27 +3,24 @@
 import operator
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
 
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
 from .._cycles import Cycle, HoleGeometry
-from .._geometry.values import RELATIVE
-from .._sweep import Tree, reordered
-from .._types import OUTSIDE, Flags, Indices, Longs, Values
-from ..functionals import FunctionalLike, FunctionalSet, resolve_functional
+from ..complexes import Forests
+from ..functionals import (
+    FunctionalLike,
+    FunctionalSet,
+    resolve_functional,
+    uses_signed_cycles,
+)
 
 
 def check_radius(r: float) -> None:
     if np.isnan(r):
         raise ValueError("The radius is NaN.")
-
-
-def slack(radii: Any, noise: float | None) -> Any:
-    """Return how far below an event each radius may be, and still count as on it."""
-    if noise is None:
-        return 0.0
-    return np.minimum(np.maximum(RELATIVE * np.abs(radii), noise), 1e290)
 
 
 class Step(NamedTuple):
@@ -37,11 +34,8 @@ class Step(NamedTuple):
 class Barcode(Sequence["Bar"]):
     """A forest's bars, longest first. Each is made when it is read."""
 
-    def __init__(self, tree: Tree, noise: float | None) -> None:
-        self._noise = noise
-        self._bars, _ = reordered(tree.bars, tree.public_order())
-        self._tree = tree._replace(bars=self._bars)
-        self._geometry = HoleGeometry(tree)
+    def __init__(self, forest: Forests) -> None:
+        self._bars, self._geometry = forest.bars, HoleGeometry(forest)
 
     def __len__(self) -> int:
         return len(self._bars.births)
@@ -65,22 +59,18 @@ class Barcode(Sequence["Bar"]):
         return f"<{len(self)} bars: {listing}>" if shown else "<0 bars>"
 
     @cached_property
-    def _parents(self) -> Longs:
+    def _parents(self) -> Int64Array:
         """The number of each bar's parent, or -1."""
-        return self._geometry.bars()[self._geometry.parents[self._first_holes]]
+        return self._geometry.bars()[self._geometry.parents[self._bars.first_holes]]
 
-    @property
-    def _first_holes(self) -> Indices:
-        return self._bars.steps[self._bars.offsets[:-1]]
-
-    def _alive(self, r: float) -> tuple[Longs, Indices]:
+    def _alive(self, r: float) -> tuple[Int64Array, Indices]:
         """Return the bars that are alive at a radius, and their holes there."""
-        r, (_, holes, bars) = self._settled(r), self._tree
+        r, bars, holes = self._settled(r), self._bars, self._geometry.forests.holes
         alive = bars.steps[(bars.starts <= r) & (r < holes.ends[bars.steps])]
         return self._geometry.bars()[alive], alive
 
     @cached_property
-    def _by_parent(self) -> tuple[Longs, Longs]:
+    def _by_parent(self) -> tuple[Int64Array, Int64Array]:
         order = np.argsort(self._parents, kind="stable")
         return order, self._parents[order]
 
@@ -94,9 +84,9 @@ class Barcode(Sequence["Bar"]):
         """Return the event that only rounding tells from a radius, or that radius."""
         check_radius(r)
         following = float(self._events[self._events.searchsorted(r)])
-        return following if following <= r + slack(r, self._noise) else r
+        return following if following <= r + self._geometry.forests.slack(r) else r
 
-    def _children(self, index: int) -> Longs:
+    def _children(self, index: int) -> Int64Array:
         order, parents = self._by_parent
         return order[slice(*parents.searchsorted([index, index + 1]))]
 
@@ -214,11 +204,10 @@ class Bar:
             The value on ``[edges[k], edges[k + 1])``.
         """
         geometry = self._barcode._geometry
-        space = geometry.complex.space
-        functional = resolve_functional(functional, space)
+        functional = resolve_functional(functional, geometry.complex.facts.space)
         holes, starts = self._path()
-        changes = self._changes(functional._lf_uses_signed_cycles(signed))
-        (values,) = FunctionalSet([functional], signed, space).measure(
+        changes = self._changes(uses_signed_cycles(functional, signed))
+        (values,) = FunctionalSet([functional], signed).measure(
             geometry, holes[changes]
         )
         return np.append(starts[changes], self.death), values

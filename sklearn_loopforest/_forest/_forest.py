@@ -9,25 +9,26 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._cycles import Cycle, Outlines
-from .._migrations import upgrade_forest
-from .._profiles import Layers, measure_profiles
-from .._samples import as_numbers
-from .._sweep import grow
-from .._types import Indices, Values, owned
-from .._utils import FORMAT, Stored, check_output_size, positive_integer, read_state
-from ..complexes import Backdrop, Complex, stored_complex
+from .._core.layers import Layers
+from .._core.memory import check_output_size
+from .._core.profiles import Profiles
+from .._core.types import MAX_FLOAT, Indices, Values, as_c_array
+from .._cycles import Cycle, HoleGeometry, Outlines
+from .._input import as_numbers
+from .._storage import Stored, forest_record, read_state, stored_forest
+from .._utils import positive_integer
+from ..complexes import Backdrop, Forests, Grid, Periodic
 from ..filtrations import Filtration
 from ..functionals import (
     FunctionalLike,
     FunctionalSet,
     FunctionalsLike,
-    centroids_of,
     resolve_functional,
     resolve_functionals,
+    spreads_of,
     unique_labels,
 )
-from ._bar import Bar, Barcode, check_radius, slack
+from ._bar import Bar, Barcode, check_radius
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,24 +57,23 @@ class PersistenceForest(Stored):
 
     # No __len__ or __getitem__: NumPy would unpack a list of forests.
 
-    def __init__(self, complex_: Complex, filtration: Filtration) -> None:
-        self._tree = grow(complex_)
-        self._filtration = filtration
+    def __init__(self, forest: Forests) -> None:
+        self._batch = forest
 
     @property
     def dimension(self) -> int:
         """The dimension D of the space. Bars are in degree D - 1."""
-        return self._tree.complex.space.dimension
+        return self._batch.complex.facts.space.dimension
 
     @property
     def filtration(self) -> Filtration:
         """The filtration with which the forest was built."""
-        return self._filtration
+        return self._batch.filtration
 
     @property
     def diagram(self) -> Values:
         """Births and deaths, of shape (n_bars, 2), longest bar first."""
-        bars = self._barcode._bars
+        bars = self._batch.bars
         return np.column_stack([bars.births, bars.deaths])
 
     @property
@@ -82,7 +82,12 @@ class PersistenceForest(Stored):
 
         Below the k-th, some channel winds through the crystal in k or more directions.
         """
-        return self._tree.complex.percolation
+        if not isinstance(self._batch.complex, Periodic):
+            raise AttributeError(
+                "Only periodic samples percolate. Build the forest with "
+                "Alpha(periodic=True)."
+            )
+        return self._batch.complex.winding.percolation.copy()
 
     @property
     def bars(self) -> Sequence[Bar]:
@@ -117,8 +122,8 @@ class PersistenceForest(Stored):
         """
         check_radius(r)
         # What is outside for good, such as the frame of an image, has the value inf.
-        radii = np.array([min(float(r + slack(r, self._noise)), np.finfo(float).max)])
-        return Cycle(Outlines(self._tree, radii), 0, signed)
+        radii = np.array([[min(float(r + self._batch.slack(r)), MAX_FLOAT)]])
+        return Cycle(Outlines(self._batch, radii), 0, signed)
 
     def landscape(
         self,
@@ -149,9 +154,9 @@ class PersistenceForest(Stored):
         -------
         ndarray of shape (n_layers, n_radii)
         """
-        space = self._tree.complex.space
+        space = self._batch.complex.facts.space
         chosen = [resolve_functional(functional, space)]
-        radii = owned(as_numbers(grid, "grid"))
+        radii = as_c_array(as_numbers(grid, "grid"))
         if radii.ndim != 1:
             raise ValueError(f"grid must list radii, but has the shape {radii.shape}.")
         n_layers = positive_integer(n_layers, "n_layers")
@@ -161,11 +166,13 @@ class PersistenceForest(Stored):
                 f"reference_size must be positive. Got {reference_size!r}."
             )
         order = radii.argsort()
-        functionals = FunctionalSet(chosen, signed, space, nonnegative=True)
-        size = self._tree.complex.period_size
-        profiles = measure_profiles(self._tree, functionals, size=size)
-        layers = Layers(profiles, n_layers, reference_size or size).at(radii[order])
-        return layers[0][:, order.argsort()]
+        complex_, _, bars, _ = self._batch
+        functionals = FunctionalSet(chosen, signed, nonnegative=True)
+        # A geometry of its own, so that the forest does not grow with use.
+        values = functionals.measure(HoleGeometry(self._batch), bars.steps)
+        profiles = Profiles.along(bars, values, complex_.facts.sizes * space.periodic)
+        layers = Layers(profiles, n_layers, reference_size or profiles.sizes[0])
+        return layers.of_one(radii[order])[0][:, order.argsort()]
 
     def to_frame(
         self,
@@ -203,7 +210,7 @@ class PersistenceForest(Stored):
         if isinstance(at, Real):
             index, holes = barcode._alive(float(at))
         elif at in ("birth", "life"):
-            index, holes = np.arange(len(barcode)), barcode._first_holes
+            index, holes = np.arange(len(barcode)), barcode._bars.first_holes
         else:
             raise ValueError(f"at must be 'birth', 'life' or a radius. Got {at!r}.")
         bars, parents = barcode._bars, barcode._parents[index]
@@ -214,16 +221,14 @@ class PersistenceForest(Stored):
             "parent": pd.arrays.IntegerArray(parents, parents < 0),
         }
         if positions:
-            with np.errstate(all="ignore"):
-                centroids = centroids_of(barcode._geometry, holes)
+            centroids = _centroids_of(barcode._geometry, holes)
             table |= {f"centroid_{axis}": x for axis, x in enumerate(centroids.T)}
         if functional is not None:
-            space = self._tree.complex.space
-            chosen = FunctionalSet(
-                resolve_functionals(functional, space), signed, space
-            )
+            space = self._batch.complex.facts.space
+            chosen = FunctionalSet(resolve_functionals(functional, space), signed)
             if at == "life":
-                values = measure_profiles(barcode._tree, chosen).averages(1)[:, 0].T
+                values = chosen.measure(HoleGeometry(self._batch), bars.steps)
+                values = Profiles.along(bars, values, np.zeros(1)).averages(1)[:, 0].T
             else:
                 values = chosen.measure(barcode._geometry, holes)
             labels = unique_labels(chosen.functionals, list(table))
@@ -236,9 +241,14 @@ class PersistenceForest(Stored):
         The hole of bar k has the label k + 1, and all other pixels have 0. The result
         has the image's shape, and scikit-image's ``regionprops`` and napari take it.
         """
+        if not isinstance(self._batch.complex, Grid):
+            raise ValueError(
+                "Only an image has a label image. For other samples, use "
+                "to_frame(at=r, positions=True) or cycles_at(r)."
+            )
         bars, holes = self._barcode._alive(r)
         labels = self._barcode._geometry.label_cells(holes, bars + 1)
-        return self._tree.complex.as_image(labels)
+        return self._batch.complex.as_image(labels).copy()
 
     def to_shape(self, points: ArrayLike) -> Values:
         """Map points from the sample's coordinates to those of the shape behind it.
@@ -246,8 +256,10 @@ class PersistenceForest(Stored):
         This undoes ``BoundaryPoints(normalize=True)``. For other samples it does
         nothing.
         """
-        placement = self._tree.complex.placement
-        return placement.restore(owned(points)) if placement else owned(points)
+        (placement,) = self._batch.complex.facts.placements
+        return (
+            placement.restore(as_c_array(points)) if placement else as_c_array(points)
+        )
 
     def backdrop(self) -> Backdrop:
         """Return the sample as plots draw it, in its shape's coordinates.
@@ -257,30 +269,32 @@ class PersistenceForest(Stored):
         and a ``box`` of its first and last corner. The other fields are None,
         but ``raster`` says whether the first axis runs down the page.
         """
-        return deepcopy(self._tree.complex.backdrop())
+        return deepcopy(self._batch.complex.backdrop())
 
     @cached_property
     def _barcode(self) -> Barcode:
-        return Barcode(self._tree, self._noise)
-
-    @property
-    def _noise(self) -> float | None:
-        """How far rounding may have moved a radius. Given values have no rounding."""
-        complex_, computed = self._tree.complex, self._filtration.quantity == "radius"
-        return complex_.noise * complex_.unit if computed else None
+        return Barcode(self._batch)
 
     def __getstate__(self) -> dict[str, Any]:
-        complex_ = self._tree.complex
-        record = {**complex_.record(), "compares_shapes": complex_.compares_shapes}
-        return {"_format": FORMAT, "filtration": self._filtration, **record}
+        return forest_record(self._batch)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        record, version = read_state(state, self)
-        record = upgrade_forest(record, version)
-        self._tree = grow(stored_complex(record))
-        self._filtration = record["filtration"]
+        self._batch = stored_forest(*read_state(state, self))
 
     def __repr__(self) -> str:
-        n_bars = len(self._tree.bars.births)
+        n_bars = len(self._batch.bars.births)
         bars = "1 bar" if n_bars == 1 else f"{n_bars} bars"
-        return f"<PersistenceForest: {bars} in {self.dimension}D, {self._filtration!r}>"
+        return f"<PersistenceForest: {bars} in {self.dimension}D, {self.filtration!r}>"
+
+
+def as_batch(forest: PersistenceForest | Forests) -> Forests:
+    return forest._batch if isinstance(forest, PersistenceForest) else forest
+
+
+def _centroids_of(geometry: HoleGeometry, holes: Indices) -> Values:
+    """Return the centroids of some holes, in the caller's coordinates."""
+    facts = geometry.complex.facts
+    if not len(holes):
+        return np.empty((0, facts.space.dimension))
+    offsets = spreads_of(geometry).centroids[holes] * facts.units
+    return geometry.locate(np.zeros(1, np.int32)) + offsets

@@ -1,14 +1,24 @@
-"""Check the items of X against a filtration and against each other."""
+"""Read X: decide once what its samples are, and then read each as that."""
 
-from collections.abc import Iterable
-from copy import deepcopy
-from itertools import chain, starmap
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, groupby, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._samples import Items, Sample, SampleWarnings, blame, call_for, cloud_refusal
-from ..complexes import Complex, Space
+from .._core.types import Flags
+from .._input import Items, Sample, SampleWarnings, call_for, cloud_refusal, map_batches
+from ..complexes import (
+    Complex,
+    Forests,
+    Space,
+    grow,
+    join_complexes,
+    join_forests,
+    work_of,
+)
 from ..filtrations import (
     Alpha,
     Checked,
@@ -17,163 +27,106 @@ from ..filtrations import (
     FiltrationLike,
     Given,
     as_built_in,
-    build_checked,
+    build_complexes,
     resolve_filtration,
 )
-from ._forest import PersistenceForest
+from ._forest import PersistenceForest, as_batch
 
 _FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
     "of a cloud in a plane need two columns: drop the constant one, or project the "
     "cloud onto its plane."
 )
-_LOOK_AHEAD = 32  # So many doubtful samples of a generator wait for a clear one.
 
 
-class Source(NamedTuple):
-    """A checked sample, from which any worker can build the forest."""
-
-    data: Any
-    filtration: Filtration
-
-    def forest(self) -> PersistenceForest:
-        if isinstance(self.data, PersistenceForest):
-            return self.data
-        complex_ = build_checked(self.filtration, self.data)
-        return PersistenceForest(complex_, self.filtration)
+_LOOK_AHEAD = 32  # So many doubtful samples of a stream wait for a clear one.
+_UNKNOWN_WORK = 1000
 
 
-class ForestReader:
-    """Checks samples for one filtration, and learns the space that they share.
+class Reader(NamedTuple):
+    """How to read samples. What is None is decided from the data."""
 
-    A filtration of None is that of the ready forests, or else alpha.
-    """
+    filtration: Filtration | None
+    space: Space | None = None
+    is_implied: bool = False  # Then no user named the filtration.
+    witness: str = "the training data"  # This is where the space came from.
 
-    def __init__(
-        self,
-        filtration: FiltrationLike,
-        space: Space | None = None,
-        implied: bool = False,
-    ) -> None:
-        self._implied = implied or filtration is None  # Then no user named it.
-        self.filtration = None if filtration is None else resolve_filtration(filtration)
-        self.space = space
-        self.warnings = SampleWarnings()
-        self._first_flat: str | None = None
-        self._any_cells = False
-        self._witness = "the training data"  # This is where the space came from.
+    @classmethod
+    def asking_for(cls, filtration: FiltrationLike) -> "Reader":
+        if filtration is None:
+            return cls(None, is_implied=True)
+        return cls(resolve_filtration(filtration))
 
-    def forest_of(self, item: Any) -> PersistenceForest:
-        """Check and build a single sample."""
-        name = "the sample"
-        source = self.accept(name, self.check(name, item))
-        forest = call_for(name, source.forest)
-        self.accept(name, _ready(forest))
-        self.note(name, *state_of(forest))
-        self.finish()
-        return forest
+    @property
+    def in_python(self) -> bool:
+        """Whether a user's code builds the complexes."""
+        own = self.filtration
+        return not (own is None or isinstance(own, Given) or as_built_in(own))
 
-    def note(self, name: str, flat: bool, has_cells: bool) -> None:
-        """Record what `state_of` says of a sample, once its forest is built."""
-        if flat:
-            self._first_flat = self._first_flat or name
-            self.warnings.add(name, "flat", _FLAT)
-        self._any_cells |= has_cells
-
-    def finish(self, training: bool = False) -> None:
-        """Give the warnings, or refuse a training set of flat clouds."""
-        if training and self._first_flat and not self._any_cells:
-            raise ValueError(f"In {self._first_flat} and in all the others, {_FLAT}")
-        self.warnings.warn()
-
-    def check(self, name: str, item: Any) -> Checked:
-        """Check an item on its own. The first one that is clear sets the space."""
-        checked = call_for(name, self._check, item)
-        if checked.warning:
-            self.warnings.add(name, "input", checked.warning)
-        if self.space is None and not (checked.refusal or checked.squeezed):
-            self.space, self._witness = checked.space, name
+    def check(self, item: Any) -> Checked:
+        """Check an item on its own."""
+        ours = self.filtration or Alpha()
+        if type(item) is not np.ndarray and isinstance(
+            item, PersistenceForest | Complex
+        ):
+            return _check_ready(item, ours)
+        if not (built_in := as_built_in(ours)):
+            return Checked(item, None, _UNKNOWN_WORK)
+        checked = built_in._lf_check(item, self.space)
+        # Only a user who names this filtration can mean two columns as an image.
+        is_unsure = self.is_implied and isinstance(built_in, Cubical)
+        if is_unsure and (refusal := cloud_refusal(checked.data)):
+            raise ValueError(refusal)
         return checked
 
-    def accept(self, name: str, checked: Checked) -> Source:
-        """Check an item against the others."""
-        filtration = self.filtration or Given()
-        if type(checked.data) is not np.ndarray and isinstance(checked.data, Complex):
-            filtration = Given()
-        if self.space is None and not checked.refusal:
-            self.space, self._witness = checked.space, name
-        if self.space and checked.space != self.space:
-            ready = isinstance(checked.data, PersistenceForest)
-            if not ready and (built_in := as_built_in(filtration)):
-                checked = built_in._lf_in_space(checked, self.space)
-        if checked.space not in (None, self.space):
-            with blame(name):
-                if checked.refusal:
-                    raise ValueError(checked.refusal)
-                check_space(checked.space, self.space, self._witness)
-        return Source(checked.data, filtration)
+    def accept(self, item: Any) -> Checked:
+        """Check an item, also against the other samples."""
+        checked = self.check(item)
+        if checked.space != self.space:
+            if checked.refusal:
+                raise ValueError(checked.refusal)
+            _check_space(checked.space, self.space, self.witness)
+        return checked
 
-    def _check(self, item: Any) -> Checked:
-        if isinstance(item, PersistenceForest):
-            self.filtration = ours = self.filtration or item.filtration
-            if not (ours is item.filtration or ours._lf_agrees_with(item.filtration)):
-                raise ValueError(
-                    f"the ready forest was built with {item.filtration!r}, but the "
-                    f"filtration of this model is {ours!r}. Build all forests with one "
-                    "filtration, and fit the model on those."
-                )
-            return _ready(item)
-        if type(item) is not np.ndarray and isinstance(item, Complex):
-            return Checked(item, item.space, 1000)
-        self.filtration = self.filtration or Alpha()
-        if built_in := as_built_in(self.filtration):
-            checked = built_in._lf_check(item)
-            # Only a user who names this filtration can mean two columns as an image.
-            unsure = self._implied and isinstance(built_in, Cubical)
-            if unsure and (refusal := cloud_refusal(checked.data)):
-                raise ValueError(refusal)
-            return checked
-        if self.space is None:  # With a user's filtration, only building tells.
-            return _ready(Source(item, self.filtration).forest())
-        return Checked(item, None, 1000)
+    def forests(self, samples: list[Any]) -> Iterator[Forests]:
+        """Build the forests of accepted samples, in as few batches as they allow."""
+        ours = self.filtration or Alpha()
+        for kind, run in groupby(samples, _ready_kind):
+            if kind is PersistenceForest:
+                yield from join_forests(map(as_batch, run))
+                continue
+            if kind is Complex:
+                yield from (grow(each, Given()) for each in join_complexes(run))
+                continue
+            for complex_ in build_complexes(ours, list(run)):
+                if complex_.facts.n_points.any():
+                    _check_space(complex_.facts.space, self.space, "the training data")
+                yield grow(complex_, ours)
 
 
-def read_samples(readers: list[ForestReader], items: Items) -> Iterable[Sample]:
-    """Read X once, and give each sample a `Source` for each reader.
-
-    Items in memory are all checked at once, before any work. Others are checked as
-    they are needed, but far enough for the readers to know their spaces on return.
-    """
-    if items.in_memory:
-        forests = (x for x in items.values if isinstance(x, PersistenceForest))
-        if first := next(forests, None):
-            for reader in readers:
-                reader.filtration = reader.filtration or first.filtration
-
-    def check(name: str, item: Any) -> tuple[str, list[Checked]]:
-        found = [reader.check(name, item) for reader in readers]
-        return name, found if items.in_memory else list(map(_detached, found))
-
-    def accept(name: str, found: list[Checked]) -> Sample:
-        sources, size = [], 0
-        for k, checked in enumerate(found):
-            sources.append(readers[k].accept(name, checked))
-            size += checked.size
-        return Sample(name, sources, size, type(found[0].data) is not PersistenceForest)
-
-    any_kind = any(r.filtration and not as_built_in(r.filtration) for r in readers)
-    rest = starmap(check, items.named(any_kind))
-    head, n_doubtful = list(rest) if items.in_memory else [], 0
-    while not all(reader.space for reader in readers) and n_doubtful < _LOOK_AHEAD:
-        if (entry := next(rest, None)) is None:
-            break
-        head.append(entry)
-        n_doubtful += any(each.refusal or each.squeezed for each in entry[1])
-    samples = list(starmap(accept, head))
-    return samples if items.in_memory else chain(samples, starmap(accept, rest))
+def _ready_kind(sample: Any) -> type | None:
+    if type(sample) is np.ndarray:
+        return None
+    return next(
+        (k for k in (PersistenceForest, Complex) if isinstance(sample, k)), None
+    )
 
 
-def check_space(found: Space | None, expected: Space | None, witness: str) -> None:
+def _check_ready(item: PersistenceForest | Complex, ours: Filtration) -> Checked:
+    if isinstance(item, PersistenceForest) and not (
+        ours is item.filtration or ours._lf_agrees_with(item.filtration)
+    ):
+        raise ValueError(
+            f"the ready forest was built with {item.filtration!r}, but the "
+            f"filtration of this model is {ours!r}. Build all forests with one "
+            "filtration, and fit the model on those."
+        )
+    complex_ = item if isinstance(item, Complex) else as_batch(item).complex
+    space = complex_.facts.space if complex_.facts.n_points[0] else None
+    return Checked(item, space, work_of(complex_))
+
+
+def _check_space(found: Space | None, expected: Space | None, witness: str) -> None:
     """Refuse a sample of another dimension or periodicity than the others have."""
     if found is None or expected is None:
         return
@@ -190,23 +143,131 @@ def check_space(found: Space | None, expected: Space | None, witness: str) -> No
         )
 
 
-def state_of(forest: PersistenceForest) -> tuple[bool, bool]:
-    """Tell whether a sample is a flat cloud, and whether it has any cells."""
-    complex_ = forest._tree.complex
-    return complex_.flat, complex_.has_cells
+class Dataset:
+    """X, which is read once for several readers.
+
+    Items in memory are all checked at once, before any work. Others are checked as they
+    are needed, after a look at as many as the readers' decisions take.
+    """
+
+    def __init__(self, items: Items, readers: Sequence[Reader]) -> None:
+        self.items, self._warnings = items, SampleWarnings()
+        self._rest = items.named(any(reader.in_python for reader in readers))
+        self._seen = deque(self._rest if items.in_memory else ())
+        self._built: dict[tuple[int, str], PersistenceForest] = {}
+        self.readers: list[Reader] = []  # These are the distinct ones.
+        self.choices: list[int] = []  # This is which of them each given reader became.
+        asked: list[Reader] = []
+        for reader in readers:
+            if reader in asked:
+                self.choices.append(self.choices[asked.index(reader)])
+            else:
+                self.choices.append(self._number_of(self._decided(reader)))
+            asked.append(reader)
+        unread = (self._seen.popleft() for _ in range(len(self._seen)))
+        samples = starmap(self._accepted, chain(unread, self._rest))
+        self.samples: Iterable[Sample] = list(samples) if items.in_memory else samples
+
+    def finish(self, is_flat: Flags, has_cells: bool, training: bool = False) -> None:
+        """Give the warnings about samples, or refuse a training set of flat clouds."""
+        for position in np.flatnonzero(is_flat).tolist():
+            if training and not has_cells:
+                name = self.items.name(position)
+                raise ValueError(f"In {name} and in all the others, {_FLAT}")
+            self._warnings.add(self.items.name(position), "flat", _FLAT)
+        self._warnings.warn()
+
+    def _number_of(self, reader: Reader) -> int:
+        for number, known in enumerate(self.readers):
+            if known[:2] == reader[:2]:
+                return number
+        self.readers.append(reader)
+        return len(self.readers) - 1
+
+    def _peek(self) -> Iterator[tuple[str, Any]]:
+        """Yield the named items from the first on, and keep them for later."""
+        yield from self._seen
+        for entry in self._rest:
+            self._seen.append(entry)
+            yield entry
+
+    def _decided(self, reader: Reader) -> Reader:
+        if reader.filtration is None:
+            reader = reader._replace(filtration=self._implied_filtration())
+        if reader.space is not None:
+            return reader
+        # The first sample that is clear gives the space.
+        fallback, n_doubtful = reader, 0
+        for name, item in self._peek():
+            if reader.in_python and not _ready_kind(item):  # Only building tells.
+                forest = call_for(name, next, reader.forests([item]))
+                item = self._built[id(reader.filtration), name] = PersistenceForest(
+                    forest
+                )
+            checked = call_for(name, reader.check, item)
+            if checked.space and not checked.refusal:
+                found = reader._replace(space=checked.space, witness=name)
+                if not checked.squeezed:
+                    return found
+                fallback = fallback if fallback.space else found
+            n_doubtful += checked.space is not None
+            if n_doubtful == _LOOK_AHEAD and not self.items.in_memory:
+                break
+        return fallback
+
+    def _implied_filtration(self) -> Filtration:
+        next(self._peek())
+        kinds = [_ready_kind(item) for _, item in self._seen]
+        if PersistenceForest in kinds:
+            return self._seen[kinds.index(PersistenceForest)][1].filtration
+        return Given() if all(kinds) else Alpha()
+
+    def _accepted(self, name: str, item: Any) -> Sample:
+        data, work = [], 0
+        for reader in self.readers:
+            own = (
+                self._built.pop((id(reader.filtration), name), item)
+                if self._built
+                else item
+            )
+            checked = call_for(name, reader.accept, own)
+            if checked.warning:
+                self._warnings.add(name, "input", checked.warning)
+            data.append(checked.data)
+            work = max(work, checked.work)
+        return Sample(name, data, work)
 
 
-def _ready(forest: PersistenceForest) -> Checked:
-    complex_, _, bars = forest._tree
-    space = None if complex_.blank else complex_.space
-    return Checked(forest, space, len(bars.steps) // 4)
+def forests_of(
+    items: Items, reader: Reader, n_jobs: int | None = 1, verbose: int = 0
+) -> list[PersistenceForest]:
+    data = Dataset(items, [reader])
+    (reader,) = data.readers
+    batches = map_batches(
+        partial(_build, reader),
+        data.samples,
+        items.length,
+        n_jobs=n_jobs,
+        verbose=verbose,
+        in_python=reader.in_python,
+    )
+    forests = list(chain.from_iterable(batches))
+    is_flat = [as_batch(forest).complex.facts.is_flat[0] for forest in forests]
+    data.finish(np.array(is_flat), has_cells=True)
+    return forests
 
 
-def _detached(checked: Checked) -> Checked:
-    """Copy a sample's data, because a loader may write the next one into its array."""
-    if isinstance(checked.data, PersistenceForest | Complex):
-        return checked
-    return checked._replace(data=deepcopy(checked.data))
+def _build(reader: Reader, samples: list[list[Any]]) -> list[PersistenceForest]:
+    raw = [data for (data,) in samples if not isinstance(data, PersistenceForest)]
+    built = (each for batch in reader.forests(raw) for each in batch.split())
+    return [
+        data if isinstance(data, PersistenceForest) else PersistenceForest(next(built))
+        for (data,) in samples
+    ]
+
+
+def forest_of(item: Any, reader: Reader) -> PersistenceForest:
+    return forests_of(Items([item], 1, is_single=True), reader)[0]
 
 
 def persistence_forest(
@@ -240,4 +301,4 @@ def persistence_forest(
     >>> forest.landscape("area", [4.25, 4.5], n_layers=1)
     array([[12., 24.]])
     """
-    return ForestReader(filtration).forest_of(points)
+    return forest_of(points, Reader.asking_for(filtration))

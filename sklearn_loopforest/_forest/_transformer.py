@@ -1,22 +1,12 @@
 """The transformer from samples to forests."""
 
-from typing import Any
-
 from sklearn.utils import Tags
 
-from .._samples import (
-    Samples,
-    SampleTransformer,
-    check_column_name,
-    check_workers,
-    column_of,
-    items_of,
-    map_samples,
-)
-from .._types import Objects
+from .._core.types import Objects
+from .._input import Samples, check_column_name, check_workers, column_of, items_of
 from ..filtrations import FiltrationLike, allows_nan, resolve_filtration
-from ._forest import PersistenceForest
-from ._reader import ForestReader, Source, read_samples, state_of
+from ..preprocessing import SampleTransformer
+from ._reader import Reader, forests_of
 
 
 class ForestTransformer(SampleTransformer):
@@ -73,20 +63,10 @@ class ForestTransformer(SampleTransformer):
         """
         self._check_params()
         check_column_name(self, X, reset=False)
-        items, reader = items_of(X), ForestReader(self.filtration)
-        samples = read_samples([reader], items)
-        options: Any = {"n_jobs": self.n_jobs, "verbose": self.verbose}
-        forests = list(map_samples(_build, samples, items.length, **options))
-        for position, forest in enumerate(forests):
-            reader.note(items.name(position), *state_of(forest))
-        reader.finish()
-        return column_of(forests)
+        reader = Reader.asking_for(self.filtration)
+        return column_of(forests_of(items_of(X), reader, self.n_jobs, self.verbose))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = allows_nan(self.filtration)
         return tags
-
-
-def _build(sources: list[Source]) -> PersistenceForest:
-    return sources[0].forest()

@@ -1,7 +1,6 @@
-"""Parameters, pickling, memory limits, optional imports and warnings."""
+"""Parameters, public names, optional imports and warnings."""
 
-from ._memory import SMALL, available_memory, check_memory, check_output_size
-from ._optional import require
+from ._helpers import is_overridden, require, shared, warn
 from ._parameters import (
     InvalidParameterError,
     Parameters,
@@ -9,10 +8,11 @@ from ._parameters import (
     check_flag,
     check_integer,
     check_real,
+    defaults_of,
+    described,
     list_of_numbers,
     positive_integer,
     refuse,
     same,
 )
-from ._pickling import FORMAT, Stored, publish, read_state, reduce_by_name
-from ._warn import warn
+from ._publishing import PUBLISHED, publish, reduce_by_name

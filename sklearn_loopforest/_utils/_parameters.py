@@ -9,12 +9,9 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
-
-from ._pickling import Stored
 
 
 class InvalidParameterError(ValueError, TypeError):
@@ -105,17 +102,38 @@ def positive_integer(value: Any, name: str) -> int:
     return int(value)
 
 
-class Parameters(Stored):
-    """An object that its constructor's arguments describe completely."""
+class Parameters:
+    """An object that its constructor's arguments describe completely.
 
-    # We borrow these methods and do not inherit them, because scikit-learn would then
-    # print these objects in its own way, which hides their formulas.
-    get_params = BaseEstimator.get_params
-    set_params = BaseEstimator.set_params
+    It is no BaseEstimator, since scikit-learn would then print it in its own way, which
+    hides a functional's formula.
+    """
 
-    @classmethod
-    def _get_param_names(cls) -> list[str]:
-        return list(defaults_of(cls.__init__))
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters, and with `deep` theirs, as ``<name>__<inner>``."""
+        params = {
+            name: getattr(self, name) for name in defaults_of(type(self).__init__)
+        }
+        if deep:
+            for name, value in list(params.items()):
+                if hasattr(value, "get_params") and not isinstance(value, type):
+                    params |= {f"{name}__{k}": v for k, v in value.get_params().items()}
+        return params
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters by the names of :meth:`get_params`, and return the object."""
+        known = list(self.get_params(deep=False))
+        for key in sorted(params, key=lambda key: "__" in key):
+            name, _, inner = key.partition("__")
+            if name not in known:
+                raise ValueError(
+                    f"Invalid parameter {name!r} for {self!r}. It has {known}."
+                )
+            if inner:
+                getattr(self, name).set_params(**{inner: params[key]})
+            else:
+                setattr(self, name, params[key])
+        return self
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Parameters) or type(other) is not type(self):
@@ -127,15 +145,16 @@ class Parameters(Stored):
         # Parameters may change or be unhashable; the class does neither.
         return hash(type(self))
 
-    def _lf_is_obvious(self, default: Any) -> bool:
-        """Tell whether a reader can guess a default, so that the repr may omit it."""
-        return True
-
     def __repr__(self) -> str:
-        defaults = defaults_of(type(self).__init__)
-        arguments = ", ".join(
-            f"{name}={value!r}"
-            for name, value in self.get_params(deep=False).items()
-            if not (same(value, defaults[name]) and self._lf_is_obvious(value))
-        )
-        return f"{type(self).__name__}({arguments})"
+        return described(self, lambda default: True)
+
+
+def described(obj: Parameters, is_obvious: Callable[[Any], bool]) -> str:
+    """Write the call that makes an object, without the defaults that are obvious."""
+    defaults = defaults_of(type(obj).__init__)
+    arguments = ", ".join(
+        f"{name}={value!r}"
+        for name, value in obj.get_params(deep=False).items()
+        if not (same(value, defaults[name]) and is_obvious(value))
+    )
+    return f"{type(obj).__name__}({arguments})"

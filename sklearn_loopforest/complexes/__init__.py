@@ -1,6 +1,6 @@
 """Filtered complexes: what a filtration's ``build`` returns."""
 
-from ._base import Complex
+from ._base import Backdrop, Complex, Space
 from ._builders import (
     PIXEL_OPTIONS,
     check_indices,
@@ -9,11 +9,10 @@ from ._builders import (
     from_image,
     from_simplices,
     grid_of,
-    stored_complex,
-    with_border,
+    picture_of,
 )
-from ._periodic import Periodic
-from ._records import Backdrop, CellGraph, FacetGraph, Holes, Sides, Space, Tally
-from ._simplicial import Simplicial
+from ._forests import Forests, grow, join_complexes, join_forests, work_of
+from ._grid import Grid, GridOptions, Picture
+from ._simplicial import Periodic, Simplicial
 
 __all__ = ["Complex", "from_image", "from_simplices"]

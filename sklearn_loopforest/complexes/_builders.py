@@ -7,9 +7,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._geometry.triangulation import user_mesh
-from .._geometry.values import as_given, pixels_without_rounding
-from .._samples import (
+from .._core.memory import SMALL, check_memory
+from .._core.rasters import framed_shape
+from .._core.ripples import pixels_without_rounding
+from .._core.snap import as_given, first_cell_values
+from .._core.types import MAX_INDEX, Numbers, as_c_array
+from .._core.user_mesh import user_mesh
+from .._input import (
     TO_POINTS,
     as_cloud,
     as_image,
@@ -18,16 +22,11 @@ from .._samples import (
     check_pixel_values,
     colour_refusal,
     missing_pixels,
+    precision_of,
 )
-from .._types import MAX_INDEX, Numbers, owned
-from .._utils import SMALL, check_memory
 from ._base import Complex
-from ._framed import FramedGrid
-from ._grid import Grid
-from ._periodic import Periodic
-from ._pixel_order import framed_shape
-from ._records import Record
-from ._simplicial import Simplicial, first_cell_values
+from ._grid import Grid, GridOptions, Picture
+from ._simplicial import Simplicial
 
 # Few images of 8 or 16 bits need less than this on the way to their features.
 _BYTES_PER_PIXEL = 24
@@ -78,8 +77,8 @@ def from_simplices(
     array([[3., 7.]])
     """
     coordinates, simplices = check_mesh(points, cells)
-    values = owned(_one_each(cell_values, len(simplices), "cell"))
-    frame, mesh = user_mesh(coordinates, simplices)
+    values = as_c_array(_one_each(cell_values, len(simplices), "cell"))
+    frame, mesh = user_mesh(coordinates, simplices, precision_of(coordinates))
     latest = first_cell_values(values, mesh)
     if isinstance(facet_values, Mapping):
         facets, facet_values = list(facet_values), list(facet_values.values())
@@ -132,7 +131,28 @@ def from_image(
     pixels = check_pixels(image, spacing, missing)
     if refusal := colour_refusal(pixels.shape, spacing):
         raise ValueError(refusal)
-    return with_border(grid_of(pixels, spacing, superlevel, boundary), border)
+    return grid_of([picture_of(pixels)], spacing, superlevel, boundary, border)
+
+
+def picture_of(image: Numbers) -> Picture:
+    """Copy a checked image."""
+    pixels, missing = as_c_array(image, image.dtype.char), missing_pixels(image)
+    if missing is None:
+        return Picture(pixels_without_rounding(pixels))
+    if pixels.dtype.kind == "f":
+        pixels[missing] = np.nan
+    pixels = pixels_without_rounding(pixels)
+    pixels[missing] = 0
+    return Picture(pixels, as_c_array(missing, bool))
+
+
+def grid_of(
+    pictures: list[Picture], spacing: Any, superlevel: bool, boundary: str, border: str
+) -> Grid:
+    sides = tuple(as_spacing(spacing, pictures[0].pixels.ndim).tolist())
+    return Grid(
+        pictures, GridOptions(sides, bool(superlevel), boundary, border == "closed")
+    )
 
 
 def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
@@ -144,21 +164,6 @@ def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:
         as_spacing(spacing, image.ndim)
     check_pixel_values(image, missing)
     return image
-
-
-def grid_of(image: Numbers, spacing: Any, superlevel: bool, boundary: str) -> Grid:
-    pixels, missing = owned(image, image.dtype.char), missing_pixels(image)
-    if missing is not None and pixels.dtype.kind == "f":
-        pixels[missing] = np.nan
-    pixels = pixels_without_rounding(pixels)
-    if missing is not None:
-        pixels[missing], missing = 0, owned(missing, bool)
-    sides = tuple(as_spacing(spacing, image.ndim).tolist())
-    return Grid(pixels, sides, bool(superlevel), missing, boundary)
-
-
-def with_border(grid: Grid, border: str) -> Grid:
-    return FramedGrid(grid) if border == "closed" else grid
 
 
 def _check_room(image: Numbers) -> None:
@@ -243,16 +248,3 @@ def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
             f"the facet {wanted[counts.argmax()].tolist()} is given twice."
         )
     return found
-
-
-def stored_complex(record: Record) -> Complex:
-    """Rebuild the complex of a stored forest. docs/storage.md describes the record."""
-    kinds: Any = {
-        "simplicial": Simplicial,
-        "grid": Grid,
-        "framed": FramedGrid,
-        "periodic": Periodic,
-    }
-    complex_ = kinds[record["kind"]].from_record(record)
-    complex_.compares_shapes = record["compares_shapes"]
-    return complex_

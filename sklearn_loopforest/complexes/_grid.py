@@ -1,291 +1,335 @@
-"""The complex of an image or a volume, whose mesh is implied by its shape.
-
-Cells are numbered in the image with a frame around it, so every pixel
-has all its neighbours. The frame and any missing pixels are the outside. The facet
-below cell c along an axis has the number D * c + axis, and the lower cell is its first.
-"""
+"""The complex of images or volumes, whose mesh is implied by their shapes."""
 
 import math
-from copy import copy
-from functools import cached_property, lru_cache
-from itertools import product
-from typing import NamedTuple, Self
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .._geometry.triangulation import unit_for
-from .._types import Complexes, Flags, Indices, Longs, Numbers, Values, owned
-from . import _pixel_sums as sums
-from ._base import Complex, narrowed
-from ._crofton import add_crossings, crossing_weights
-from ._pixel_order import falling_pixels, framed, framed_shape, inside_frame
-from ._records import Backdrop, CellGraph, Holes, Record, Sides, Space, Tally
+from .._core import pixel_sums
+from .._core.clouds import unit_for
+from .._core.crofton import add_crossings, crossing_weights
+from .._core.holes import Holes, Sides
+from .._core.pixel_sweep import sweep_pixels
+from .._core.rasters import (
+    ABSENT,
+    find_corners,
+    framed_shape,
+    inside_frame,
+    is_counted,
+    lay_out_rasters,
+    levels_by_counting,
+    levels_by_ranking,
+    locate_vertices,
+)
+from .._core.ties import Tally
+from .._core.trees import totals_by
+from .._core.types import (
+    OUTSIDE,
+    ComplexArray,
+    Flags,
+    Indices,
+    Int64Array,
+    Numbers,
+    Values,
+)
+from .._utils import shared
+from ._base import Backdrop, Complex, Facts, Space
 
 # Ties are broken on a copy of the image. In these dtypes it keeps large scans small.
 _NARROW = {"?": np.uint8, "B": np.uint8, "H": np.uint16}
 _NO_VERTICES = np.empty((0, 0))
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
-_CELL_CORNERS = {2: _SQUARE, 3: list(product((0, 1), repeat=3))}
-# For each axis, the corners of the facet whose normal points along that axis.
-_FACET_CORNERS = {
-    2: [[(0, 0), (0, 1)], [(1, 0), (0, 0)]],
-    3: [
+_CELL_CORNERS = {2: np.array([_SQUARE]), 3: np.array([list(np.ndindex(2, 2, 2))])}
+
+
+def _both_sides(*facets: list[Any]) -> Int64Array:
+    """Take for each axis the facet whose normal points along it. Add its reverse."""
+    ahead = np.array(facets)
+    back = ahead[:, np.arange(ahead.shape[1]) ^ 1]
+    return np.stack([ahead, back], axis=1).reshape(-1, *ahead.shape[1:]).copy()
+
+
+_SIDE_CORNERS = {
+    2: _both_sides([(0, 0), (0, 1)], [(1, 0), (0, 0)]),
+    3: _both_sides(
         [(0, u, v) for u, v in _SQUARE],
         [(v, 0, u) for u, v in _SQUARE],
         [(u, v, 0) for u, v in _SQUARE],
-    ],
+    ),
 }
 
 
-class _Shape(NamedTuple):
-    """All that follows from an image's shape and spacing."""
+class Picture(NamedTuple):
+    """One image, in its own dtype. Missing pixels are 0."""
 
-    unit: float
-    raster: sums.Raster
-    corner_steps: Longs  # between neighbouring vertices
+    pixels: Numbers
+    missing: Flags | None = None
+    source: Numbers | None = None  # Plots show this image, from which ours was derived.
+    origin: Values | float = 0.0  # where the first pixel is centred
 
 
-@lru_cache(64)
-def _shape_of(shape: tuple[int, ...], spacing: tuple[float, ...]) -> _Shape:
-    unit = unit_for(max(spacing))
-    sides = tuple(length / unit for length in spacing)
-    steps, corner_steps = (
-        tuple(math.prod(counts[k + 1 :]) for k in range(len(shape)))
-        for counts in (framed_shape(shape), [n + 1 for n in shape])
-    )
-    raster = sums.Raster(shape, steps, sides, math.prod(sides))
-    return _Shape(unit, raster, np.array(corner_steps))
+class GridOptions(NamedTuple):
+    spacing: tuple[float, ...]
+    negated: bool
+    boundary: str
+    # A closed border is one pixel wide, and enters first. Coordinates ignore it.
+    is_closed: bool
 
 
 class Grid(Complex):
-    noise = 0.0
-    raster = True
-    origin: Values | float = 0.0  # where the first pixel is centred
-    source: "Grid | None" = None  # Plots show this image, from which ours was derived.
+    def __init__(self, pictures: Sequence[Picture], options: GridOptions) -> None:
+        self.pictures, self.options = pictures, options
+        self.tables: dict[Hashable, Any] = {}
+        spacing, count = options.spacing, len(pictures)
+        unit, border = unit_for(max(spacing)), 2 * options.is_closed
+        shapes = [tuple(n + border for n in each.pixels.shape) for each in pictures]
+        self.rasters = lay_out_rasters(shapes, tuple(side / unit for side in spacing))
+        n_pixels = np.array([_count_present(each) for each in pictures])
+        sources = [0 if each.source is None else each.source.size for each in pictures]
+        self.facts = Facts(
+            space=Space(len(spacing), boundary=options.boundary),
+            units=np.full(count, unit),
+            noises=np.zeros(count),
+            n_points=np.maximum(n_pixels, sources),
+            sizes=n_pixels * math.prod(spacing),
+            is_flat=np.zeros(count, bool),
+            placements=[None] * count,
+            negated=options.negated,
+            build=options,
+        )
 
-    def __init__(
-        self,
-        image: Numbers,
-        spacing: tuple[float, ...],
-        negated: bool,
-        missing: Flags | None,
-        boundary: str,
-    ) -> None:
-        """Keep an image, in its own dtype. The values are it, or its negative."""
-        self._image, self._spacing = image, spacing
-        self.negated, self._missing = negated, missing
-        self.space = Space(image.ndim, boundary=boundary)
-        self.unit, self._raster, self._corner_steps = _shape_of(image.shape, spacing)
+    @classmethod
+    def join(cls, parts: Sequence["Grid"]) -> "Grid":
+        return cls([part.pictures[0] for part in parts], parts[0].options)
 
-    def graph(self) -> CellGraph:
-        n_cells = self._raster.steps[0] * (len(self._image) + 2)
-        ranked = falling_pixels(self._image, self.negated, self._missing)
-        return CellGraph(n_cells, self._raster.steps, *ranked)
+    def split(self) -> list["Grid"]:
+        return [Grid([picture], self.options) for picture in self.pictures]
+
+    def holes(self) -> Holes:
+        rasters, dtype, negated = self.rasters, self._dtype(), self.options.negated
+        if is_counted(dtype, rasters):
+            levels = levels_by_counting(
+                rasters, self._cells(np.int32, ABSENT), dtype, negated
+            )
+        else:
+            levels = levels_by_ranking(rasters, self._signed_cells(not negated))
+        return sweep_pixels(rasters, levels)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
-        values = framed(self._image, self._missing, np.float64, np.nan).ravel()
-        return np.nan_to_num(0.0 - values if self.negated else values, False, np.inf)
+        return self._signed_cells(self.options.negated)
 
     def tally(self, holes: Holes) -> Tally:
         # No two parts share a first corner, so their centroids never decide.
         n = len(holes.parents) + 1
-        tally = Tally(np.zeros((n, 3)), np.zeros(n, np.int32), _NO_VERTICES)
-        sums.tally(self._raster[:], holes.of_cell, holes.ends, *tally[:2])
-        return tally
+        sums, firsts = np.zeros((n, 3)), np.zeros(n, np.int32)
+        pixel_sums.tally(self.rasters, holes.of_cell, holes.ends, sums, firsts)
+        return Tally(sums, firsts, _NO_VERTICES, self.facts.noises)
 
-    def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
-        dtype = _NARROW.get(self._image.dtype.char, np.float32)
+    def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
         with np.errstate(over="ignore"):
-            pixels = framed(self._image, None, dtype, 0).reshape(-1)
-        width = 2 + self.space.dimension * (self.space.dimension + 3) // 2
-        table = np.zeros((n_rows + 1, width))
-        sign = -1.0 if self.negated else 1.0
-        sums.tie_sums(self._raster[:], of_cell, rows, pixels, sign, table)
-        return table
+            pixels = self._cells(_NARROW.get(self._dtype().char, np.float32), 0)
+        sign, spacing = (
+            -1.0 if self.options.negated else 1.0,
+            np.array(self.rasters.spacing),
+        )
+        pixel_sums.tie_sums(self.rasters, of_cell, rows, pixels, sign, table)
+        return self.spread()[0] + spacing / 2 + spacing * self.options.is_closed
 
-    def centre(self) -> Values:
-        if self._missing is None:
-            return np.multiply(self._image.shape, self._raster.sides) / 2
-        return self.spread()[0] + np.divide(self._raster.sides, 2)
+    def cell_corners(self, cells: Int64Array) -> Indices:
+        return self._corners(cells, _CELL_CORNERS[self.facts.space.dimension])
 
-    def tie_order_keys(self, holes: Holes) -> tuple[np.ndarray, ...]:
-        """Order holes as a sweep over listed facets would number them."""
-        n = len(holes.parents)
-        facets, alone = np.full(n, -1), np.ones(n, bool)
-        sums.last_facets(self._raster, holes, self.cell_values(), facets, alone)
-        return facets, alone, np.where(alone, holes.starts, holes.ends)
+    def side_corners(self, sides: Int64Array) -> Indices:
+        return self._corners(sides, _SIDE_CORNERS[self.facts.space.dimension])
 
-    @cached_property
-    def points(self) -> Values:
-        count = math.prod(n + 1 for n in self._image.shape)
-        return self.locate(np.arange(count, dtype=np.int32))
-
-    def rows(self, vertices: Indices) -> Longs:
-        return vertices.astype(np.int64)
-
-    def coordinates(self, vertices: Indices) -> Values:
-        return (self.locate(vertices) - self.origin) / self.unit
-
-    def points_at(self, rows: Longs) -> Values:
-        return self.locate(rows.astype(np.int32))
-
-    def locate(self, vertices: Indices) -> Values:
-        places = np.empty((*vertices.shape, self.space.dimension))
-        flat = places.reshape(-1, self.space.dimension)
-        sums.locate(self._raster, self._spacing, vertices.ravel(), flat)
-        return places + self.origin
-
-    def _first_corners(self, cells: Longs) -> Indices:
-        corners = np.empty(len(cells), np.int32)
-        sums.first_corners(self._raster, cells, corners)
-        return corners
-
-    def cell_corners(self, cells: Longs) -> Indices:
-        offsets = np.array(_CELL_CORNERS[self.space.dimension]) @ self._corner_steps
-        return self._first_corners(cells)[:, None] + offsets.astype(np.int32)
-
-    def side_corners(self, sides: Longs) -> Indices:
-        dimension = self.space.dimension
-        ahead = np.array(_FACET_CORNERS[dimension]) @ self._corner_steps
-        back = ahead[:, np.arange(ahead.shape[1]) ^ 1]
-        offsets = np.stack([ahead, back], axis=1).reshape(2 * dimension, -1)
-        cells, kinds = np.divmod(sides, 2 * dimension)
-        corners = offsets.astype(np.int32).take(kinds, axis=0)
-        corners += self._first_corners(cells)[:, None]
-        return corners
-
-    def sides_of(self, holes: Holes, signed: bool, cells: Longs, region: int) -> Sides:
+    def sides_of(
+        self, holes: Holes, signed: bool, cells: Int64Array, region: int
+    ) -> Sides:
         return self._sides(holes.of_cell, cells, region)
 
-    def _sides(self, of_cell: Indices, cells: Longs, region: int) -> Sides:
-        found = Sides.with_room(2 * self.space.dimension * len(cells) + 1)
-        n = sums.list_sides(self._raster[:], of_cell, cells, region, found)
-        return found.first(n)
+    def outline_sides(self, of_cell: Indices, radii: Values, signed: bool) -> Sides:
+        return self._sides(of_cell, np.flatnonzero(of_cell != OUTSIDE), 0)
 
-    def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
-        inland = self._sides(labels, np.flatnonzero(labels < len(radii)), 0)
-        return inland._replace(numbers=inland.numbers ^ 1)
+    def coordinates(self, vertices: Indices) -> Values:
+        return self._locate(vertices, self.rasters.spacing)
 
-    def pixels(self, cells: Longs) -> tuple[Longs, ...]:
-        places = np.unravel_index(np.sort(cells), framed_shape(self._image.shape))
-        return tuple(place - 1 for place in places)
+    def rows(self, vertices: Indices) -> Int64Array:
+        return vertices.astype(np.int64)
 
-    def given_values(self, cells: Longs) -> Numbers:
-        places = np.unravel_index(cells, framed_shape(self._image.shape))
-        return self._image[tuple(place - 1 for place in places)]
-
-    def sizes_of(self, cells: Longs) -> Values:
-        return np.full(len(cells), self._raster.volume)
-
-    def as_image(self, of_cell: Indices) -> Indices:
-        whole = of_cell[:-1].reshape(framed_shape(self._image.shape))
-        return whole[inside_frame(self._image.shape)].copy()
+    def points(self, rows: Int64Array | None = None) -> Values:
+        if rows is None:
+            return self._all_points()
+        places = self._locate(rows.astype(np.int32), self.options.spacing)
+        return places + self.pictures[0].origin
 
     def backdrop(self) -> Backdrop:
-        if self.source is not None:
-            return self.source.backdrop()
-        box = (
-            np.array([[0] * self._image.ndim, self._image.shape]) - 0.5
-        ) * self._spacing
-        if self._missing is None:
-            return Backdrop(image=self._image, box=box, raster=True)
-        return Backdrop(
-            image=np.ma.array(self._image, mask=self._missing), box=box, raster=True
+        ((image, missing, source, _),), spacing = self.pictures, self.options.spacing
+        if source is not None:
+            image, spacing = source, (1.0,)
+        if missing is not None:
+            image = np.ma.array(image, mask=missing)
+        box = (np.array([[0] * image.ndim, image.shape]) - 0.5) * spacing
+        return Backdrop(image=image, box=box, raster=True)
+
+    def pixels(self, cells: Int64Array) -> tuple[Int64Array, ...]:
+        """Return some cells of the only image as an index into it."""
+        shape = framed_shape(tuple(self.rasters.shapes[0].tolist()))
+        places = (
+            np.array(np.unravel_index(np.sort(cells), shape))
+            - 1
+            - self.options.is_closed
+        )
+        inside = (places.T >= 0) & np.less(places.T, self.pictures[0].pixels.shape)
+        return tuple(places[:, inside.all(axis=1)])  # An outline takes in a border.
+
+    def as_image(self, of_cell: Numbers, image: int = 0) -> Numbers:
+        """Return a view of one image's pixels in an array of all cells."""
+        inner = inside_frame(self.rasters, of_cell, image)
+        return inner[(slice(1, -1),) * inner.ndim] if self.options.is_closed else inner
+
+    @shared
+    def spread(self) -> tuple[Values, Values]:
+        spacing = self.rasters.spacing
+        spreads = [
+            _spread_of_all(pixels.shape, spacing)
+            if missing is None
+            else _spread(~missing, spacing)
+            for pixels, missing, _, _ in self.pictures
+        ]
+        return np.array([mean for mean, _ in spreads]), np.array(
+            [r for _, r in spreads]
         )
 
-    def side_sizes(self, sides: Longs) -> Values:
-        sizes = self._raster.volume / np.array(self._raster.sides)
-        return sizes.take((sides >> 1) % self.space.dimension)
+    def side_sizes(self, sides: Int64Array) -> Values:
+        sizes = self.rasters.volume / np.array(self.rasters.spacing)
+        return sizes.take((sides >> 1) % len(sizes))
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
-        n = len(holes.parents) + 1
-        table = np.zeros((n, 1))
-        sums.cycle_sizes(self._raster[:], holes.of_cell, table)
+        table = np.zeros((len(holes.parents) + 1, 1))
+        pixel_sums.cycle_sizes(self.rasters, holes.of_cell, table)
         return table
 
-    def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values | None:
-        if self.space.boundary == "staircase":
-            return None
-        table, raster = np.zeros((n_regions + 1, 1)), self._raster
-        add_crossings(raster.steps, crossing_weights(raster.sides), of_cell, table)
-        return table
-
-    def as_staircase(self) -> "Grid":
-        twin = copy(self)
-        twin.space = self.space._replace(boundary="staircase")
-        return twin
-
-    def sizes(self, of_cell: Indices, n_regions: int) -> Values:
+    def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values:
+        """Tabulate the sizes of the smooth boundaries that staircases stand for."""
         table = np.zeros((n_regions + 1, 1))
-        sums.sizes(self._raster[:], of_cell, table)
+        add_crossings(
+            self.rasters, crossing_weights(self.rasters.spacing), of_cell, table
+        )
+        return table
+
+    def integral(
+        self, of_cell: Indices, n_regions: int, field: Values | None = None
+    ) -> Values:
+        if field is not None:
+            return totals_by(of_cell, self.rasters.volume * field, n_regions)
+        table = np.zeros((n_regions + 1, 1))
+        pixel_sums.count_cells(of_cell, table)
+        table *= self.rasters.volume
         return table
 
     def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
-        table = np.zeros((n_regions + 1, self.space.dimension))
-        sums.first_moments(self._raster[:], of_cell, table)
+        table = np.zeros((n_regions + 1, self.facts.space.dimension))
+        pixel_sums.first_moments(self.rasters, of_cell, table)
         return table
 
     def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
-        table = np.zeros((len(centroids), math.comb(self.space.dimension + 1, 2)))
-        sums.second_moments(self._raster[:], of_cell, centroids, table)
+        table = np.zeros((len(centroids), math.comb(self.facts.space.dimension + 1, 2)))
+        pixel_sums.second_moments(self.rasters, of_cell, centroids, table)
         return table
 
     def planar_moments(
         self, of_cell: Indices, centroids: Values, radii: Values, order: int
-    ) -> Complexes:
+    ) -> ComplexArray:
         table = np.zeros((len(centroids), order + 1), np.complex128)
-        mixing = sums.pixel_mixing(self._raster.sides, order)
-        sums.planar_moments(self._raster[:], of_cell, centroids, radii, mixing, table)
+        mixing = pixel_sums.pixel_mixing(self.rasters.spacing, order)
+        pixel_sums.planar_moments(
+            self.rasters, of_cell, centroids, radii, mixing, table
+        )
         return table
 
     def turning(self, holes: Holes, signed: bool) -> Values:
         table = np.zeros((len(holes.parents) + 1, 2))
-        sums.turning(self._raster, holes.of_cell, sums.corner_changes(), table)
+        pixel_sums.turning(
+            self.rasters, holes.of_cell, pixel_sums.corner_changes(), table
+        )
         return table
 
-    @property
-    def n_points(self) -> int:
-        return int(np.ma.count(self.backdrop().image))
+    def _dtype(self) -> np.dtype[Any]:
+        return np.result_type(*{picture.pixels.dtype for picture in self.pictures})
 
-    @property
-    def size(self) -> float:
-        lost = 0 if self._missing is None else np.count_nonzero(self._missing)
-        return float(self._image.size - lost) * math.prod(self._spacing)
+    def _cells(self, dtype: DTypeLike, absent: float) -> Numbers:
+        """Return all the cells' pixels, with `absent` for the outside."""
+        cells = np.full(self.rasters.cell_starts[-1], absent, dtype)
+        for k, (pixels, missing, _, _) in enumerate(self.pictures):
+            if self.options.is_closed:
+                present = pixels if missing is None else pixels[~missing]
+                if not present.size:
+                    present = np.zeros(1)
+                first = present.max() if self.options.negated else present.min()
+                inside_frame(self.rasters, cells, k)[...] = first
+            inner = self.as_image(cells, k)
+            inner[...] = pixels
+            if missing is not None:
+                inner[missing] = absent
+        return cells
 
-    def spread(self) -> tuple[Values, float]:
-        mean, variance = np.zeros(self.space.dimension), 0.0
-        for axis, side in enumerate(self._raster.sides):
-            others = tuple(k for k in range(self._image.ndim) if k != axis)
-            counts = np.ones(self._image.shape[axis])
-            if self._missing is not None:
-                counts = np.count_nonzero(~self._missing, axis=others)
-            centres = np.arange(len(counts)) * side
-            shares = counts / max(counts.sum(), 1)
-            mean[axis] = shares @ centres
-            variance += shares @ (centres - mean[axis]) ** 2
-        return mean, math.sqrt(variance)
+    def _signed_cells(self, negative: bool) -> Values:
+        """Return the pixels or their negatives, with infinity for the outside."""
+        cells = self._cells(np.float64, -np.inf if negative else np.inf)
+        return np.subtract(0.0, cells, out=cells) if negative else cells
 
-    def record(self) -> Record:
-        return {
-            "kind": "grid",
-            "image": narrowed(self._image),
-            "spacing": np.array(self._spacing),
-            "negated": self.negated,
-            "source": self.source and self.source.record(),
-            "origin": self.origin,
-            "boundary": self.space.boundary,
-            "missing": None if self._missing is None else np.packbits(self._missing),
-        }
+    def _corners(self, numbers: Int64Array, offsets: Int64Array) -> Indices:
+        corners = np.empty((len(numbers), offsets.shape[1]), np.int32)
+        find_corners(self.rasters, numbers, offsets, corners)
+        return corners
 
-    @classmethod
-    def from_record(cls, record: Record) -> Self:
-        image = owned(record["image"], record["image"].dtype)
-        missing = record["missing"]
-        if missing is not None:
-            missing = np.unpackbits(missing, count=image.size).reshape(image.shape) > 0
-        spacing = tuple(record["spacing"].tolist())
-        grid = cls(image, spacing, record["negated"], missing, record["boundary"])
-        grid.source = record["source"] and Grid.from_record(record["source"])
-        grid.origin = record["origin"]
-        return grid
+    def _sides(self, of_cell: Indices, cells: Int64Array, region: int) -> Sides:
+        found = Sides.with_room(2 * self.facts.space.dimension * len(cells) + 1)
+        return found.part(
+            0, pixel_sums.list_sides(self.rasters, of_cell, cells, region, found)
+        )
+
+    def _locate(self, vertices: Indices, spacing: tuple[float, ...]) -> Values:
+        places = np.empty((vertices.size, len(spacing)))
+        locate_vertices(
+            self.rasters, vertices.ravel(), spacing, self.options.is_closed, places
+        )
+        return places.reshape(*vertices.shape, len(spacing))
+
+    @shared
+    def _all_points(self) -> Values:
+        return self.points(np.arange(self.rasters.vertex_starts[-1]))
+
+
+def _count_present(picture: Picture) -> int:
+    lost = 0 if picture.missing is None else np.count_nonzero(picture.missing)
+    return picture.pixels.size - int(lost)
+
+
+@lru_cache(256)
+def _spread_of_all(
+    shape: tuple[int, ...], spacing: tuple[float, ...]
+) -> tuple[Values, float]:
+    return _weighted_spread([np.ones(n) for n in shape], spacing)
+
+
+def _spread(present: Flags, spacing: tuple[float, ...]) -> tuple[Values, float]:
+    axes = set(range(present.ndim))
+    counts = [np.count_nonzero(present, tuple(axes - {axis})) for axis in sorted(axes)]
+    return _weighted_spread(counts, spacing)
+
+
+def _weighted_spread(
+    counts: list[Numbers], spacing: tuple[float, ...]
+) -> tuple[Values, float]:
+    """Take for each axis the number of pixels in each slice across it."""
+    mean, variance = np.zeros(len(spacing)), 0.0
+    for axis, side in enumerate(spacing):
+        centres = np.arange(len(counts[axis])) * side
+        shares = counts[axis] / max(counts[axis].sum(), 1)
+        mean[axis] = shares @ centres
+        variance += shares @ (centres - mean[axis]) ** 2
+    return mean, math.sqrt(variance)

@@ -1,329 +1,281 @@
-"""A complex of simplices, with its mesh stored."""
+"""Complexes of simplices, whose mesh is stored: in space, and on a torus."""
 
 import math
-from typing import Self
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._compile import (
-    CACHED_ROWS,
-    add_change,
-    allow_interrupt,
-    coarse_for,
-    compiled,
-    count_below,
-    lies_above,
-    prefetch,
-    totals_by,
-    unsigned,
-    wide,
-)
-from .._geometry.triangulation import (
-    Frame,
-    Mesh,
-    find_mates,
-    mesh_of,
-    simplex_sizes,
-    working_coordinates,
-)
-from .._geometry.values import Schedule, as_given
-from .._samples import Placement
-from .._types import Complexes, Fields, Indices, Longs, Values, owned
-from . import _simplex_integrals as integrals
-from ._base import Complex, narrowed
-from ._records import Backdrop, FacetGraph, Holes, Record, Sides, Space, Tally
-from ._turning import planar_turning
+from .._core import simplex_sides, simplex_sums
+from .._core.arrays import counts_of, for_each_row, join
+from .._core.clouds import Frame
+from .._core.facet_sweep import sweep_facets
+from .._core.holes import Holes, Sides
+from .._core.mesh import Mesh, outward_corners, simplex_sizes
+from .._core.snap import Schedule
+from .._core.ties import Tally
+from .._core.torus import Copies, Torus, copies_of
+from .._core.trees import totals_by
+from .._core.types import ComplexArray, Indices, Int64Array, Values
+from .._core.winding import find_winding
+from .._input import Placement
+from .._utils import shared
+from ._base import Backdrop, Complex, Facts, Space
 
 
 class Simplicial(Complex):
     def __init__(
-        self, frame: Frame, mesh: Mesh, schedule: Schedule, flat: bool = False
+        self,
+        frame: Frame,
+        mesh: Mesh,
+        schedule: Schedule,
+        *,
+        is_flat: ArrayLike = (False,),
+        placements: Sequence[Placement | None] = (None,),
+        negated: bool = False,
     ) -> None:
-        self.frame, self.mesh, self.schedule, self.flat = frame, mesh, schedule, flat
-        self.space = Space(frame.points.shape[1])
-        self.has_cells = len(mesh.cells) > 0
-        self.unit, self.noise = frame.unit, frame.noise
-        self._axes = tuple(range(self.space.dimension))
-        self._spread: tuple[Values, float] | None = None
-        self._cell_sizes: Values | None = None
-        self._facet_sizes: Values | None = None
+        self.frame, self.mesh, self.schedule = frame, mesh, schedule
+        self.tables: dict[Hashable, Any] = {}
+        self.facts = Facts(
+            space=Space(frame.points.shape[1]),
+            units=frame.units,
+            noises=frame.noises,
+            n_points=counts_of(frame.vertex_starts),
+            sizes=np.zeros(len(frame.units)),
+            is_flat=np.asarray(is_flat),
+            placements=placements,
+            negated=negated,
+        )
 
     @classmethod
-    def without_cells(cls, frame: Frame, flat: bool = False) -> Self:
-        nothing = np.empty((0, frame.points.shape[1] + 1), np.int32)
-        schedule = as_given(np.empty(0), np.empty(0))
-        return cls(frame, mesh_of(nothing, nothing), schedule, flat)
+    def join(cls, parts: Sequence["Simplicial"]) -> "Simplicial":
+        frame = Frame.join([part.frame for part in parts])
+        mesh = Mesh.join([part.mesh for part in parts], frame.vertex_starts)
+        return cls(
+            frame,
+            mesh,
+            Schedule.join([part.schedule for part in parts], mesh),
+            is_flat=join([part.facts.is_flat for part in parts]),
+            placements=[part.facts.placements[0] for part in parts],
+            negated=parts[0].facts.negated,
+        )
 
-    @property
-    def _placed(self) -> tuple[Frame, Indices]:
-        """Vertices and cells such that every hole is in one piece."""
-        return self.frame, self.mesh.cells
+    def split(self) -> list["Simplicial"]:
+        facts, frames = self.facts, self.frame.split()
+        meshes = self.mesh.split(self.frame.vertex_starts)
+        return [
+            Simplicial(
+                frames[k],
+                meshes[k],
+                schedule,
+                is_flat=facts.is_flat[k : k + 1],
+                placements=facts.placements[k : k + 1],
+                negated=facts.negated,
+            )
+            for k, schedule in enumerate(self.schedule.split(self.mesh))
+        ]
 
-    @property
-    def cell_sizes(self) -> Values:
-        if self._cell_sizes is None:
-            self._cell_sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
-        return self._cell_sizes
-
-    @property
-    def facet_sizes(self) -> Values:
-        if self._facet_sizes is None:
-            self._facet_sizes = simplex_sizes(self.frame.vertices, self.mesh.facets)
-        return self._facet_sizes
-
-    def graph(self) -> FacetGraph:
-        return FacetGraph(self.mesh.sides, self.schedule)
+    def holes(self) -> Holes:
+        return sweep_facets(self.mesh, self.schedule)
 
     def cell_values(self) -> Values:
         return self.schedule.cells
 
-    def facet_values(self) -> Values:
-        return self.schedule.facets
-
     def tally(self, holes: Holes) -> Tally:
-        vertices, cycles = self._placed[0].vertices, self.cycle_sizes(holes, False)
-        sums = np.zeros((len(cycles), 3 + self.space.dimension))
+        cycles, solid = self.cycle_sizes(holes, False), self._solid(holes.of_cell)
+        sums = np.zeros((len(cycles), 3 + len(self._axes())))
         firsts = np.empty(len(cycles), np.int32)
-        solid, values = self._solid(holes.of_cell), self.schedule.cells
-        integrals.tally(solid, self._axes, values, cycles, sums, firsts)
-        return Tally(sums, firsts, vertices)
+        simplex_sums.tally(
+            solid, self._axes(), self.schedule.cells, cycles, sums, firsts
+        )
+        return Tally(sums, firsts, self._placed()[0].vertices, self.facts.noises)
 
-    def tie_sums(self, of_cell: Indices, rows: Indices, n_rows: int) -> Values:
-        dimension, (cells, facets, _) = self.space.dimension, self.schedule
-        table = np.zeros((n_rows + 1, 2 + dimension * (dimension + 3) // 2))
-        walls = self.mesh.cell_facets, self.facet_sizes, facets
-        solid = self._solid(rows.take(of_cell))
-        integrals.tie_sums(solid, self._axes, cells, *walls, table)
-        return table
+    def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
+        simplex_sums.tie_sums(
+            self._solid(rows.take(of_cell)),
+            self._axes(),
+            self.schedule.cells,
+            self.mesh.cell_facets,
+            self._facet_sizes(),
+            self.schedule.facets,
+            table,
+        )
+        if self.facts.space.periodic:
+            return np.empty((1, 0))
+        return self.spread()[0] - _first_vertices(self.frame)
 
-    def centre(self) -> Values:
-        if self.space.periodic:
-            return np.empty(0)
-        return self.spread()[0] - self.frame.vertices[0]
+    def cell_corners(self, cells: Int64Array) -> Indices:
+        return self._placed()[1].take(cells, axis=0)
 
-    @property
-    def points(self) -> Values:
-        return self._placed[0].points
+    def side_corners(self, sides: Int64Array) -> Indices:
+        return simplex_sides.side_corners(self.mesh, sides)
 
-    def rows(self, vertices: Indices) -> Longs:
-        return self._placed[0].rows.take(vertices)
+    def sides_of(
+        self, holes: Holes, signed: bool, cells: Int64Array, region: int
+    ) -> Sides:
+        found = Sides.with_room(len(cells) * self.mesh.cells.shape[1] + 1)
+        count = simplex_sides.list_hole_sides(
+            self.mesh, holes.of_cell, holes.leaves_at(signed), cells, region, found
+        )
+        return found.part(0, count)
+
+    def outline_sides(self, of_cell: Indices, radii: Values, signed: bool) -> Sides:
+        found = Sides.with_room(2 * len(self.mesh.facets) + 1)
+        count = simplex_sides.list_outline_sides(
+            self.mesh, self.schedule.facets, of_cell, radii, signed, found
+        )
+        return found.part(0, count)
 
     def coordinates(self, vertices: Indices) -> Values:
-        return self._placed[0].vertices.take(vertices, axis=0)
+        return self._placed()[0].vertices.take(vertices, axis=0)
 
-    def cell_corners(self, cells: Longs) -> Indices:
-        return self._placed[1].take(cells, axis=0)
+    def rows(self, vertices: Indices) -> Int64Array:
+        return self._placed()[0].rows.take(vertices)
 
-    def side_corners(self, sides: Longs) -> Indices:
-        corners = np.empty((len(sides), self.space.dimension), np.int32)
-        _orient(self.mesh.facets, sides, corners)
-        return corners
-
-    def sides_of(self, holes: Holes, signed: bool, cells: Longs, region: int) -> Sides:
-        room = len(cells) * self.mesh.cells.shape[1] + 1
-        found = Sides.with_room(room)
-        leaves_at = holes.leaves_at(signed)
-        n = _list_sides(self.mesh[:], holes.of_cell, leaves_at, cells, region, *found)
-        return found.first(n)
-
-    def outside_sides(self, labels: Indices, radii: Values, signed: bool) -> Sides:
-        found = Sides.with_room(self.mesh.sides.size + 1)
-        sides, values = self.mesh.sides, self.schedule.facets
-        return found.first(_list_outside(sides, values, labels, radii, signed, *found))
-
-    def given_values(self, cells: Longs) -> Values:
-        values = self.schedule.cells.take(cells)
-        return 0.0 - values if self.negated else values
-
-    def sizes_of(self, cells: Longs) -> Values:
-        return self.cell_sizes.take(cells)
+    def points(self, rows: Int64Array | None = None) -> Values:
+        points = self._placed()[0].points
+        return points if rows is None else points.take(rows, axis=0)
 
     def backdrop(self) -> Backdrop:
-        if self.placement is None:
-            return Backdrop(self.points, rows=self.source_rows())
-        points, raster = self.placement.restore(self.points), self.placement.raster
-        return Backdrop(points, rows=self.source_rows(), raster=raster)
+        (placement,), points = self.facts.placements, self.points()
+        rows = np.arange(len(points))
+        if placement is None:
+            return Backdrop(points, rows=rows)
+        return Backdrop(placement.restore(points), rows=rows, raster=placement.raster)
 
-    def side_sizes(self, sides: Longs) -> Values:
-        return self.facet_sizes.take(sides >> 1)
+    @shared
+    def spread(self) -> tuple[Values, Values]:
+        radii = np.zeros(len(self.facts.units))
+        means = np.zeros((len(radii), len(self._axes())))
+        simplex_sums.spread(self.frame.vertices, self.frame.vertex_starts, means, radii)
+        return means, radii
+
+    def side_sizes(self, sides: Int64Array) -> Values:
+        return self._facet_sizes().take(sides >> 1)
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         table = np.zeros((len(holes.parents) + 1, 2))
-        leaves_at = holes.leaves_at(signed)
-        _add_facets(self.mesh.sides, self.facet_sizes, holes.of_cell, leaves_at, table)
+        simplex_sides.add_facets(
+            self.mesh,
+            self._facet_sizes(),
+            holes.of_cell,
+            holes.leaves_at(signed),
+            table,
+        )
         return table
 
-    def sizes(self, of_cell: Indices, n_regions: int) -> Values:
-        return totals_by(of_cell, self.cell_sizes, n_regions)
-
-    def _solid(self, of_cell: Indices) -> Fields:
-        """Return the fields of an `integrals.Solid`."""
-        frame, cells = self._placed
-        return frame.vertices, cells, self.cell_sizes, of_cell
+    def integral(
+        self, of_cell: Indices, n_regions: int, field: Values | None = None
+    ) -> Values:
+        sizes = self._cell_sizes()
+        return totals_by(of_cell, sizes if field is None else sizes * field, n_regions)
 
     def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
-        table = np.zeros((n_regions + 1, self.space.dimension))
-        integrals.first_moments(self._solid(of_cell), self._axes, table)
+        table = np.zeros((n_regions + 1, len(self._axes())))
+        simplex_sums.first_moments(self._solid(of_cell), self._axes(), table)
         return table
 
     def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
-        table = np.zeros((len(centroids), sum(self._axes) + len(self._axes)))
-        solid = self._solid(of_cell)
-        integrals.second_moments(solid, self._axes, centroids, table)
+        table = np.zeros((len(centroids), math.comb(len(self._axes()) + 1, 2)))
+        simplex_sums.second_moments(
+            self._solid(of_cell), self._axes(), centroids, table
+        )
         return table
 
     def planar_moments(
         self, of_cell: Indices, centroids: Values, radii: Values, order: int
-    ) -> Complexes:
+    ) -> ComplexArray:
         table = np.zeros((len(centroids), order + 1), np.complex128)
-        integrals.planar_moments(self._solid(of_cell), centroids, radii, table)
+        simplex_sums.planar_moments(self._solid(of_cell), centroids, radii, table)
         return table
 
     def turning(self, holes: Holes, signed: bool) -> Values:
-        return planar_turning(self.frame.vertices, self.mesh, holes, signed)
+        return simplex_sides.planar_turning(
+            self.frame.vertices, self.mesh, holes, signed
+        )
 
-    @property
-    def n_points(self) -> int:
-        return len(self.frame.vertices)
+    def _placed(self) -> tuple[Frame, Indices]:
+        """Return vertices and cells such that every hole is in one piece."""
+        return self.frame, self.mesh.cells
 
-    @property
-    def blank(self) -> bool:
-        return not len(self.frame.points)
+    def _axes(self) -> tuple[int, ...]:
+        return tuple(range(self.facts.space.dimension))
 
-    def spread(self) -> tuple[Values, float]:
-        if self._spread is None:
-            mean = np.zeros(self.space.dimension)
-            self._spread = mean, _spread(self.frame.vertices, mean)
-        return self._spread
+    @shared
+    def _cell_sizes(self) -> Values:
+        return simplex_sizes(self.frame.vertices, self.mesh.cells)
 
-    def record(self) -> Record:
-        return {
-            "kind": "simplicial",
-            "points": narrowed(self.frame.points),
-            "rows": narrowed(self.frame.rows),
-            "flat": self.flat,
-            "negated": self.negated,
-            "placement": self.placement and tuple(self.placement),
-            **self._mesh_record(),
-        }
+    @shared
+    def _facet_sizes(self) -> Values:
+        return simplex_sizes(self.frame.vertices, self.mesh.facets)
 
-    def _mesh_record(self) -> Record:
-        cells, facets, _ = self.schedule
-        early = facets < first_cell_values(cells, self.mesh)
-        return {
-            "unit": self.unit,
-            "noise": self.noise,
-            "cells": narrowed(self.mesh.cells),
-            "cell_values": cells,
-            "early": np.packbits(early),
-            "early_values": facets[early],
-        }
-
-    @classmethod
-    def from_record(cls, record: Record) -> Self:
-        points, rows = owned(record["points"]), owned(record["rows"], np.int64)
-        vertices = working_coordinates(points, rows, record["unit"])
-        frame = Frame(points, rows, vertices, record["unit"], record["noise"])
-        cells = owned(record["cells"], np.int32)
-        mesh = mesh_of(cells, find_mates(cells))
-        complex_ = cls(frame, mesh, stored_schedule(record, mesh), record["flat"])
-        complex_.negated = record["negated"]
-        complex_.placement = record["placement"] and Placement(*record["placement"])
-        return complex_
+    def _solid(self, of_cell: Indices) -> simplex_sums.Solid:
+        frame, cells = self._placed()
+        offsets = frame.vertices - for_each_row(
+            _first_vertices(frame), frame.vertex_starts
+        )
+        return simplex_sums.Solid(offsets, cells, self._cell_sizes(), of_cell)
 
 
-def stored_schedule(record: Record, mesh: Mesh) -> Schedule:
-    cells = owned(record["cell_values"])
-    facets = first_cell_values(cells, mesh)
-    early = np.unpackbits(record["early"], count=len(facets)).astype(bool)
-    facets[early] = record["early_values"]
-    return as_given(cells, facets)
+def _first_vertices(frame: Frame) -> Values:
+    """Return each sample's first vertex, or any if it has none."""
+    return frame.vertices.take(frame.vertex_starts[:-1], axis=0, mode="clip")
 
 
-def first_cell_values(cell_values: Values, mesh: Mesh) -> Values:
-    """Return for each facet when the first of its cells enters."""
-    padded = np.append(cell_values, np.inf)
-    return np.minimum(padded[mesh.sides[:, 0]], padded[mesh.sides[:, 1]])
+class Periodic(Simplicial):
+    """One crystal. Sizes and angles come from the torus. Cages are unwrapped."""
 
+    def __init__(self, torus: Torus, schedule: Schedule) -> None:
+        super().__init__(torus.copies.cloud.frame, torus.mesh, schedule)
+        self.torus, self.winding = torus, find_winding(torus, schedule)
+        crystal = torus.crystal
+        self.facts = self.facts._replace(
+            space=Space(len(crystal.basis), periodic=True),
+            n_points=np.array([len(crystal.sites)]),
+            sizes=np.abs([np.linalg.det(crystal.basis * crystal.unit)]),
+            build=object(),  # It joins no other.
+        )
 
-@compiled
-def _spread(vertices: Values, mean: Values) -> float:
-    squares, count = 0.0, len(vertices)
-    for axis in range(len(mean) if count else 0):
-        total = 0.0
-        for i in range(count):
-            total += vertices[i, axis] - vertices[0, axis]
-        for i in range(count):
-            offset = vertices[i, axis] - vertices[0, axis] - total / count
-            squares += offset * offset
-        mean[axis] = vertices[0, axis] + total / count
-    return math.sqrt(squares / max(count, 1))
+    def holes(self) -> Holes:
+        mesh = self.mesh._replace(facet_cells=self.winding.facet_cells)
+        return sweep_facets(mesh, self.schedule)
 
+    def source_rows(self) -> Int64Array:
+        """Return for each of `points` the row of which it is a copy."""
+        return self.torus.crystal.rows[self._unwrapped()[0].sites]
 
-@compiled
-def _orient(facets: Indices, sides: Longs, corners: Indices) -> None:
-    for i in range(len(sides)):
-        for k in range(facets.shape[1]):
-            corners[i, k] = facets[sides[i] >> 1, k ^ (sides[i] & 1) if k < 2 else k]
+    def side_corners(self, sides: Int64Array) -> Indices:
+        cells = self.mesh.facet_cells.take(sides)
+        slots = (self.mesh.cell_facets[cells] == (sides >> 1)[:, None]).argmax(axis=1)
+        corners = outward_corners(self.mesh.cells.shape[1])[slots]
+        return self._placed()[1][cells[:, None], corners]
 
+    def backdrop(self) -> Backdrop:
+        basis, sites, _, rows, unit, _ = self.torus.crystal
+        return Backdrop(sites * unit, lattice=basis * unit, rows=rows)
 
-@compiled
-def _add_facets(
-    sides: Indices, sizes: Values, of_cell: Indices, leaves_at: Indices, table: Values
-) -> None:
-    coarse = coarse_for(sizes, 2)
-    for facet in range(len(sides)):
-        allow_interrupt(facet)
-        if CACHED_ROWS <= facet < len(sides) - 16:
-            prefetch(table, leaves_at[facet + 16])
-            prefetch(table, of_cell[sides[facet + 16, 1]])
-        a, b = of_cell[sides[facet, 0]], of_cell[sides[facet, 1]]
-        add_change(table, a, sizes[facet], coarse, 1)
-        add_change(table, b, sizes[facet], coarse, 1)
-        add_change(table, leaves_at[facet], sizes[facet], coarse, -2)
+    def spread(self) -> tuple[Values, Values]:
+        raise ValueError(
+            "a periodic sample has no centre from which to take an offset."
+        )
 
+    def _placed(self) -> tuple[Frame, Indices]:
+        copies, cells = self._unwrapped()
+        return copies.cloud.frame, cells
 
-@compiled
-def _list_sides(
-    fields: Fields,
-    of_cell: Indices,
-    leaves_at: Indices,
-    cells: Longs,
-    region: int,
-    numbers: Longs,
-    enters: Indices,
-    leaves: Indices,
-) -> int:
-    mesh, count = Mesh(*fields), 0
-    for k in range(len(cells)):
-        allow_interrupt(k)
-        cell = unsigned(cells[k])
-        for slot in range(mesh.cells.shape[1]):
-            facet, at = unsigned(mesh.cell_facets[cell, slot]), unsigned(count)
-            first, last = of_cell[cell], leaves_at[facet]
-            numbers[at] = 2 * facet + (mesh.sides[facet, 1] == cell)
-            enters[at], leaves[at] = first, last
-            count += lies_above(last, max(first, region))
-    return count
-
-
-@compiled
-def _list_outside(
-    sides: Indices,
-    values: Values,
-    labels: Indices,
-    radii: Values,
-    signed: bool,
-    numbers: Longs,
-    enters: Indices,
-    leaves: Indices,
-) -> int:
-    count = 0
-    for facet in range(len(sides)):
-        ends = wide(labels[sides[facet, 0]]), wide(labels[sides[facet, 1]])
-        present_from = count_below(radii, values[facet], False) if signed else 0
-        for k in range(2):
-            first, at = present_from if signed else ends[1 - k], unsigned(count)
-            numbers[at], enters[at], leaves[at] = 2 * facet + k, first, ends[k]
-            count += first < ends[k]
-    return count
+    @shared
+    def _unwrapped(self) -> tuple[Copies, Indices]:
+        """Return the copies that placed cells use, and those cells."""
+        crystal, copies, mesh, _ = self.torus
+        # A corner is named by its site and the rank of its shift among all shifts.
+        moves, moved = np.unique(self.winding.placement, return_inverse=True)
+        own, owned_by = np.unique(copies.shifts, return_inverse=True)
+        shifts, combined = np.unique(moves[:, None] + own, return_inverse=True)
+        numbers = combined.reshape(len(moves), -1)[moved[:, None], owned_by[mesh.cells]]
+        n_sites = len(crystal.sites)
+        names, cells = np.unique(
+            numbers * n_sites + copies.sites[mesh.cells], return_inverse=True
+        )
+        placed, order = copies_of(crystal, names % n_sites, shifts[names // n_sites])
+        return placed, order.argsort().astype(np.int32)[cells.reshape(numbers.shape)]

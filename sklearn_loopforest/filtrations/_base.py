@@ -1,10 +1,12 @@
 """What all filtrations have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, NamedTuple, cast
 
+from .._storage import Stored
 from .._utils import Parameters
-from ..complexes import Complex, Space
+from ..complexes import Complex, Space, join_complexes
 
 
 class Checked(NamedTuple):
@@ -12,14 +14,14 @@ class Checked(NamedTuple):
 
     data: Any
     space: Space | None  # This is None if it is not known yet, or if any space fits.
-    size: int  # This is a rough measure of the work, in points.
+    work: int  # This is a rough measure of the work, in points.
     # A sample that looks like a mistake gets this error, unless others have its space.
     refusal: str | None = None
     warning: str | None = None
     squeezed: bool = False  # This image had a third axis. Among volumes it is one.
 
 
-class Filtration(Parameters, ABC):
+class Filtration(Stored, Parameters, ABC):
     """A rule that turns one sample into a filtered complex. Subclass it with ``build``.
 
     A subclass with parameters stores each under its own name, as scikit-learn
@@ -68,20 +70,18 @@ class BuiltIn(Filtration):
     """A filtration that can refuse a sample in far less time than building takes."""
 
     @abstractmethod
-    def _lf_check(self, sample: Any) -> Checked: ...
-
-    def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
-        """Adapt a sample that fits several spaces to that of the other samples."""
-        return checked
+    def _lf_check(self, sample: Any, space: Space | None) -> Checked:
+        """Check a sample. One that fits several spaces takes the given one."""
 
     @abstractmethod
-    def _lf_build(self, data: Any) -> Complex:
-        """Build the complex of a checked sample's data."""
+    def _lf_build(self, samples: list[Any]) -> Iterable[Complex]:
+        """Build the checked samples' complexes: as a batch, or one by one."""
 
     def build(self, sample: Any) -> Complex:
         """Return the complex of one sample."""
         self._lf_check_params()
-        return self._lf_build(self._lf_check(sample).data)
+        (complex_,) = self._lf_build([self._lf_check(sample, None).data])
+        return complex_
 
 
 def as_built_in(filtration: Filtration) -> BuiltIn | None:
@@ -90,10 +90,14 @@ def as_built_in(filtration: Filtration) -> BuiltIn | None:
     return cast(BuiltIn, filtration) if is_ours else None
 
 
-def build_checked(filtration: Filtration, data: Any) -> Complex:
+def build_complexes(filtration: Filtration, samples: list[Any]) -> Iterable[Complex]:
     if built_in := as_built_in(filtration):
-        return built_in._lf_build(data)
-    complex_ = filtration.build(data)
+        return built_in._lf_build(samples)
+    return join_complexes(_users_complex(filtration, sample) for sample in samples)
+
+
+def _users_complex(filtration: Filtration, sample: Any) -> Complex:
+    complex_ = filtration.build(sample)
     if not isinstance(complex_, Complex):
         raise ValueError(
             f"{type(filtration).__name__}.build returned a {type(complex_).__name__}. "

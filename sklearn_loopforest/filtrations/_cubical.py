@@ -5,16 +5,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._samples import as_spacing, cloud_refusal, colour_refusal
-from .._types import Numbers, Values, owned
+from .._core.types import Numbers, Values, as_c_array
+from .._input import as_spacing, cloud_refusal, colour_refusal, work_of_pixels
 from .._utils import check_choice, check_flag
 from ..complexes import (
     PIXEL_OPTIONS,
     Complex,
+    Picture,
     Space,
     check_pixels,
     grid_of,
-    with_border,
+    picture_of,
 )
 from ._base import BuiltIn, Checked, Filtration
 
@@ -99,23 +100,24 @@ class Cubical(BuiltIn):
             and bool(np.all(ours == theirs))
         )
 
-    def _lf_check(self, sample: Any) -> Checked:
+    def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         image = check_pixels(sample, self.spacing, self.missing)
         refusal = colour_refusal(image.shape, self.spacing)
         if len(image) > 12:  # A smaller one may well be a tiny image.
             refusal = refusal or cloud_refusal(image)
         squeezed = image.ndim < len(getattr(sample, "shape", ()))
-        space = Space(image.ndim, boundary=self.boundary)
-        return Checked(image, space, image.size // 12, refusal, squeezed=squeezed)
+        if squeezed and space and space.dimension > image.ndim:
+            image = image[None]
+        own = Space(image.ndim, boundary=self.boundary)
+        return Checked(
+            image, own, work_of_pixels(image.size), refusal, squeezed=squeezed
+        )
 
-    def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
-        if not (checked.squeezed and space.dimension == 3):
-            return checked
-        return Checked(checked.data[None], space, checked.size)
-
-    def _lf_build(self, data: Numbers) -> Complex:
-        grid = grid_of(data, self.spacing, self.superlevel, self.boundary)
-        return with_border(grid, self.border)
+    def _lf_build(self, samples: list[Any]) -> list[Complex]:
+        pictures = list(map(picture_of, samples))
+        return [
+            grid_of(pictures, self.spacing, self.superlevel, self.boundary, self.border)
+        ]
 
 
 class DerivedField(Cubical):
@@ -167,19 +169,22 @@ class DerivedField(Cubical):
         check_choice(self, "halving", ("symmetric", "skip"))
         check_flag(self, "superlevel")
 
-    def _lf_build(self, data: Numbers) -> Complex:
-        from scipy import ndimage
+    def _lf_build(self, samples: list[Any]) -> list[Complex]:
+        pictures = [_derived(image, self.field, self.halving) for image in samples]
+        return [grid_of(pictures, 2, self.superlevel, self.boundary, self.border)]
 
-        source = grid_of(data, None, False, self.boundary)
-        pixels = owned(source.backdrop().image)
-        paired = [self.halving == "symmetric" and n % 2 == 0 for n in data.shape]
-        if self.field == "laplace":
-            field = ndimage.gaussian_laplace(_halved(pixels, paired), 1)
-        else:
-            field = _halved(ndimage.gaussian_gradient_magnitude(pixels, 1), paired)
-        grid = grid_of(field, 2, self.superlevel, self.boundary)
-        grid.source, grid.origin = source, np.multiply(paired, 0.5)
-        return with_border(grid, self.border)
+
+def _derived(image: Numbers, name: str, halving: str) -> Picture:
+    from scipy import ndimage
+
+    source = picture_of(image).pixels
+    pixels = as_c_array(source)
+    paired = [halving == "symmetric" and n % 2 == 0 for n in image.shape]
+    if name == "laplace":
+        field = ndimage.gaussian_laplace(_halved(pixels, paired), 1)
+    else:
+        field = _halved(ndimage.gaussian_gradient_magnitude(pixels, 1), paired)
+    return picture_of(field)._replace(source=source, origin=np.multiply(paired, 0.5))
 
 
 def _halved(image: Values, paired: list[bool]) -> Values:

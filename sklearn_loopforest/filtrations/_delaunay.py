@@ -1,16 +1,25 @@
 """The filtrations of point clouds."""
 
-from abc import abstractmethod
+from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from .._geometry.periodic import prepare_crystal, triangulate_crystal
-from .._geometry.triangulation import Cloud, Mesh, prepare, triangulate
-from .._geometry.values import Schedule, alpha_values, cech_values
-from .._samples import as_cloud, as_crystal, check_precision
-from .._utils import check_flag, check_integer
-from ..complexes import Complex, Periodic, Simplicial, Space
+from .._core.arrays import counts_of
+from .._core.clouds import Clouds, prepare
+from .._core.delaunay import delaunay
+from .._core.lattice import prepare_crystal
+from .._core.mesh import Mesh, mesh_of, oriented_mesh, relative_signs
+from .._core.radii import alpha_values, cech_values
+from .._core.simplex_tree import read_simplices
+from .._core.snap import Schedule
+from .._core.spheres import exact_orientation
+from .._core.torus import triangulate_crystal
+from .._core.types import OUTSIDE, Numbers
+from .._input import as_cloud, as_crystal, check_precision, precision_of, work_of_points
+from .._utils import check_flag, check_integer, require
+from ..complexes import Complex, Periodic, Simplicial, Space, join_complexes
 from ._base import BuiltIn, Checked, Filtration, as_built_in
 
 # How many uniform points triangulate in about 2 GB. Above 10D the limit is that
@@ -27,9 +36,6 @@ class _Delaunay(BuiltIn):
     max_points: int | None
     max_cells: int | None
 
-    @abstractmethod
-    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule: ...
-
     def _lf_check_params(self) -> None:
         check_flag(self, "weighted")
         check_flag(self, "periodic")
@@ -43,7 +49,7 @@ class _Delaunay(BuiltIn):
             return self == other
         return (other.weighted, other.periodic) == (self.weighted, self.periodic)
 
-    def _lf_check(self, sample: Any) -> Checked:
+    def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         weighted, periodic = bool(self.weighted), bool(self.periodic)
         data: Any = (
             as_crystal(sample, weighted)
@@ -52,7 +58,8 @@ class _Delaunay(BuiltIn):
         )
         cloud = data[0] if periodic else data
         if not len(cloud):
-            return Checked(np.empty((0, cloud.shape[1] or 2 + weighted)), None, 0)
+            width = space.dimension + weighted if space else cloud.shape[1]
+            return Checked(np.empty((0, width or 2 + weighted)), None, 0)
         n, dimension = len(cloud), cloud.shape[1] - weighted
         limit = self.max_points
         if limit is None and dimension > 3:
@@ -72,31 +79,81 @@ class _Delaunay(BuiltIn):
                 "columns. A cloud has one row per point and one column per coordinate, "
                 'so pass cloud.T. If it is an image, use filtration="cubical".'
             )
-        work = n * 5 ** min(dimension - 2, 6) * (1 + 3 * periodic)
+        work = work_of_points(n, dimension) * (1 + 3 * periodic)
         warning = check_precision(cloud, dimension)
         return Checked(data, Space(dimension, periodic), work, refusal, warning)
 
-    def _lf_in_space(self, checked: Checked, space: Space) -> Checked:
-        if checked.space is not None:
-            return checked
-        return Checked(np.empty((0, space.dimension + self.weighted)), space, 0)
+    def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
+        # An empty crystal comes as an empty cloud.
+        for width, run in groupby(
+            samples, lambda x: isinstance(x, tuple) or x.shape[1]
+        ):
+            if width is True:
+                yield from (_crystal(self, *sample) for sample in run)
+            elif width - self.weighted > 3:
+                yield from join_complexes(_clouds(self, [sample]) for sample in run)
+            else:
+                yield _clouds(self, list(run))
 
-    def _lf_build(self, data: Any) -> Complex:
-        weighted = bool(self.weighted)
-        if isinstance(data, tuple):  # An empty crystal comes as an empty cloud.
-            crystal = prepare_crystal(data[0], data[1], weighted)
-            torus = triangulate_crystal(crystal, self.max_cells)
-            return Periodic(torus, self._lf_schedule(torus.copies.cloud, torus.mesh))
-        cloud = prepare(data, weighted)
-        n, dimension = cloud.frame.vertices.shape
-        if len(cloud.span) <= dimension:
-            flat = len(cloud.span) > 2 and n > dimension
-            complex_ = Simplicial.without_cells(cloud.frame, flat)
-        else:
-            mesh = triangulate(cloud, weighted, self.max_cells)
-            complex_ = Simplicial(cloud.frame, mesh, self._lf_schedule(cloud, mesh))
-        complex_.placement = getattr(data, "placement", None)
-        return complex_
+
+def _clouds(filtration: _Delaunay, samples: list[Numbers]) -> Simplicial:
+    weighted = bool(filtration.weighted)
+    clouds = prepare(samples, np.array(list(map(precision_of, samples))), weighted)
+    dimension = clouds.frame.vertices.shape[1]
+    if dimension <= 3:
+        mesh = delaunay(clouds, filtration.max_cells)
+    else:
+        mesh = _through_gudhi(clouds, weighted, filtration.max_cells)
+    is_flat = (clouds.spans[:, 2] != OUTSIDE) & (clouds.spans[:, -1] == OUTSIDE)
+    return Simplicial(
+        clouds.frame,
+        mesh,
+        _schedule(filtration, clouds, mesh),
+        is_flat=is_flat & (counts_of(clouds.frame.vertex_starts) > dimension),
+        placements=[getattr(sample, "placement", None) for sample in samples],
+    )
+
+
+def _crystal(filtration: _Delaunay, points: Numbers, cell: Numbers) -> Periodic:
+    precisions = precision_of(points), precision_of(cell)
+    crystal = prepare_crystal(points, cell, precisions, bool(filtration.weighted))
+    torus = triangulate_crystal(crystal, filtration.max_cells)
+    return Periodic(torus, _schedule(filtration, torus.copies.cloud, torus.mesh))
+
+
+def _schedule(filtration: _Delaunay, clouds: Clouds, mesh: Mesh) -> Schedule:
+    if isinstance(filtration, DelaunayCech):
+        return cech_values(clouds, mesh)
+    return alpha_values(clouds, mesh, bool(filtration.weighted))
+
+
+def _through_gudhi(cloud: Clouds, weighted: bool, max_cells: int | None) -> Mesh:
+    """Triangulate one cloud above 3D."""
+    vertices = cloud.frame.vertices
+    n, dimension = vertices.shape
+    if cloud.spans[0, -1] == OUTSIDE:
+        return mesh_of(*np.empty((2, 0, dimension + 1), np.int32))
+    gudhi = require("gudhi", "Clouds above 3D need", "gudhi")
+    try:
+        # "fast" has exact predicates too; it only rounds values, and we take none.
+        tree = gudhi.DelaunayComplex(
+            points=vertices,
+            weights=cloud.weights if weighted else None,
+            precision="fast",
+        ).create_simplex_tree()
+        cells = np.array(read_simplices(tree, dimension + 1)[0])
+    except MemoryError as error:
+        raise MemoryError(
+            f"triangulating {n:,} points in {dimension}D ran out of memory. Subsample "
+            "the cloud (see CloudPreprocessor), or reduce its dimension."
+        ) from error
+    if max_cells is not None and len(cells) > max_cells:
+        raise ValueError(
+            f"its triangulation has {len(cells):,} cells, over "
+            f"max_cells={max_cells:,}. Raise that, or subsample the cloud."
+        )
+    signs, _ = relative_signs(cells)
+    return oriented_mesh(cells, signs != exact_orientation(vertices[cells[0]]))
 
 
 class Alpha(_Delaunay):
@@ -155,9 +212,6 @@ class Alpha(_Delaunay):
         self.max_points = max_points
         self.max_cells = max_cells
 
-    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule:
-        return alpha_values(cloud, mesh, bool(self.weighted))
-
 
 class DelaunayCech(_Delaunay):
     """Delaunay simplices that enter at the radius of their smallest enclosing ball.
@@ -184,6 +238,3 @@ class DelaunayCech(_Delaunay):
     ) -> None:
         self.max_points = max_points
         self.max_cells = max_cells
-
-    def _lf_schedule(self, cloud: Cloud, mesh: Mesh) -> Schedule:
-        return cech_values(cloud, mesh)

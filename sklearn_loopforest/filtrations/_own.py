@@ -1,15 +1,26 @@
 """The filtrations of complexes that the user built."""
 
+from collections.abc import Iterable
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
-from .._geometry.triangulation import NOT_FILLED, read_simplices, user_mesh
-from .._geometry.values import as_given, field_without_rounding
-from .._samples import as_cloud, as_numbers
-from .._types import Numbers, owned
+from .._core.ripples import field_without_rounding
+from .._core.simplex_tree import read_simplices
+from .._core.snap import as_given
+from .._core.types import Numbers, as_c_array
+from .._core.user_mesh import NOT_FILLED, user_mesh
+from .._input import as_cloud, as_numbers, precision_of
 from .._utils import check_flag, require
-from ..complexes import Complex, Simplicial, Space, check_indices, check_mesh
+from ..complexes import (
+    Complex,
+    Simplicial,
+    Space,
+    check_indices,
+    check_mesh,
+    join_complexes,
+)
 from ._base import BuiltIn, Checked
 
 
@@ -45,7 +56,7 @@ class Precomputed(BuiltIn):
     def _lf_check_params(self) -> None:
         check_flag(self, "squared")
 
-    def _lf_check(self, sample: Any) -> Checked:
+    def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         gudhi = require("gudhi", "Precomputed needs", "gudhi")
         if not (
             isinstance(sample, tuple | list)
@@ -68,8 +79,10 @@ class Precomputed(BuiltIn):
             )
         return Checked((points, tree), Space(dimension), 10 * len(points))
 
-    def _lf_build(self, data: tuple[Numbers, Any]) -> Complex:
-        points, tree = data
+    def _lf_build(self, samples: list[Any]) -> Iterable[Complex]:
+        return join_complexes(starmap(self._lf_build_one, samples))
+
+    def _lf_build_one(self, points: Numbers, tree: Any) -> Complex:
         cells, cell_values = read_simplices(tree, points.shape[1] + 1)
         facets, facet_values = read_simplices(tree, points.shape[1])
         check_indices(facets, len(points))
@@ -79,14 +92,14 @@ class Precomputed(BuiltIn):
                 "the filtration is not monotone: a face enters after a simplex that "
                 "contains it. tree.make_filtration_non_decreasing() repairs that."
             )
-        frame, mesh = user_mesh(points, cells)
+        frame, mesh = user_mesh(points, cells, precision_of(points))
         if len(facets) > len(mesh.facets) or tree.num_vertices() > len(frame.rows):
             raise ValueError(NOT_FILLED.format("some of its simplices lie in no cell"))
 
         ours = np.sort(frame.rows[mesh.facets], axis=1)
         values = np.empty(len(facets))
         values[np.lexsort(ours.T[::-1])] = facet_values
-        both = [owned(cell_values), values]
+        both = [as_c_array(cell_values), values]
         if self.squared:
             both = [np.sign(v) * np.sqrt(np.abs(v)) for v in both]
         return Simplicial(frame, mesh, as_given(*both))
@@ -121,7 +134,7 @@ class LowerStar(BuiltIn):
     def _lf_check_params(self) -> None:
         check_flag(self, "superlevel")
 
-    def _lf_check(self, sample: Any) -> Checked:
+    def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         if not (isinstance(sample, tuple | list) and len(sample) == 3):
             raise ValueError(
                 "LowerStar takes each sample as a triple (points, cells, values)."
@@ -136,12 +149,17 @@ class LowerStar(BuiltIn):
             )
         return Checked((points, cells, values), Space(dimension), len(cells))
 
-    def _lf_build(self, data: tuple[Numbers, Numbers, Numbers]) -> Complex:
-        frame, mesh = user_mesh(*data[:2])
-        field = owned(field_without_rounding(data[2][frame.rows], mesh.cells))
+    def _lf_build(self, samples: list[Any]) -> Iterable[Complex]:
+        return join_complexes(starmap(self._lf_build_one, samples))
+
+    def _lf_build_one(
+        self, points: Numbers, cells: Numbers, values: Numbers
+    ) -> Complex:
+        frame, mesh = user_mesh(points, cells, precision_of(points))
+        field = as_c_array(field_without_rounding(values[frame.rows], mesh.cells))
         if self.superlevel:
             field = 0.0 - field
-        values = as_given(field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1))
-        complex_ = Simplicial(frame, mesh, values)
-        complex_.negated = bool(self.superlevel)
-        return complex_
+        schedule = as_given(
+            field[mesh.cells].max(axis=1), field[mesh.facets].max(axis=1)
+        )
+        return Simplicial(frame, mesh, schedule, negated=bool(self.superlevel))

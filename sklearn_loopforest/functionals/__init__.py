@@ -1,12 +1,19 @@
 """Functionals: what is measured on each cycle."""
 
 from .._utils import publish
-from ._base import Functional, _Combination
-from ._boundary import BoundaryMoment, NormalMoment, Offset
+from ._base import (
+    Functional,
+    _Combination,
+    is_formula,
+    terms_of,
+    traits_of,
+    uses_signed_cycles,
+)
+from ._bending import ExcessComponents, ExcessCurvature, Turning
+from ._boundary import BoundaryMoment, NormalMoment, Offset, SurfaceMoment
 from ._custom import CellSum, FacetSum, FromFunction
-from ._excess import ExcessComponents, ExcessCurvature
+from ._interior import Elongation, MeanValue, Moment
 from ._labels import unique_labels
-from ._moments import Elongation, Moment, centroids_of
 from ._names import (
     FunctionalLike,
     FunctionalsLike,
@@ -14,7 +21,8 @@ from ._names import (
     resolve_functional,
     resolve_functionals,
 )
-from ._set import FunctionalSet
+from ._plan import FunctionalSet
+from ._quantities import spreads_of
 from ._sizes import (
     BoundarySize,
     Circularity,
@@ -22,9 +30,6 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
-from ._surfaces import SurfaceMoment
-from ._turning import Turning
-from ._values import MeanValue
 
 __all__ = [
     "BoundaryMoment",

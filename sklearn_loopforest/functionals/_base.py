@@ -5,24 +5,25 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .._cycles import Cycle, Geometry
-from .._types import Indices, Longs, Values
-from .._utils import Parameters, check_flag, refuse
+from .._core.types import Values
+from .._cycles import Cycle
+from .._storage import Stored
+from .._utils import Parameters, check_flag, described, refuse, same
 from ..complexes import Space
+from ._quantities import Cycles, Quantity
 
 # A difference below this fraction of its terms is rounding. Left in, it could be
 # negative, and square roots and balancing would blow it up into a feature.
 ROUNDING = 1e-12
 
-_ONLY_ROW = np.zeros(1, np.int64)
 _WORD_STARTS = r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
 
 
-class Functional(Parameters, ABC):
+class Functional(Stored, Parameters, ABC):
     """A measure of cycles. Subclass it and write ``__call__(self, cycle)``.
 
     The result must be a finite number, and for landscapes not a negative one. A
@@ -65,39 +66,6 @@ class Functional(Parameters, ABC):
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
 
-    def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        """Measure these regions' cycles. `signed` is the estimator's choice."""
-        signed = self._lf_is_signed(signed)
-        fresh = np.ones(len(regions), dtype=bool)
-        if not signed:  # a region that has its parent's cells has its unsigned cycle
-            counts = geometry.cell_counts()
-            fresh[1:] = geometry.parents[regions[1:]] != regions[:-1]
-            fresh[1:] |= counts[regions[1:]] != counts[regions[:-1]]
-        values = [
-            _as_number(self(Cycle(geometry, region, signed)), self)
-            for region in regions[fresh]
-        ]
-        return np.array(values, dtype=np.float64)[fresh.cumsum() - 1]
-
-    def _lf_is_signed(self, signed: bool) -> bool:
-        return bool(signed if self.signed is None else self.signed)
-
-    def _lf_uses_signed_cycles(self, signed: bool) -> bool:
-        """Tell whether any part of this measures signed cycles."""
-        return self._lf_is_signed(signed)
-
-    def _lf_holds_gil(self) -> bool:
-        """Tell whether this runs Python code per cycle, which threads cannot share."""
-        return True
-
-    def _lf_is_sum(self) -> bool:
-        """Tell whether this is made of sums alone, and so can measure channels."""
-        return False
-
-    def _lf_is_unitless(self) -> bool:
-        """Tell whether this is known to ignore the unit of the coordinates."""
-        return False
-
     def _lf_check(self, space: Space | None) -> None:
         """Raise a ValueError for a bad parameter or, if known, the wrong samples."""
         if self.signed is not None:
@@ -114,8 +82,8 @@ class Functional(Parameters, ABC):
     def _lf_stem(self) -> str:
         return re.sub(_WORD_STARTS, "_", type(self).__name__).lower().lstrip("_")
 
-    def _lf_is_obvious(self, default: Any) -> bool:
-        return default is None or (isinstance(default, str) and default == "abs")
+    def __repr__(self) -> str:
+        return described(self, lambda default: default is None or same(default, "abs"))
 
     def __abs__(self) -> "Functional":
         return _Combination("abs", self, None)
@@ -161,62 +129,40 @@ def _as_number(value: Any, functional: Functional) -> float:
     )
 
 
-# A pass measures some regions for several functionals, into their rows of a table. It
-# is made from those functionals, their rows, and whether cycles are signed.
-Pass = Callable[[Geometry, Indices, Values], None]
-Together = Callable[[Sequence[Any], Longs, bool], Pass]
+class Traits(NamedTuple):
+    dimensions: tuple[int, ...] = ()  # none means any
+    has_unit: bool = False
+    is_sum: bool = False  # Only sums can measure channels.
 
 
-class Tabulated(Functional):
-    """A functional that measures all the regions of a sample in one pass."""
+class Formula(Functional):
+    """A formula on quantities, which it gets for many cycles at once."""
 
-    _lf_dimensions: ClassVar[tuple[int, ...]] = ()  # none means any
-    _lf_sums: ClassVar[bool] = False
-    _lf_unitless: ClassVar[bool] = True
+    _lf_traits: ClassVar[Traits] = Traits()
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        """Measure these regions. By default this runs a shared pass for one member."""
-        together = self._lf_together(geometry.complex.space)
-        assert together is not None
-        out = np.empty((1, len(regions)))
-        together([self], _ONLY_ROW, signed)(geometry, regions, out)
-        return out[0]
+    def _lf_needs(self, dimension: int) -> Sequence[Quantity]:
+        """Declare the quantities, so that one plan can share their passes."""
+        return ()
 
-    def _lf_together(self, space: Space) -> Together | None:
-        """Return what measures this at once with all others that return the same."""
-        return None
+    _lf_formula: Callable[
+        ..., Values
+    ]  # It takes the cycles, and then those quantities.
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
         geometry, regions = cycle._geometry, np.array([cycle._region], dtype=np.int32)
-        self._lf_check(geometry.complex.space)
+        self._lf_check(geometry.complex.facts.space)
         if not geometry.occupied(regions)[0]:
             return 0.0
         with np.errstate(all="ignore"):
-            values = self._lf_table(geometry, regions, self._lf_is_signed(cycle.signed))
-        return float(values[0])
-
-    def _lf_is_overridden(self) -> bool:
-        return type(self).__call__ is not Tabulated.__call__
-
-    def _lf_measure(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        if self._lf_is_overridden():
-            return super()._lf_measure(geometry, regions, signed)
-        return self._lf_table(geometry, regions, self._lf_is_signed(signed))
-
-    def _lf_holds_gil(self) -> bool:
-        return self._lf_is_overridden()
-
-    def _lf_is_sum(self) -> bool:
-        return self._lf_sums and not self._lf_is_overridden()
-
-    def _lf_is_unitless(self) -> bool:
-        return self._lf_unitless and not (self._lf_sums or self._lf_is_overridden())
+            cycles = Cycles(geometry, regions, is_signed(self, cycle.signed))
+            return float(_apply(self, cycles)[0])
 
     def _lf_check(self, space: Space | None) -> None:
         super()._lf_check(space)
-        if space and self._lf_dimensions and space.dimension not in self._lf_dimensions:
-            where = " and ".join(f"{d}D" for d in self._lf_dimensions)
+        dimensions = self._lf_traits.dimensions
+        if space and dimensions and space.dimension not in dimensions:
+            where = " and ".join(f"{d}D" for d in dimensions)
             raise ValueError(
                 f"The functional {self._lf_label()!r} is defined only in {where}, but "
                 f'the data is {space.dimension}D. Use functional="auto" or "shape" for '
@@ -224,7 +170,71 @@ class Tabulated(Functional):
             )
 
 
-class _Combination(Tabulated):
+class Invariant(Formula):
+    """A formula that is its one quantity, where that is more than rounding."""
+
+    def _lf_formula(self, cycles: Cycles, quantity: Values) -> Values:
+        return cycles.without_rounding(quantity)
+
+
+def is_formula(functional: Functional) -> TypeGuard[Formula]:
+    """Tell whether a functional needs no Python for each cycle."""
+    return type(functional).__call__ is Formula.__call__
+
+
+def is_signed(functional: Functional, signed: bool) -> bool:
+    """Take the estimator's choice, unless the functional has its own."""
+    return bool(signed if functional.signed is None else functional.signed)
+
+
+def terms_of(functional: Functional) -> list[Functional]:
+    """Return the functionals of which arithmetic has made this one."""
+    if not isinstance(functional, _Combination):
+        return [functional]
+    return [term for part in functional._parts() for term in terms_of(part)]
+
+
+def uses_signed_cycles(functional: Functional, signed: bool) -> bool:
+    return any(is_signed(term, signed) for term in terms_of(functional))
+
+
+def traits_of(functional: Functional) -> Traits:
+    """A user's functional is taken to have a unit, and to be no sum."""
+    terms = [
+        term._lf_traits if is_formula(term) else Traits(has_unit=True)
+        for term in terms_of(functional)
+    ]
+    return Traits((), any(t.has_unit for t in terms), all(t.is_sum for t in terms))
+
+
+def evaluate(functional: Functional, cycles: Cycles) -> Values:
+    if is_formula(functional):
+        return _apply(functional, cycles)
+    return np.concatenate(
+        [_one_by_one(functional, part) for part in cycles.by_sample()]
+    )
+
+
+def _apply(formula: Formula, cycles: Cycles) -> Values:
+    quantities = [need(cycles) for need in formula._lf_needs(cycles.dimension)]
+    return formula._lf_formula(cycles, *quantities)
+
+
+def _one_by_one(functional: Functional, cycles: Cycles) -> Values:
+    geometry, regions, signed = cycles.geometry, cycles.regions, cycles.signed
+    fresh = np.ones(len(regions), dtype=bool)
+    if not signed:  # a region that has its parent's cells has its unsigned cycle
+        counts = geometry.cell_counts()
+        fresh[1:] = geometry.parents[regions[1:]] != regions[:-1]
+        fresh[1:] |= counts[regions[1:]] != counts[regions[:-1]]
+    values = [
+        _as_number(functional(Cycle(geometry, region, signed)), functional)
+        for region in regions[fresh]
+    ]
+    return np.array(values, dtype=np.float64)[fresh.cumsum() - 1]
+
+
+class _Combination(Formula):
     """Two functionals, or one and a number, joined by an operator; or abs of one."""
 
     _RANKS: ClassVar = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3, "abs": 4}
@@ -240,28 +250,23 @@ class _Combination(Tabulated):
     def _parts(self) -> list[Functional]:
         return [x for x in (self.left, self.right) if isinstance(x, Functional)]
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        a = _operand(self.left, geometry, regions, signed)
+    def _lf_formula(self, cycles: Cycles) -> Values:
+        def values_of(x: Any) -> Any:
+            if not isinstance(x, Functional):
+                return float(x)
+            return evaluate(
+                x, Cycles(cycles.geometry, cycles.regions, is_signed(x, cycles.signed))
+            )
+
+        a = values_of(self.left)
         if self.operator == "abs":
             return np.abs(a)
-        b = _operand(self.right, geometry, regions, signed)
+        b = values_of(self.right)
         if self.operator in "+-":
             total = np.add(a, b if self.operator == "+" else -b)
             total[np.abs(total) < ROUNDING * np.abs(a)] = 0.0
             return total
         return {"*": np.multiply, "/": np.divide, "**": np.power}[self.operator](a, b)
-
-    def _lf_uses_signed_cycles(self, signed: bool) -> bool:
-        return any(part._lf_uses_signed_cycles(signed) for part in self._parts())
-
-    def _lf_holds_gil(self) -> bool:
-        return any(part._lf_holds_gil() for part in self._parts())
-
-    def _lf_is_sum(self) -> bool:
-        return all(part._lf_is_sum() for part in self._parts())
-
-    def _lf_is_unitless(self) -> bool:
-        return all(part._lf_is_unitless() for part in self._parts())
 
     def _lf_check(self, space: Space | None) -> None:
         super()._lf_check(space)
@@ -292,12 +297,6 @@ class _Combination(Tabulated):
         if self.name is None:
             return formula
         return f"({formula}).set_params(name={self.name!r})"
-
-
-def _operand(x: Any, geometry: Geometry, regions: Indices, signed: bool) -> Any:
-    if hasattr(x, "_lf_measure"):
-        return x._lf_measure(geometry, regions, signed)
-    return float(x)
 
 
 def _combine(operator: str, *operands: Any) -> Any:

@@ -1,36 +1,26 @@
 """Functionals made of means over the cycle's facets: positions and normals."""
 
-import math
-from abc import abstractmethod
-from collections.abc import Sequence
 from functools import partial
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from .._compile import compiled, prefetch, unsigned
-from .._cycles import Geometry, shared
-from .._types import Indices, Longs, Values
-from .._utils import check_choice, check_integer
+from .._core.boundary_plan import OFFSET, PARTS
+from .._core.harmonics import MAX_SURFACE_ORDER, MAX_SURFACE_POWER
+from .._utils import check_choice, check_integer, refuse
 from ..complexes import Space
-from ._base import Pass, Tabulated, Together
-from ._rounding import rounding_of, unless_rounding, without_rounding
-from ._tensor_plan import OFFSET, PARTS, Powers, plan_for
-from ._tensors import boundary_moments
+from ._base import Invariant, Traits
+from ._quantities import (
+    Quantity,
+    bond_order,
+    boundary_moment,
+    offset_length,
+    surface_moment,
+)
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
 _MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per power
 
 
-class _Tensor(Tabulated):
-    @abstractmethod
-    def _lf_moment(self) -> Powers: ...
-
-    def _lf_together(self, space: Space) -> Together | None:
-        return _tensor_pass if space.dimension == 2 else None
-
-
-class BoundaryMoment(_Tensor):
+class BoundaryMoment(Invariant):
     """A Minkowski tensor of the cycle, in 2D: the mean of ``w**p * conj(w)**q * n**k``.
 
     Points and normals are complex numbers. n is the unit normal that points out of
@@ -63,7 +53,7 @@ class BoundaryMoment(_Tensor):
     0.142857
     """
 
-    _lf_dimensions = (2,)
+    _lf_traits = Traits(dimensions=(2,))
 
     def __init__(
         self,
@@ -89,13 +79,15 @@ class BoundaryMoment(_Tensor):
         super()._lf_check(space)
 
     def _lf_stem(self) -> str:
-        return "_".join(map(str, [super()._lf_stem(), *self._lf_moment()]))
+        powers = f"{int(self.p)}_{int(self.q)}_{int(self.k)}"
+        return f"{super()._lf_stem()}_{powers}_{self.part}"
 
-    def _lf_moment(self) -> Powers:
-        return int(self.p), int(self.q), int(self.k), self.part
+    def _lf_needs(self, dimension: int) -> list[Quantity]:
+        powers = int(self.p), int(self.q), int(self.k), self.part
+        return [partial(boundary_moment, powers)]
 
 
-class NormalMoment(_Tensor):
+class NormalMoment(Invariant):
     """How clearly the cycle's normals have a symmetry of some order, from 0 to 1.
 
     In 2D it is ``abs(mean(n**order))``, with n the complex unit normal. In 3D it is
@@ -125,7 +117,7 @@ class NormalMoment(_Tensor):
     [0.0, 0.0, 0.7638, 0.0, 0.3536]
     """
 
-    _lf_dimensions = (2, 3)
+    _lf_traits = Traits(dimensions=(2, 3))
 
     def __init__(
         self, order: int, *, signed: bool | None = None, name: str | None = None
@@ -141,17 +133,13 @@ class NormalMoment(_Tensor):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.order}"
 
-    def _lf_moment(self) -> Powers:
-        return 0, 0, int(self.order), "abs"
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        if geometry.complex.space.dimension == 2:
-            return super()._lf_table(geometry, regions, signed)
-        values = _steinhardt(geometry, signed, int(self.order)).take(regions)
-        return without_rounding(values, geometry, regions)
+    def _lf_needs(self, dimension: int) -> list[Quantity]:
+        if dimension == 2:
+            return [partial(boundary_moment, (0, 0, int(self.order), "abs"))]
+        return [partial(bond_order, int(self.order))]
 
 
-class Offset(_Tensor):
+class Offset(Invariant):
     """Where the cycle lies in its sample: from the sample's mean to its own centroid.
 
     The centroid is that of the cycle's facets, by size. The offset is in units of the
@@ -199,97 +187,71 @@ class Offset(_Tensor):
     def _lf_stem(self) -> str:
         return f"{super()._lf_stem()}_{self.part}"
 
-    def _lf_moment(self) -> Powers:
-        return *OFFSET, self.part
-
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        if geometry.complex.space.dimension == 2:
-            return super()._lf_table(geometry, regions, signed)
-        values = _offset_lengths(geometry, signed).take(regions)
-        return without_rounding(values, geometry, regions)
+    def _lf_needs(self, dimension: int) -> list[Quantity]:
+        if dimension == 2:
+            return [partial(boundary_moment, (*OFFSET, self.part))]
+        return [offset_length]
 
 
-@shared
-def _moments_by_place(
-    geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
-) -> Values:
-    return boundary_moments(geometry, signed, plan_for(moments))
+class SurfaceMoment(Invariant):
+    """An invariant of the positions and the normals of a 3D cycle, which is at least 0.
 
+    Let w be a point's offset from the cycle's centroid, over the root mean square of
+    that offset, and n the outward unit normal. The result is the Frobenius norm of the
+    mean of ``|w|**a * Y_l(w / |w|) ⊗ Y_k(n)``, where Y are the real spherical harmonics
+    in Schmidt's normalization. All means go by area. It changes with no translation,
+    rotation, reflection or scale.
 
-def _tensor_pass(members: Sequence[_Tensor], rows: Longs, signed: bool) -> Pass:
-    moments = tuple(member._lf_moment() for member in members)
-    return partial(_measure_tensors, moments, rows, signed)
+    This visits each cycle afresh, so it is meant for :class:`OutlineProfile`.
 
+    Parameters
+    ----------
+    a : int
+        The power of the distance, from 0 to 4.
+    l : int
+        The order of the position's harmonics. ``a - l`` must be even and not negative.
+    k : int
+        The order of the normal's harmonics, from 0 to 8.
+    signed, name
+        As for :class:`Functional`.
 
-def _measure_tensors(
-    moments: tuple[Powers, ...],
-    rows: Longs,
-    signed: bool,
-    geometry: Geometry,
-    regions: Indices,
-    out: Values,
-) -> None:
-    table = _moments_by_place(geometry, signed, moments)
-    places = geometry.layout().places
-    _transpose(table, places, regions, rows, out, *rounding_of(geometry))
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.functionals import SurfaceMoment
+    >>> cube = persistence_forest(list(np.ndindex(2, 2, 2))).bars[0].cycle()
+    >>> [round(SurfaceMoment(*alk)(cube), 4) for alk in [(1, 1, 1), (4, 4, 0)]]
+    [0.4472, 0.2566]
+    """
 
+    _lf_traits = Traits(dimensions=(3,))
 
-@compiled
-def _transpose(
-    table: Values,
-    places: Indices,
-    regions: Indices,
-    rows: Longs,
-    out: Values,
-    sizes: Values,
-    noise: float,
-    exponent: float,
-) -> None:
-    """Copy some regions' rows into columns, without what is only rounding."""
-    for k in range(len(regions)):
-        prefetch(places, regions[min(k + 16, len(regions) - 1)])
-        prefetch(table, places[regions[min(k + 8, len(regions) - 1)]])
-        region = unsigned(regions[k])
-        row = table[places[region]]
-        for j in range(len(rows)):
-            value = unless_rounding(row[j], region, sizes, noise, exponent)
-            out[unsigned(rows[j]), k] = value
+    def __init__(
+        self,
+        a: int,
+        l: int,  # noqa: E741
+        k: int,
+        *,
+        signed: bool | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.a = a
+        self.l = l
+        self.k = k
+        self.signed = signed
+        self.name = name
 
+    def _lf_check(self, space: Space | None) -> None:
+        check_integer(self, "a", 0, MAX_SURFACE_POWER)
+        check_integer(self, "l", 0, self.a)
+        check_integer(self, "k", 0, MAX_SURFACE_ORDER)
+        if (self.a - self.l) % 2:
+            raise refuse(self, "l", "even or odd as a is")
+        super()._lf_check(space)
 
-@shared
-def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
-    complex_, sides = geometry.complex, geometry.sides(signed).numbers
-    mean, radius = complex_.spread()
-    corners = complex_.coordinates(complex_.side_corners(sides))
-    corners -= mean
-    centres = np.einsum("ijk->ki", corners) / corners.shape[1]
-    terms = np.multiply(centres, complex_.side_sizes(sides), order="C")
-    sums = np.array([geometry.sum_sides(signed, row) for row in terms])
-    return np.linalg.norm(sums, axis=0) / (radius * geometry.cycle_sizes(signed))
+    def _lf_stem(self) -> str:
+        return f"{super()._lf_stem()}_{self.a}_{self.l}_{self.k}"
 
-
-@shared
-def _normals(geometry: Geometry, signed: bool) -> tuple[Values, Values]:
-    """Return the sides' unit normals, as three rows, and their sizes."""
-    complex_, sides = geometry.complex, geometry.sides(signed).numbers
-    a, b, c = complex_.coordinates(complex_.side_corners(sides).T[:3].copy())
-    normals = np.cross(b - a, c - a).T
-    lengths = np.sqrt(np.einsum("ij,ij->j", normals, normals))
-    return normals / np.where(lengths > 0, lengths, 1), complex_.side_sizes(sides)
-
-
-@shared
-def _steinhardt(geometry: Geometry, signed: bool, order: int) -> Values:
-    (x, y, z), sizes = _normals(geometry, signed)
-    squares, around = np.zeros(len(geometry.parents)), sizes.astype(np.complex128)
-    for m in range(order + 1):
-        # Y_lm is (x + iy)**m times a polynomial in z, which recurs upwards in l. These
-        # are scaled as Schmidt's, so that their squares add up to 1.
-        below, height = 0.0, np.ones_like(z)
-        for n in range(m + 1, order + 1):
-            step = (2 * n - 1) * z * height - math.sqrt((n - 1) ** 2 - m * m) * below
-            below, height = height, step / math.sqrt(n * n - m * m)
-        for part in (around.real, around.imag)[: 1 + (m > 0)]:
-            squares += geometry.sum_sides(signed, part * height) ** 2
-        around *= (x + 1j * y) * (math.sqrt((2 * m + 1) / (2 * m + 2)) if m else 1.0)
-    return np.sqrt(squares) / geometry.cycle_sizes(signed)
+    def _lf_needs(self, dimension: int) -> list[Quantity]:
+        return [partial(surface_moment, (int(self.a), int(self.l), int(self.k)))]

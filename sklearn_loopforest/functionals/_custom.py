@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._core.types import Indices, Values, as_c_array
 from .._cycles import Cycle, Geometry
-from .._types import Indices, Values, owned
 from .._utils import refuse
 from ..complexes import Space
-from ._base import ROUNDING, Functional, Tabulated
+from ._base import ROUNDING, Formula, Functional, Traits, is_signed
+from ._quantities import Cycles
 
 
 def _function_name(function: Any) -> str:
@@ -67,7 +68,7 @@ class FromFunction(Functional):
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
-        signed = self._lf_is_signed(cycle.signed)
+        signed = is_signed(self, cycle.signed)
         cycle = Cycle(cycle._geometry, cycle._region, signed)
         return self.function(cycle, **self.kw_args or {})
 
@@ -81,8 +82,8 @@ class FromFunction(Functional):
         return _function_name(self.function)
 
 
-class _Sum(Tabulated):
-    _lf_sums = True
+class _Sum(Formula):
+    _lf_traits = Traits(has_unit=True, is_sum=True)
     function: Callable[[Values], Any]
 
     def _lf_check(self, space: Space | None) -> None:
@@ -92,11 +93,15 @@ class _Sum(Tabulated):
     def _lf_stem(self) -> str:
         return _function_name(self.function)
 
+    def _lf_formula(self, cycles: Cycles) -> Values:
+        add = _add_facets if isinstance(self, FacetSum) else _add_cells
+        return np.concatenate([add(self, part) for part in cycles.by_sample()])
+
 
 def _terms(functional: _Sum, geometry: Geometry, corners: Indices) -> Values:
     if not len(corners):
         return np.empty(0)
-    coordinates = geometry.complex.locate(corners)
+    coordinates = geometry.locate(corners)
     terms = np.asarray(functional.function(coordinates))
     if terms.shape != (len(corners),) or terms.dtype.kind not in "biuf":
         raise ValueError(
@@ -104,7 +109,7 @@ def _terms(functional: _Sum, geometry: Geometry, corners: Indices) -> Values:
             f"{coordinates.shape} and must return {len(corners)} real numbers, but "
             f"returned the shape {terms.shape} and the type {terms.dtype}."
         )
-    return owned(terms) * geometry.density
+    return as_c_array(terms) * geometry.density
 
 
 def _total(add: Callable[[Values], Values], terms: Values) -> Values:
@@ -167,14 +172,6 @@ class FacetSum(_Sum):
         self.signed = signed
         self.name = name
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        corners = geometry.complex.side_corners
-        if _are_few(geometry, regions):
-            cycles = (geometry.cycle(region, signed) for region in regions.tolist())
-            return _one_by_one(self, geometry, map(corners, cycles))
-        terms = _terms(self, geometry, corners(geometry.sides(signed).numbers))
-        return _total(partial(geometry.sum_sides, signed), terms).take(regions)
-
 
 class CellSum(_Sum):
     """A sum over the interior's cells, at the speed of a built-in.
@@ -205,11 +202,23 @@ class CellSum(_Sum):
         self.function = function
         self.name = name
 
-    def _lf_table(self, geometry: Geometry, regions: Indices, signed: bool) -> Values:
-        corners = geometry.complex.cell_corners
-        if _are_few(geometry, regions):
-            interiors = map(geometry.interior, regions.tolist())
-            return _one_by_one(self, geometry, map(corners, interiors))
-        cells = geometry.cells()
-        terms = _terms(self, geometry, corners(cells))
-        return _total(partial(geometry.sum_cells, cells), terms).take(regions)
+
+def _add_facets(functional: _Sum, cycles: Cycles) -> Values:
+    geometry, regions, signed = cycles.geometry, cycles.regions, cycles.signed
+    corners = geometry.complex.side_corners
+    if _are_few(geometry, regions):
+        parts = (geometry.cycle(region, signed) for region in regions.tolist())
+        return _one_by_one(functional, geometry, map(corners, parts))
+    terms = _terms(functional, geometry, corners(geometry.sides(signed).numbers))
+    return _total(partial(geometry.sum_sides, signed), terms).take(regions)
+
+
+def _add_cells(functional: _Sum, cycles: Cycles) -> Values:
+    geometry, regions = cycles.geometry, cycles.regions
+    corners = geometry.complex.cell_corners
+    if _are_few(geometry, regions):
+        interiors = map(geometry.interior, regions.tolist())
+        return _one_by_one(functional, geometry, map(corners, interiors))
+    cells = geometry.cells()
+    terms = _terms(functional, geometry, corners(cells))
+    return _total(partial(geometry.sum_cells, cells), terms).take(regions)

@@ -5,11 +5,11 @@ from typing import Any, TypeAlias
 
 from .._cycles import Cycle
 from ..complexes import Space
-from ._base import Functional
-from ._boundary import BoundaryMoment, NormalMoment, Offset, Part
+from ._base import Functional, traits_of
+from ._bending import ExcessComponents, ExcessCurvature, Turning
+from ._boundary import BoundaryMoment, NormalMoment, Offset, Part, SurfaceMoment
 from ._custom import FromFunction
-from ._excess import ExcessComponents, ExcessCurvature
-from ._moments import Elongation, Moment
+from ._interior import Elongation, MeanValue, Moment
 from ._sizes import (
     BoundarySize,
     Circularity,
@@ -17,9 +17,6 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
-from ._surfaces import SurfaceMoment
-from ._turning import Turning
-from ._values import MeanValue
 
 _NAMED: dict[str, type[Functional]] = {
     "constant": Constant,
@@ -41,7 +38,9 @@ _EVERYDAY = {
 }
 
 # The p, q and k of the boundary moments in "shape".
-_TENSORS = "002 003 004 005 006 011 012 013 014 102 103 104 200 111 202 112 022 300 210"
+_TENSORS = [(0, 0, k) for k in range(2, 7)] + [(0, 1, k) for k in range(1, 5)]
+_TENSORS += [(1, 0, 2), (1, 0, 3), (1, 0, 4), (2, 0, 0), (1, 1, 1), (2, 0, 2)]
+_TENSORS += [(1, 1, 2), (0, 2, 2), (3, 0, 0), (2, 1, 0)]
 
 FunctionalLike: TypeAlias = str | Functional | Callable[[Cycle], float]
 FunctionalsLike: TypeAlias = FunctionalLike | Sequence[FunctionalLike]
@@ -76,7 +75,7 @@ def resolve_functionals(
             members[0]._lf_check(space)  # The others are defined where the first is.
             functionals += members
     for functional in functionals:
-        if sums and not functional._lf_is_sum():
+        if sums and not traits_of(functional).is_sum:
             raise ValueError(
                 f"The functional {functional._lf_label()!r} cannot measure channels, "
                 "which have no end. They take only sums: the two sizes, FacetSum and "
@@ -135,9 +134,9 @@ def _shape(space: Space, parts: Sequence[Part] = ("abs",)) -> list[Functional]:
     functionals = [interior, BoundarySize() if d == 2 else cycle]
     for part in parts:
         functionals += [] if space.periodic else [Offset(part=part)]
-        for p, q, k in (map(int, digits) for digits in _TENSORS.split() * (d == 2)):
-            if part == "abs" or p - q + k:  # the others do not turn with the sample
-                functionals.append(BoundaryMoment(p, q, k, part=part))
+        if d == 2:  # Where p - q + k is 0, a moment does not turn with the sample.
+            powers = [(p, q, k) for p, q, k in _TENSORS if part == "abs" or p - q + k]
+            functionals += [BoundaryMoment(*each, part=part) for each in powers]
     if d > 2:
         normals = [NormalMoment(order) for order in range(2, 7) if d == 3]
         functionals += [Circularity(), Elongation(), *normals]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
-from .._samples import as_numbers, is_continuous
-from .._types import Longs, Values, owned
+from .._core.types import Int64Array, Values, as_c_array
+from .._input import as_numbers, is_continuous
 
 
 class Design(NamedTuple):
@@ -19,10 +19,10 @@ class Design(NamedTuple):
     """
 
     features: Values
-    batches: Longs  # of each sample
+    batches: Int64Array  # of each sample
     classes: np.ndarray
-    labels: Longs  # each batch's class, by number
-    units: Longs  # of each batch
+    labels: Int64Array  # each batch's class, by number
+    units: Int64Array  # of each batch
 
     def means(self) -> Values:
         """Return a row for each batch."""
@@ -62,7 +62,7 @@ class Design(NamedTuple):
 def checked_design(
     features: ArrayLike, y: ArrayLike, groups: ArrayLike | None
 ) -> Design:
-    table = owned(as_numbers(features, "features"))
+    table = as_c_array(as_numbers(features, "features"))
     if table.ndim != 2 or not table.size:
         raise ValueError(
             f"features has the shape {table.shape}. Give a row for each sample, such "
@@ -90,7 +90,7 @@ def as_generator(random_state: Any) -> np.random.Generator:
     )
 
 
-def _encode(values: Any, count: int, name: str) -> tuple[np.ndarray, Longs]:
+def _encode(values: Any, count: int, name: str) -> tuple[np.ndarray, Int64Array]:
     import pandas as pd
 
     # As objects, or NumPy would turn a NaN among strings into the string "nan".

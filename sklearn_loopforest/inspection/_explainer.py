@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from sklearn.base import is_classifier
 
+from .._core.types import Values
 from .._forest import PersistenceForest
-from .._samples import blame
-from .._types import Values
+from .._input import blame
 from ..summaries import Summary
 from ._models import Tap, repeated
 from ._rows import asking_for_one_sample, tap_one_sample

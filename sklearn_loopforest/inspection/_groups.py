@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._types import Longs, Objects, Values
+from .._core.types import Int64Array, Objects, Values
 from .._utils import positive_integer
 from ._bands import BATCH_VALUES, confidence_bands
 from ._design import Design, as_generator, checked_design
@@ -146,7 +146,7 @@ def _permute(
     deviations = table.std(axis=0)
     table /= np.where(deviations > 1e-12, deviations, np.inf)
 
-    def scores_of(permutations: Longs) -> Values:
+    def scores_of(permutations: Int64Array) -> Values:
         # Sorted by stratum, a random permutation of all is one within each stratum.
         kept = np.argsort(strata[permutations], axis=-1, kind="stable")
         drawn = labels[np.take_along_axis(permutations, kept, axis=-1)]
@@ -171,7 +171,7 @@ def _permute(
     return scores_of(np.arange(len(table)))[0], null, exact
 
 
-def _welch(table: Values, labels: Longs, counts: Longs) -> Values:
+def _welch(table: Values, labels: Int64Array, counts: Int64Array) -> Values:
     """Score each column, whose variance is 1, under each row of labels."""
     members = (labels == np.arange(len(counts))[:, None, None]).astype(float)
     sizes = counts[:, None, None]

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.types import Values
 from .._forest import PersistenceForest
-from .._types import Values
 from .._utils import positive_integer
 from ._explainer import Explainer, Response, Site
 

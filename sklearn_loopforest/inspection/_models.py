@@ -6,7 +6,7 @@ summary's place, and let the copy predict as the model would.
 
 import inspect
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any, Self
@@ -16,8 +16,8 @@ from joblib import parallel_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import FeatureUnion
 
-from .._samples import check_column_name, items_of
-from .._types import Values
+from .._core.types import Values
+from .._input import check_column_name, items_of, rereadable
 from ..summaries import ForestUnion, Summary
 
 
@@ -50,7 +50,7 @@ class Tap(TransformerMixin, _StandIn):
         if self.rows is not None:
             return self.rows.copy()
         check_column_name(self.original, X, reset=False)
-        self.X = list(X) if isinstance(X, Iterator) else X
+        self.X = rereadable(X)
         fitted = self.original.__sklearn_is_fitted__()
         width = len(self.original.get_feature_names_out()) if fitted else 1
         return np.zeros((items_of(self.X).length or 0, width))
@@ -68,8 +68,7 @@ class _Replay(_StandIn):
 
     def transform(self, X: Any) -> Any:
         if self._output is None:
-            output = self.original.transform(X)
-            self._output = list(output) if isinstance(output, Iterator) else output
+            self._output = rereadable(self.original.transform(X))
         if isinstance(self._output, Mapping):  # We cannot know how to repeat that.
             return self.original.transform(X)
         return repeated(self._output, n_rows(X))

@@ -1,15 +1,14 @@
 """How much a model's score depends on each functional."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.metrics import check_scoring
 from sklearn.utils import check_consistent_length
 
-from .._samples import items_of
-from .._types import Values
+from .._core.types import Values
+from .._input import items_of, rereadable
 from .._utils import positive_integer, same
 from ..summaries import ForestUnion
 from ._design import as_generator
@@ -76,7 +75,7 @@ def functional_importance(
     n_repeats = positive_integer(n_repeats, "n_repeats")
     if not (isinstance(scoring, str | None) or callable(scoring)):
         raise ValueError(f"scoring must be one name or one scorer. Got {scoring!r}.")
-    X = list(X) if isinstance(X, Iterator) else X
+    X = rereadable(X)
     check_consistent_length(X, y)
     if len(y) < 2:
         raise ValueError("Shuffling needs at least two samples.")

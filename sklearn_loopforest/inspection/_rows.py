@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.compose import ColumnTransformer
 
-from .._samples import column_of
+from .._input import column_of
 from ._models import TappedModel, holds
 
 

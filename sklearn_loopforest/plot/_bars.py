@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.types import Int64Array, Values
 from .._forest import PersistenceForest
-from .._types import Longs, Values
 from ..functionals import FunctionalLike, resolve_functional, unique_labels
 from ._canvas import as_text, bar_color, colors_of, one_axes, styled
 from ._sources import ForestDisplay, at_most, check_forest
@@ -113,7 +113,12 @@ class TreeDisplay(ForestDisplay):
     """
 
     def __init__(
-        self, *, diagram: Values, parents: Longs, n_bars: int, quantity: str = "radius"
+        self,
+        *,
+        diagram: Values,
+        parents: Int64Array,
+        n_bars: int,
+        quantity: str = "radius",
     ) -> None:
         self.diagram = diagram
         self.parents = parents
@@ -251,7 +256,7 @@ def _longest(forest: PersistenceForest, max_bars: int | None) -> Values:
     return forest.diagram[: at_most(len(forest.bars), max_bars, "max_bars")]
 
 
-def _tree_rows(births: Values, parents: Longs) -> Longs:
+def _tree_rows(births: Values, parents: Int64Array) -> Int64Array:
     """Put each bar above its subtree, late splits first, so that no lines cross."""
     children = defaultdict(list)
     for bar in births.argsort(kind="stable").tolist():
@@ -268,7 +273,7 @@ def _tree_rows(births: Values, parents: Longs) -> Longs:
 def _draw_bars(
     ax: Any,
     diagram: Values,
-    rows: Longs,
+    rows: Int64Array,
     n_bars: int,
     quantity: str,
     style: Mapping[str, Any],

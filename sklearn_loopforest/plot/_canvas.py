@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._core.types import Objects, Values
 from .._forest import Bar
-from .._types import Objects, Values
 from .._utils import require
 
 # matplotlib's default cycle without its grey, which is for the data.

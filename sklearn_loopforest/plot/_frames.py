@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.types import Values, as_c_array
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._samples import as_numbers
-from .._types import Values, owned
+from .._input import as_numbers
 from .._utils import positive_integer
 from ._sources import at_most, check_forest
 
@@ -35,7 +35,7 @@ def frames_of(
         crowded = np.quantile(np.append(diagram, [low, high]), shares)
         chosen = (crowded + low + (high - low) * shares) / 2
     else:
-        chosen = owned(as_numbers(radii, "radii"))
+        chosen = as_c_array(as_numbers(radii, "radii"))
         if chosen.ndim != 1 or not len(chosen):
             raise ValueError("radii must be a number of frames, or a list of radii.")
     alive = (diagram[:, 0] <= chosen[:, None]) & (chosen[:, None] < diagram[:, 1])

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._types import Values
 from .._utils import require
 from ..complexes import Backdrop
 from ._canvas import bar_color, distinct_labels

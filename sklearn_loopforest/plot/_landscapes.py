@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import Longs, Values
+from .._core.types import Int64Array, Values
 from ..functionals import FunctionalsLike
 from ..summaries import GeneralizedLandscape
 from ._canvas import colors_of, labelled_panels, styled
@@ -56,7 +56,7 @@ class LandscapeDisplay:
         *,
         grid: Values,
         landscapes: Values,
-        bars: Longs,
+        bars: Int64Array,
         names: Sequence[str],
         quantity: str = "radius",
         ylabel: str = "landscape",

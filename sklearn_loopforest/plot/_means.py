@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._samples import Samples, items_of
-from .._types import Values
+from .._core.types import Values
+from .._input import Samples, items_of
 from ..functionals import FunctionalsLike
 from ..inspection import TappedModel, as_generator, checked_design, confidence_bands
 from ..summaries import (

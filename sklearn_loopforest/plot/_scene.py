@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import PersistenceForest
-from .._types import Values
 from ..complexes import Backdrop
 from ._canvas import keep_readable, one_axes, styled
 

@@ -1,8 +1,9 @@
 """Getting data in: from shapes, tables, images and crystals to clean samples."""
 
-from .._samples import with_precision
+from .._input import with_precision
 from .._utils import publish
 from ._atoms import AtomicRadii
+from ._base import SampleTransformer
 from ._boundary import BoundaryPoints
 from ._clouds import CloudPreprocessor
 from ._frames import clouds_from_frame

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._samples import atoms_of
-from .._types import Values, owned
+from .._core.types import Values, as_c_array
+from .._input import atoms_of
 from .._utils import refuse
 from ._base import Preprocessor
 
@@ -82,8 +82,8 @@ class AtomicRadii(Preprocessor):
                 "for every element."
             )
         radii = [table[symbol] for symbol in symbols]
-        balls = owned(np.column_stack([atoms.points, radii]))
-        return balls if atoms.cell is None else (balls, owned(atoms.cell))
+        balls = as_c_array(np.column_stack([atoms.points, radii]))
+        return balls if atoms.cell is None else (balls, as_c_array(atoms.cell))
 
 
 def _from_ase(symbol: str, kind: str) -> float:

@@ -1,19 +1,19 @@
 """The transformer from shapes to clouds."""
 
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
-from typing import Any, Self
+from itertools import chain
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn import get_config
 
-from .._samples import (
+from .._core.types import Values, as_c_array
+from .._input import (
     Items,
     Mask,
     Placement,
     Sample,
     Samples,
-    SampleTransformer,
     Shape,
     Surface,
     as_shape,
@@ -24,13 +24,13 @@ from .._samples import (
     column_of,
     is_region,
     items_of,
-    map_samples,
+    map_batches,
     precision_of,
     with_precision,
 )
-from .._types import Values, owned
 from .._utils import check_flag, check_integer, check_real, warn
 from ..exceptions import DataWarning
+from ._base import SampleTransformer
 from ._order import check_order
 from ._rings import spread_on_curves
 from ._spreading import Options, trace
@@ -97,7 +97,12 @@ class BoundaryPoints(SampleTransformer):
     """
 
     _output_name = "cloud"
-    _keeps_order = False  # A model of format 3 does, until it is fitted again.
+    _lf_keeps_order = False  # A model of format 3 does, until it is fitted again.
+    _lf_output: str | None = None
+    _lf_stored: ClassVar = {
+        "lf:keeps_order": ("_lf_keeps_order", None),
+        "lf:output": ("_lf_output", None),
+    }
 
     def __init__(
         self,
@@ -120,8 +125,18 @@ class BoundaryPoints(SampleTransformer):
 
     def fit(self, X: Samples, y: object = None) -> Self:
         """Check the parameters and return the transformer. No sample is read."""
-        vars(self).pop("_keeps_order", None)
+        self.__dict__.pop("_lf_keeps_order", None)
         return super().fit(X, y)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose the container of the output, as for any scikit-learn transformer."""
+        self._lf_output = transform or self._lf_output
+        return super().set_output(transform=transform)
+
+    def __sklearn_clone__(self) -> Self:
+        twin = super().__sklearn_clone__()
+        twin._lf_output = self._lf_output
+        return twin
 
     def transform(self, X: Samples) -> Any:
         """Spread points over each shape, leaving X unchanged.
@@ -150,12 +165,10 @@ class BoundaryPoints(SampleTransformer):
         samples = self._read(items, labels)
         options: Any = {"n_jobs": self.n_jobs, "verbose": self.verbose}
         shapes = list(samples) if items.in_memory else samples
-        clouds = column_of(map_samples(self._spread, shapes, items.length, **options))
+        batches = map_batches(self._spread_all, shapes, items.length, **options)
+        clouds = column_of(chain.from_iterable(batches))
         # scikit-learn keeps the index of a table that a transformer returns.
-        config = getattr(self, "_sklearn_output_config", {})
-        wants_pandas = (
-            config.get("transform", get_config()["transform_output"]) == "pandas"
-        )
+        wants_pandas = (self._lf_output or get_config()["transform_output"]) == "pandas"
         if wants_pandas and len(labels) == len(clouds) and items.labels is None:
             import pandas as pd
 
@@ -182,15 +195,17 @@ class BoundaryPoints(SampleTransformer):
                 labels.append(item.label)
             if shape.dimension == 3:
                 refusals[name] = getattr(shape, "refusal", None)
-            shape = shape if items.in_memory else deepcopy(shape)
             yield Sample(name, shape, 100 if shape.dimension == 2 else 5000)
         if refusals and all(refusals.values()):
             raise ValueError("In {}, {}".format(*next(iter(refusals.items()))))
 
+    def _spread_all(self, shapes: list[Shape]) -> list[Values]:
+        return list(map(self._spread, shapes))
+
     def _spread(self, shape: Shape) -> Values:
         boundary = trace(shape, self.pixel_size) if isinstance(shape, Mask) else shape
         options = Options(
-            self.spacing, self.n_points, self.drop_specks, self._keeps_order
+            self.spacing, self.n_points, self.drop_specks, self._lf_keeps_order
         )
         if isinstance(boundary, Surface):
             given = [boundary.vertices]
@@ -198,7 +213,7 @@ class BoundaryPoints(SampleTransformer):
         else:
             given = boundary.paths
             for path in () if boundary.in_order else given:
-                check_order(owned(path), _SKIP)
+                check_order(as_c_array(path), _SKIP)
             spread = spread_on_curves(boundary, options)
         if spread is None:
             return np.empty((0, shape.dimension))

@@ -7,12 +7,13 @@ import numpy as np
 from scipy.spatial import KDTree
 from sklearn.utils import Tags, check_random_state
 
-from .._geometry.triangulation import distinct_rows, unit_for
-from .._samples import as_cloud, check_precision, noise_of, precision_of, with_precision
-from .._types import Flags, Longs, Numbers, Values, owned
-from .._utils import check_choice, check_flag, check_integer, check_memory, check_real
+from .._core.clouds import distinct_rows, unit_for
+from .._core.farthest import farthest_points
+from .._core.memory import check_memory
+from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
+from .._input import as_cloud, check_precision, noise_of, precision_of, with_precision
+from .._utils import check_choice, check_flag, check_integer, check_real
 from ._base import Preprocessor
-from ._farthest import farthest_points
 from ._order import check_order
 
 
@@ -111,7 +112,7 @@ class CloudPreprocessor(Preprocessor):
         return as_cloud(item, radii=bool(self.weighted))
 
     def _process(self, given: Numbers) -> Values:
-        cloud = owned(given)
+        cloud = as_c_array(given)
         if not len(cloud):
             return cloud
         dimension = cloud.shape[1] - int(self.weighted)
@@ -145,7 +146,7 @@ class CloudPreprocessor(Preprocessor):
             cloud, precision_of(given) * before / after if after else 0
         )
 
-    def _choose(self, points: Values, count: int) -> Longs:
+    def _choose(self, points: Values, count: int) -> Int64Array:
         distinct, rows = np.unique(points + 0.0, axis=0, return_index=True)
         rng = check_random_state(deepcopy(self.random_state))
         if len(rows) <= count:

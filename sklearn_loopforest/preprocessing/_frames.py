@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._samples import as_numbers, blame, column_of, coordinate_columns, from_table
+from .._input import as_numbers, blame, column_of, coordinate_columns, from_table
 
 if TYPE_CHECKING:
     import pandas as pd

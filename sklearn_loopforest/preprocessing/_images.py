@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from scipy import ndimage
 
-from .._samples import as_image, as_mask, as_spacing, check_pixel_values, colour_refusal
-from .._types import Flags, Numbers, Values, owned
-from .._utils import check_integer, check_memory, check_real, same
+from .._core.memory import check_memory
+from .._core.types import Flags, Numbers, Values, as_c_array
+from .._input import as_image, as_mask, as_spacing, check_pixel_values, colour_refusal
+from .._utils import check_integer, check_real, same
 from ._base import Preprocessor
 
 _DISTANCE_BYTES = 72  # SciPy's distance transform takes this much for each voxel.
@@ -176,10 +177,10 @@ class ImageContours(_ImagePreprocessor):
         # Subtracting first keeps a blank image exactly blank through the zoom.
         if self.level is None:
             mask = self._mask(sample, "level", dark_on_white=True)
-            heights, least = owned(mask) - 0.5, -0.5
+            heights, least = as_c_array(mask) - 0.5, -0.5
             pad = max(pad, any(mask.take([0, -1], k).any() for k in range(mask.ndim)))
         else:
-            heights = owned(sample) - _level_in(sample, self.level)
+            heights = as_c_array(sample) - _level_in(sample, self.level)
             least = heights.min()
         heights = np.pad(heights, int(pad), constant_values=least)
         last = np.subtract(heights.shape, 1)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._geometry.triangulation import unit_for
-from .._samples import Curves
-from .._types import Complexes, Values, owned
+from .._core.clouds import unit_for
+from .._core.types import ComplexArray, Values, as_c_array
+from .._input import Curves
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
 
 _SPACING = 0.04
@@ -16,7 +16,7 @@ _SPACING = 0.04
 class _Path(NamedTuple):
     """Vertices as complex numbers. A ring ends with its first."""
 
-    vertices: Complexes
+    vertices: ComplexArray
     steps: Values  # the lengths between them
     closed: bool
 
@@ -26,27 +26,27 @@ def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
     if not curves.paths:
         return None
     # Each path becomes complex numbers near 0 and of a size near 1, which keeps digits.
-    anchor = owned(curves.paths[0][0])
-    given = [owned(path - anchor).view(complex)[:, 0] for path in curves.paths]
-    extent = max(float(np.abs(path).max()) for path in given)
-    unit = unit_for(extent)
-    magnitude = extent + float(np.abs(anchor).max())
-    noise = 0.0 if options.keeps_order else tie_tolerance(magnitude / unit)
-    paths = []
-    for vertices, closed in zip(given, curves.closed, strict=True):
-        vertices = vertices / unit
-        if closed and not options.keeps_order:
-            vertices = _from_first_corner(vertices, noise)
-        if closed:
-            vertices = np.append(vertices, vertices[0])
-        if (steps := np.abs(vertices[1:] - vertices[:-1])).any():
-            paths.append(_Path(vertices, steps, closed))
-    if len(paths) > 1:
-        paths = _without_specks(paths) if options.drop_specks else paths
-        if not options.keeps_order:
-            paths.sort(key=_rounded_middle)
+    anchor = as_c_array(curves.paths[0][0])
+    given = [as_c_array(path - anchor).view(complex)[:, 0] for path in curves.paths]
+    unit = unit_for(max(float(np.abs(path).max()) for path in given))
+    paths = [
+        _path(z / unit, closed) for z, closed in zip(given, curves.closed, strict=True)
+    ]
+    paths = [path for path in paths if path.steps.any()]
+    if len(paths) > 1 and options.drop_specks:
+        paths = _without_specks(paths)
     if not paths:
         return None
+
+    noise = 0.0
+    if not options.keeps_order:
+        corners = np.concatenate([path.vertices for path in paths])
+        extent = abs(complex(np.ptp(corners.real), np.ptp(corners.imag)))
+        noise = tie_tolerance(extent, float(np.abs(anchor).max()) / unit)
+        paths = [
+            _from_first_corner(path, noise) if path.closed else path for path in paths
+        ]
+        paths = sorted(paths, key=_rounded_middle) if len(paths) > 1 else paths
 
     lengths = np.array([path.steps.sum() for path in paths])
     weights, total = np.concatenate([path.steps for path in paths]), lengths.sum()
@@ -70,15 +70,21 @@ def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
     return Spread(offsets, middle, radius * unit)
 
 
-def _from_first_corner(ring: Complexes, noise: float) -> Complexes:
+def _path(vertices: ComplexArray, closed: bool) -> _Path:
+    if closed:
+        vertices = np.concatenate([vertices, vertices[:1]])
+    return _Path(vertices, np.abs(vertices[1:] - vertices[:-1]), closed)
+
+
+def _from_first_corner(path: _Path, noise: float) -> _Path:
     """Run a ring counter-clockwise from its first vertex in lexicographic order."""
+    ring = path.vertices if _area(path.vertices) >= 0 else path.vertices[::-1]
     leftmost = ring.real <= ring.real.min() + noise
     start = np.where(leftmost, ring.imag, np.inf).argmin()
-    ring = np.concatenate([ring[start:], ring[:start]])
-    return ring if _area(ring) >= 0 else np.concatenate([ring[:1], ring[:0:-1]])
+    return _path(np.concatenate([ring[start:-1], ring[:start]]), True)
 
 
-def _area(ring: Complexes) -> float:
+def _area(ring: ComplexArray) -> float:
     offsets = ring - ring[0]
     return float(np.vdot(offsets[:-1], offsets[1:]).imag) / 2
 
@@ -103,7 +109,7 @@ def _rounded_middle(path: _Path) -> tuple[float, float, float]:
     return round(middle.real, 7), round(middle.imag, 7), length
 
 
-def _along(path: _Path, centroid: complex, count: int, noise: float) -> Complexes:
+def _along(path: _Path, centroid: complex, count: int, noise: float) -> ComplexArray:
     offsets = path.vertices - centroid
     walked = np.concatenate([[0.0], path.steps.cumsum()])
     if not path.closed:

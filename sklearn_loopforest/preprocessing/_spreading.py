@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._samples import Curves, Mask, Surface, as_spacing
-from .._types import Flags, Values, owned
-from .._utils import check_memory, require
+from .._core.memory import check_memory
+from .._core.types import Flags, Values, as_c_array
+from .._input import Curves, Mask, Surface, as_spacing
+from .._utils import require
 
 
 class Options(NamedTuple):
@@ -36,7 +37,9 @@ def trace(mask: Mask, pixel_size: Any) -> Curves | Surface:
     framed[(slice(1, -1),) * framed.ndim] = mask.pixels
     if framed.ndim == 3:
         vertices, triangles, _, _ = measure.marching_cubes(framed, 0.5)
-        return Surface((owned(vertices) + shift) * sides, [owned(triangles, np.int64)])
+        return Surface(
+            (as_c_array(vertices) + shift) * sides, [as_c_array(triangles, np.int64)]
+        )
     rings = []  # Pixels that touch at a corner are one object, as they are for labels.
     for contour in measure.find_contours(framed, 0.5, fully_connected="high"):
         ring = contour[:-1]
@@ -47,12 +50,12 @@ def trace(mask: Mask, pixel_size: Any) -> Curves | Surface:
     return Curves(rings, [True] * len(rings))
 
 
-def tie_tolerance(magnitude: float) -> float:
-    """Return within what two lengths tie, in a shape of size 1 that lies so far out.
+def tie_tolerance(extent: float, magnitude: float) -> float:
+    """Return within what two lengths tie, in a shape that lies `magnitude` from 0.
 
     It covers float32 whatever the dtype, so that a cast changes no point.
     """
-    return max(1e-6, 1e-15 * magnitude)
+    return max(1e-6 * extent, 1e-15 * magnitude)
 
 
 def find_specks(widths: Values, sizes: Values) -> Flags:

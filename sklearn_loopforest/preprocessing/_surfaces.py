@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from .._geometry.triangulation import generic_direction, lexicographic_order, unit_for
-from .._samples import Surface
-from .._types import Flags, Longs, Values, owned
-from ._farthest import farthest_points
+from .._core.clouds import generic_direction, unit_for
+from .._core.farthest import farthest_points
+from .._core.sorting import lexicographic_order
+from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
+from .._input import Surface
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
 
 _FEWEST_POINTS, _MOST_POINTS = 1000, 8000
@@ -20,7 +21,7 @@ _MOST_CONTAINERS = 32  # Only so many of the largest parts are searched for cavi
 class _Parts(NamedTuple):
     """The connected parts of a surface."""
 
-    of_face: Longs
+    of_face: Int64Array
     areas: Values
     volumes: Values  # This is 0 for a part that is not closed.
 
@@ -32,24 +33,22 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
     used = np.zeros(len(surface.vertices), bool)
     for faces in surface.faces:
         used[faces] = True
-    anchor = owned(surface.vertices[used].min(axis=0))
+    anchor = as_c_array(surface.vertices[used].min(axis=0))
     vertices = np.where(used[:, None], surface.vertices - anchor, 0.0)
-    extent = float(vertices.max())
-    unit = unit_for(extent)
+    unit = unit_for(float(vertices.max()))
     vertices /= unit
     count = _FEWEST_POINTS
     if options.keeps_order:
         triangles = np.vstack([_fans(faces) for faces in surface.faces])
     else:
-        magnitude = extent + float(np.abs(anchor).max())
-        noise = tie_tolerance(magnitude / unit)
         vertices, triangles = _merged(vertices, surface.faces)
         parts = _parts_of(vertices, triangles)
         kept = np.ones(len(parts.areas), bool)
         if options.drop_specks and len(kept) > 1:
             kept = ~_specks_among(parts)
         count = _count_for_thickness(vertices, triangles, parts, kept)
-        triangles = _in_order(vertices, triangles[kept[parts.of_face]], noise)
+        magnitude = float(np.abs(anchor).max()) / unit
+        triangles = _in_order(vertices, triangles[kept[parts.of_face]], magnitude)
 
     areas = _areas(vertices, triangles)
     if not (total := areas.sum()):
@@ -72,17 +71,17 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
     return Spread(offsets * unit, anchor + centroid * unit, radius * unit)
 
 
-def _normals(vertices: Values, triangles: Longs) -> Values:
+def _normals(vertices: Values, triangles: Int64Array) -> Values:
     """Return vectors as long as twice the triangles' areas."""
     a, b, c = (vertices.take(corner, axis=0) for corner in triangles.T)
     return np.cross(b - a, c - a)
 
 
-def _areas(vertices: Values, triangles: Longs) -> Values:
+def _areas(vertices: Values, triangles: Int64Array) -> Values:
     return np.linalg.norm(_normals(vertices, triangles), axis=1) / 2
 
 
-def _centroid(vertices: Values, triangles: Longs, areas: Values) -> Values:
+def _centroid(vertices: Values, triangles: Int64Array, areas: Values) -> Values:
     weights = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
     return weights @ vertices / weights.sum()
 
@@ -90,7 +89,7 @@ def _centroid(vertices: Values, triangles: Longs, areas: Values) -> Values:
 # From faces as they were stored to triangles that depend on the surface alone
 
 
-def _merged(vertices: Values, tables: list[Longs]) -> tuple[Values, Longs]:
+def _merged(vertices: Values, tables: list[Int64Array]) -> tuple[Values, Int64Array]:
     """Return distinct vertices in lexicographic order, and distinct triangles."""
     rounded = np.rint(vertices * 2.0**32)  # This closes a seam, such as at sin(2π).
     order = lexicographic_order(rounded)
@@ -98,23 +97,23 @@ def _merged(vertices: Values, tables: list[Longs]) -> tuple[Values, Longs]:
     numbers = np.empty(len(vertices), np.int64)
     numbers[order] = fresh.cumsum() - 1
     vertices = vertices[order[fresh]]
-    triangles = [_triangles(vertices, numbers[faces]) for faces in tables]
-    triangles = _sorted_rows(np.vstack(triangles))
-    keep = np.diff(triangles, axis=1).all(axis=1)
-    keep[1:] &= np.diff(triangles, axis=0).any(axis=1)
+    parts = [_triangles(vertices, numbers[faces]) for faces in tables]
+    triangles = _sorted_rows(np.vstack(parts))
+    keep = np.diff(triangles, axis=0, prepend=-1).any(axis=1)
+    keep &= np.diff(triangles, axis=1).all(axis=1)
     return vertices, triangles[keep]
 
 
-def _sorted_rows(triangles: Longs) -> Longs:
+def _sorted_rows(triangles: Int64Array) -> Int64Array:
     triangles = np.sort(triangles, axis=1)
     return triangles[np.lexsort([triangles[:, 2], triangles[:, :2] @ [2**32, 1]])]
 
 
-def _fans(faces: Longs) -> Longs:
+def _fans(faces: Int64Array) -> Int64Array:
     return np.vstack([faces[:, [0, k - 1, k]] for k in range(2, faces.shape[1])])
 
 
-def _triangles(vertices: Values, faces: Longs) -> Longs:
+def _triangles(vertices: Values, faces: Int64Array) -> Int64Array:
     """Cut faces into triangles, whatever their first corners and their winding."""
     n_corners = faces.shape[1]
     if n_corners == 3:
@@ -133,7 +132,7 @@ def _triangles(vertices: Values, faces: Longs) -> Longs:
     return np.vstack([_fans(faces[~folded]), *clipped])
 
 
-def _clip_ears(vertices: Values, face: Longs, normal: Values) -> Longs:
+def _clip_ears(vertices: Values, face: Int64Array, normal: Values) -> Int64Array:
     """Cut a face that is not convex, by taking off one corner after another."""
     triangles, corners, k, n_tried = [], face.tolist(), 0, 0
     while len(corners) > 3:
@@ -152,18 +151,23 @@ def _clip_ears(vertices: Values, face: Longs, normal: Values) -> Longs:
     return np.array([*triangles, corners])
 
 
-def _in_order(vertices: Values, triangles: Longs, noise: float) -> Longs:
+def _in_order(vertices: Values, triangles: Int64Array, magnitude: float) -> Int64Array:
     """Order faces and corners by what a rotation keeps, and then by coordinates."""
     areas = _areas(vertices, triangles)
     if not areas.any():
         return triangles
     distances = np.linalg.norm(vertices - _centroid(vertices, triangles, areas), axis=1)
     around = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
-    order = np.lexsort([_levels(around, noise), _levels(distances, noise)])
-    return order[_sorted_rows(order.argsort()[triangles])]
+    used = np.flatnonzero(around)
+    extent = distances[used].max()
+    noise = tie_tolerance(extent, magnitude)
+    keys = _levels(around[used], noise * extent), _levels(distances[used], noise)
+    order, ranks = used[np.lexsort(keys)], np.zeros(len(vertices), np.int64)
+    ranks[order] = np.arange(len(order))
+    return order[_sorted_rows(ranks[triangles[areas > 0]])]
 
 
-def _levels(values: Values, noise: float) -> Longs:
+def _levels(values: Numbers, noise: float) -> Int64Array:
     """Rank values, with one rank for those that only rounding tells apart."""
     order = values.argsort()
     levels = np.zeros(len(values), np.int64)
@@ -174,7 +178,7 @@ def _levels(values: Values, noise: float) -> Longs:
 # Parts, specks and thickness
 
 
-def _parts_of(vertices: Values, triangles: Longs) -> _Parts:
+def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
     """Join the triangles, whose corners ascend, along edges that just two share."""
     n = len(triangles)
     edges = (triangles[:, [0, 1, 0]] * len(vertices) + triangles[:, [1, 2, 2]]).ravel()
@@ -199,7 +203,7 @@ def _parts_of(vertices: Values, triangles: Longs) -> _Parts:
     pairs, uses = np.unique(pairs, axis=0, return_counts=True)
     volumes[pairs[uses % 2 == 1, 0]] = 0.0
     areas = np.bincount(of_face, np.linalg.norm(normals, axis=1) / 2)
-    return _Parts(of_face, owned(areas), volumes)
+    return _Parts(of_face, as_c_array(areas), volumes)
 
 
 def _specks_among(parts: _Parts) -> Flags:
@@ -213,7 +217,7 @@ def _specks_among(parts: _Parts) -> Flags:
 
 
 def _count_for_thickness(
-    vertices: Values, triangles: Longs, parts: _Parts, kept: Flags
+    vertices: Values, triangles: Int64Array, parts: _Parts, kept: Flags
 ) -> int:
     """Return enough points to keep the two walls of a thin solid apart."""
     if not (kept.any() and parts.volumes[kept].all()):
@@ -227,7 +231,7 @@ def _count_for_thickness(
     return round(min(max(wanted, _FEWEST_POINTS), _MOST_POINTS))
 
 
-def _are_cavities(vertices: Values, triangles: Longs, parts: _Parts) -> Flags:
+def _are_cavities(vertices: Values, triangles: Int64Array, parts: _Parts) -> Flags:
     """Mark the closed parts that lie inside an odd number of others."""
     order = parts.of_face.argsort(kind="stable")
     faces = np.split(triangles[order], np.bincount(parts.of_face).cumsum()[:-1])

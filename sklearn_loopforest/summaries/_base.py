@@ -1,10 +1,11 @@
 """The base class of all summaries."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from copy import copy, deepcopy
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +13,36 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.types import Int64Array, Objects, Values
 from .._cycles import Cycle
-from .._forest import Bar, PersistenceForest
-from .._samples import Items, Samples, sample_tags
-from .._types import Longs, Objects, Values, owned
-from .._utils import Stored, check_choice
+from .._forest import Dataset, PersistenceForest, Reader, forest_of
+from .._input import (
+    Items,
+    Samples,
+    check_column_name,
+    check_workers,
+    classes_of,
+    items_of,
+    rereadable,
+    sample_tags,
+)
+from .._storage import Stored
+from .._utils import check_choice, is_overridden, warn
 from ..complexes import Space
+from ..exceptions import DataWarning, GridWarning
 from ..filtrations import Filtration, FiltrationLike, allows_nan
-from ._explain import decisive_bars
-from ._rows import in_column_order
-from ._runner import fit_summaries, reader_for, transform_summaries
-from ._scaling import SCALINGS, Blocks, Scaler, Scaling
+from ._explain import decisive_cycles
+from ._grid import Survey
+from ._runner import Demands, Results, in_column_order, measure_all
+from ._scaling import (
+    SCALINGS,
+    Blocks,
+    Scaler,
+    Scaling,
+    UsualSizes,
+    learn_scaler,
+    learn_sizes,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,15 +117,18 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     n_jobs: int | None = None
     verbose: int = 0
 
-    _lf_scaler: Scaler
     filtration_: Filtration | None
     dimension_: int
-    _lf_sizes: tuple[Any, ...] | None = None
-    _lf_space: tuple[Any, ...]
-    _lf_fitted_params: dict[str, Any]
-    _lf_on_grid: ClassVar[bool] = False
-    _lf_knows_widths: ClassVar[bool] = False  # Then it knows them before `learn`.
-    _lf_width_params: ClassVar[str] = "the number of columns"
+    _lf_params: dict[str, Any]  # as they were in `fit`
+    _lf_space: Space
+    _lf_scaler: Scaler
+    _lf_usual_sizes: UsualSizes | None
+    _lf_stored: ClassVar[dict[str, tuple[str, Any]]] = {
+        "lf:params": ("_lf_params", None),
+        "lf:space": ("_lf_space", Space),
+        "lf:scaler": ("_lf_scaler", Scaler),
+        "lf:usual_sizes": ("_lf_usual_sizes", UsualSizes),
+    }
 
     def __init__(
         self,
@@ -144,7 +167,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         """Turn one sample's measure into its row. By default the measure is the row."""
         return measured
 
-    def rows_without(self, measured: Any, bars: Longs) -> ArrayLike | None:
+    def rows_without(self, measured: Any, bars: Int64Array) -> ArrayLike | None:
         """Return for each of these indices into ``forest.bars`` the row without it.
 
         The default is None, which says that the row is not made of single bars.
@@ -165,11 +188,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
         By default it is that of the bar without which the column changes most.
         """
-        bars = decisive_bars(self, measured, len(forest.bars), columns)
-        return [
-            None if bar < 0 else self._lf_cycle_of(forest.bars[bar], column)
-            for bar, column in zip(bars, columns, strict=True)
-        ]
+        return decisive_cycles(
+            self, forest, measured, columns, lambda bar, _: bar.cycle()
+        )
 
     @property
     def part(self) -> str:
@@ -196,12 +217,15 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
             Until the next ``fit`` it keeps to the parameters that it has now. Only
             `n_jobs` and `verbose` take effect as soon as they are set.
         """
-        fit_summaries([self], X, y, self.n_jobs, self.verbose, needs_rows=False)
+        self._lf_fit_together([self], X, y, self.n_jobs, self.verbose, needs_rows=False)
         return self
 
-    def fit_transform(self, X: Samples, y: Any = None) -> Values:
+    def fit_transform(self, X: Samples, y: Any = None, **params: Any) -> Values:
         """Do ``fit(X, y).transform(X)``, but build each forest only once."""
-        return fit_summaries([self], X, y, self.n_jobs, self.verbose)[0]
+        is_changed = is_overridden(self, "fit", "transform")
+        if params or (is_changed and not is_overridden(self, "fit_transform")):
+            return super().fit_transform(rereadable(X), y, **params)
+        return self._lf_fit_together([self], X, y, self.n_jobs, self.verbose)[0]
 
     def transform(self, X: Samples) -> Values:
         """Compute the features.
@@ -216,15 +240,14 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         ndarray of shape (n_samples, n_features)
             The columns go block by block. No row depends on the other samples.
         """
-        return transform_summaries([self], X, self.n_jobs, self.verbose)[0]
+        return self._lf_transform_together([self], X, self.n_jobs, self.verbose)[0]
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Objects:
         """Return the names of the columns."""
         fitted = self.as_fitted()
-        if (width := sum(fitted._lf_widths())) > _MOST_NAMES:
-            raise ValueError(
-                f"{width:,} names are too many. Lower {self._lf_width_params}."
-            )
+        blocks = fitted._lf_blocks()
+        if (width := sum(blocks.widths)) > _MOST_NAMES:
+            raise ValueError(f"{width:,} names are too many. Lower {blocks.lower}.")
         return np.fromiter(chain.from_iterable(fitted.blocks().values()), dtype=object)
 
     @property
@@ -256,71 +279,140 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         """Return a copy with the parameters of the last fit, whatever was set since."""
         check_is_fitted(self)
         twin = copy(self)
-        twin.__dict__.update(self._lf_fitted_params)
+        twin.__dict__.update(self._lf_params)
         return twin
 
     def forest_of(self, sample: Any) -> PersistenceForest:
         """Check one sample and build its forest, as :meth:`transform` does."""
-        return reader_for(self).forest_of(sample)
+        return forest_of(sample, self.__reader())
 
     def scale(self, rows: ArrayLike, center: bool = True) -> Values:
         """Turn results of :meth:`row` into features, or stop short of centring them."""
-        check_is_fitted(self)
         fitted = self.as_fitted()
-        scaled = fitted._lf_as_array(rows)
-        self._lf_scaler.apply(scaled.reshape(-1, sum(fitted._lf_widths())), center)
+        scaled, blocks = in_column_order(rows, fitted), fitted._lf_blocks()
+        self._lf_scaler.apply(scaled.reshape(-1, sum(blocks.widths)), blocks, center)
         return scaled
+
+    # The work, for one summary or for all those of a union
+
+    @staticmethod
+    def _lf_fit_together(
+        summaries: Sequence["Summary"],
+        X: Samples,
+        y: Any,
+        n_jobs: int | None,
+        verbose: int,
+        needs_rows: bool = True,
+    ) -> list[Any]:
+        """Fit the summaries, and return their features. A failure changes none."""
+        drafts = [summary.__draft(X) for summary in summaries]
+        data = Dataset(items_of(X), [draft.__reader() for draft in drafts])
+        for draft, choice in zip(drafts, data.choices, strict=True):
+            draft._lf_prepare(data.readers[choice])
+        results = measure_all(drafts, data, n_jobs, verbose, True, needs_rows)
+        features = [
+            draft.__learn(each, data.items, y, n_jobs)
+            for draft, each in zip(drafts, results, strict=True)
+        ]
+        for summary, draft in zip(summaries, drafts, strict=True):
+            summary.__dict__ = (
+                draft.__dict__
+            )  # Ctrl-C cannot come halfway through this.
+        return features
+
+    def __draft(self, X: Samples) -> Self:
+        """Return an unfitted copy with checked parameters."""
+        draft = copy(self)
+        draft.__dict__.pop("_lf_params", None)
+        draft._lf_check_params()
+        check_workers(draft)
+        check_column_name(draft, X, reset=True)
+        return draft
+
+    def __learn(
+        self, results: Results, items: Items, y: Any, n_jobs: int | None
+    ) -> Any:
+        """Learn from the measures, make their rows, and scale those."""
+        if results.waits:
+            self.learn(results.measures(), y)
+        params = self.get_params(deep=False)
+        self._lf_params = {
+            k: deepcopy(params[k]) for k in params.keys() - {"n_jobs", "verbose"}
+        }
+        self._lf_review(results.survey(), items, training=True)
+
+        rows = results.rows(n_jobs)
+        if rows is None and items.length:  # The measures were too large to keep.
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                (again,) = measure_all(
+                    [self], Dataset(items, [self.__reader()]), n_jobs, 0
+                )
+            rows = again.rows(n_jobs)
+
+        blocks, census = self._lf_blocks(), results.census
+        self._lf_usual_sizes = (
+            None if all(blocks.unitless) else learn_sizes(census.sizes)
+        )
+        self._lf_scaler = Scaler()
+        if rows is not None:
+            targets = classes_of(y, len(rows)) if self.scaling == "supervised" else ()
+            n_points = float(np.median(census.n_points))
+            self._lf_scaler = learn_scaler(
+                self.scaling, blocks, rows, n_points, targets
+            )
+        return rows
+
+    @staticmethod
+    def _lf_transform_together(
+        summaries: Sequence["Summary"], X: Samples, n_jobs: int | None, verbose: int
+    ) -> list[Values]:
+        for summary in summaries:
+            check_workers(summary)
+            check_column_name(summary, X, reset=False)
+        fitted = [summary.as_fitted() for summary in summaries]
+        data = Dataset(items_of(X), [summary.__reader() for summary in fitted])
+        features, has_warned = [], False
+        for summary, each in zip(
+            fitted, measure_all(fitted, data, n_jobs, verbose), strict=True
+        ):
+            has_warned = has_warned or summary._lf_review(
+                each.survey(), data.items, False
+            )
+            if not has_warned and summary._lf_usual_sizes:
+                has_warned = warn(
+                    summary._lf_usual_sizes.warning(each.census.sizes), GridWarning
+                )
+            rows = cast(Values, each.rows(n_jobs))
+            features.append(summary._lf_scaler.apply(rows, summary._lf_blocks()))
+        return features
+
+    def __reader(self) -> Reader:
+        if not self.__sklearn_is_fitted__():
+            return Reader.asking_for(self.filtration)
+        return Reader(
+            self.filtration_, self._lf_space, self._lf_params.get("filtration") is None
+        )
 
     # What our own summaries add. A user's subclass may use any other private name.
 
     def _lf_check_params(self) -> None:
         check_choice(self, "scaling", SCALINGS)
 
-    def _lf_prepare(self, space: Space) -> None:
-        """Set the fitted attributes that follow from the samples' space."""
+    def _lf_prepare(self, reader: Reader) -> None:
+        """Set the fitted attributes that follow from what the samples are."""
+        self.filtration_, self._lf_space = reader.filtration, reader.space or Space(2)
+        self.dimension_ = self._lf_space.dimension
 
-    def _lf_must_learn(self) -> bool:
-        """Tell whether the rows of the training samples have to wait for `learn`."""
-        return type(self).learn is not Summary.learn
-
-    def _lf_holds_gil(self) -> bool:
-        return True
-
-    def _lf_widths(self) -> list[int]:
-        return [len(columns) for columns in self.blocks().values()]
-
-    def _lf_as_array(self, rows: Any) -> Values:
-        is_plain = isinstance(rows, np.ndarray)
-        return owned(rows) if is_plain else in_column_order(rows, self.blocks())
+    def _lf_demands(self) -> Demands:
+        return Demands(must_learn=is_overridden(self, "learn"))
 
     def _lf_blocks(self) -> Blocks:
-        widths = self._lf_widths()
-        return Blocks(widths, [False] * len(widths), self._lf_on_grid)
+        widths = [len(columns) for columns in self.blocks().values()]
+        return Blocks(widths, [False] * len(widths))
 
-    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
-        """Return the cycle of a bar that a column measures."""
-        return bar.cycle()
-
-    def _lf_shrink(self, measured: Any, allowance: int) -> tuple[Any, int]:
-        """Prune a measure that exceeds `allowance` bytes. Also return its bytes."""
-        return deepcopy(measured), 0  # The next sample may overwrite a user's buffer.
-
-    def _lf_digest(self, measured: Any) -> Any:
-        """Return the small part of a measure that `learn` and `_lf_review` need."""
-
-    def _lf_review(self, digests: list[Any], items: Items, training: bool) -> None:
-        """Warn if the samples do not suit the summary."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
-        if "_lf_scaler" in state:
-            state["_lf_scaler"] = tuple(self._lf_scaler)
-        return state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if hasattr(self, "_lf_scaler"):
-            self._lf_scaler = Scaler(*self._lf_scaler)
+    def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
+        """Warn if the samples do not suit the summary, and tell whether that was so."""
+        return False
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
@@ -328,7 +420,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         return twin
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_lf_fitted_params")
+        return hasattr(self, "_lf_params")
 
     def __sklearn_tags__(self) -> Tags:
         tags = sample_tags(super().__sklearn_tags__())

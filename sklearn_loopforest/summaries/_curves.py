@@ -1,21 +1,30 @@
 """The transformer from samples to generalized Betti curves."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
+from .._core.arrays import whole
+from .._core.profiles import Profiles
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Channels, Cycle
-from .._forest import Bar, PersistenceForest, slack
-from .._profiles import Profiles, sum_profiles
-from .._types import Longs, Values, owned
+from .._forest import Bar, PersistenceForest, as_batch
 from .._utils import check_choice
-from ..complexes import Space
+from ..complexes import Forests, Space
 from ..filtrations import FiltrationLike
-from ..functionals import Functional, FunctionalsLike, resolve_functionals
-from ._functional import Measured, numbered
-from ._grid import Spacing
-from ._gridded import GriddedSummary
-from ._scaling import Scaling
+from ..functionals import (
+    Functional,
+    FunctionalSet,
+    FunctionalsLike,
+    resolve_functionals,
+)
+from ._explain import decisive_cycles
+from ._functional import blocks_of, is_block_signed, named_columns, numbered
+from ._grid import Spacing, Survey
+from ._gridded import GriddedSummary, measure_on_grid
+from ._runner import Demands, Measured
+from ._scaling import Blocks, Scaling
 
 
 class GeneralizedCurve(GriddedSummary):
@@ -67,8 +76,6 @@ class GeneralizedCurve(GriddedSummary):
     (array([[2., 1., 1., 3., 2., 2.]]), array([1., 3., 5.]))
     """
 
-    _lf_width_params = "resolution"
-
     def __init__(
         self,
         functional: FunctionalsLike = "auto",
@@ -101,64 +108,94 @@ class GeneralizedCurve(GriddedSummary):
         return "channels" if self.region == "channels" else "hole"
 
     def measure(self, forest: PersistenceForest) -> Measured:
-        if self.region == "holes" or forest._tree.complex.blank:
-            measured = super().measure(forest)
+        forests = as_batch(forest)
+        if self.region == "channels" and forests.complex.facts.n_points.any():
+            measured = self.__measure_channels(forests)
         else:
-            measured = self._lf_measure_channels(forest)
+            measured = measure_on_grid(self, forests, nonnegative=False)
         # Curves jump at events, so a radius within rounding of one must count as on it.
-        _, starts, deaths, _, _ = profiles = measured.values
-        if forest._noise is not None:
-            starts, deaths = (x - slack(x, forest._noise) for x in (starts, deaths))
-            measured.values = profiles._replace(starts=starts, deaths=deaths)
+        offsets, starts, deaths, _, bar_starts, _ = profiles = measured.values
+        measured.values = profiles._replace(
+            starts=starts - forests.slack(starts, offsets[bar_starts]),
+            deaths=deaths - forests.slack(deaths, bar_starts),
+        )
         return measured
 
-    def _lf_measure_channels(self, forest: PersistenceForest) -> Measured:
+    def __measure_channels(self, crystal: Forests) -> Measured:
         # The channels are measured like one bar, which lasts until the last one closes.
-        channels = Channels(forest._tree)
+        channels, functionals = (
+            Channels(crystal),
+            FunctionalSet(self.functionals_, self.signed),
+        )
         regions = np.arange(len(channels.parents), dtype=np.int32)[::-1].copy()
-        values = self._lf_functionals.measure_unchecked(channels, regions)
+        values = functionals.measure_unchecked(channels, regions)
         if not (finite := np.isfinite(values)).all():  # A ratio may lack any walls.
             values[~finite & (channels.cycle_sizes(False)[regions] == 0)] = 0.0
-        offsets = np.array([0, len(regions)], np.int32)
         low, high = channels.span
+        offsets = np.array([0, len(regions)], np.int32)
         profiles = Profiles(
-            offsets, channels.radii[regions], owned([high]), values, 0.0
+            offsets,
+            channels.radii[regions],
+            np.array([high]),
+            values,
+            whole(1),
+            np.zeros(1),
         )
         if low == high:  # In a simple lattice all close at once. Show their way there.
             low = high - (abs(high) or 1.0)
-        if survey := self._lf_survey(forest):
-            meets_grid = self.grid_range is None or self.grid_range[0] < high
-            survey = survey._replace(meets_grid=meets_grid, ordinary=None)
-        return Measured(profiles, (low, high), survey)
+        survey = Survey(
+            spans=np.array([[low, high]]),
+            ordinary=np.full((1, 2), np.nan),
+            meets_grid=[self.grid_range is None or self.grid_range[0] < high],
+            sizes=crystal.complex.facts.sizes,
+            diagrams=[
+                np.column_stack(crystal.bars.longer_than(self.min_persistence)[:2])
+            ],
+        )
+        return Measured(
+            profiles,
+            survey if not self.__sklearn_is_fitted__() else Survey(survey.spans),
+        )
+
+    def blocks(self) -> dict[str, list[str]]:
+        word = "channels_grid" if self.region == "channels" else "grid"
+        return named_columns(self._lf_labels, numbered(word, self.resolution))
 
     def row(self, measured: Measured) -> Values:
-        grid = owned(self.grid_)
-        sums = owned(sum_profiles(measured.values, grid))
+        grid = as_c_array(self.grid_)
+        sums = as_c_array(measured.values.sums(grid))
         if self.region == "channels":
-            self._lf_functionals.check(sums, grid, np.arange(len(grid), dtype=np.int32))
+            points = np.arange(len(grid), dtype=np.int32)
+            FunctionalSet(self.functionals_, self.signed).check(sums[0], grid, points)
         return sums.reshape(-1)
 
-    def rows_without(self, measured: Measured, bars: Longs) -> Values | None:
+    def rows_without(self, measured: Measured, bars: Int64Array) -> Values | None:
         if self.region == "channels":
             return None
         if measured.explained is None:
-            measured.explained = measured.in_public_order(), self.row(measured)
-        profiles, whole = measured.explained
-        rows, grid = np.tile(whole, (len(bars), 1)), owned(self.grid_)
+            measured.explained = self.row(measured)
+        profiles, grid = measured.values, as_c_array(self.grid_)
+        rows = np.tile(measured.explained, (len(bars), 1))
         for row, bar in zip(rows, bars, strict=True):
             if bar < len(profiles.deaths):
-                row -= sum_profiles(profiles, grid, np.array([bar])).ravel()
+                row -= profiles._replace(bar_starts=bar + whole(1)).sums(grid).ravel()
         return rows
 
-    def bars_that_count(self, measured: Measured) -> Longs:
-        profiles = measured.in_public_order()
-        first, stop = self.grid_.searchsorted([profiles.births, profiles.deaths])
+    def bars_that_count(self, measured: Measured) -> Int64Array:
+        first, stop = self.grid_.searchsorted(
+            [measured.values.births, measured.values.deaths]
+        )
         return np.flatnonzero(first < stop)
 
-    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
-        block, point = divmod(column, self.resolution)
-        radius = max(bar.birth, self.grid_[point])  # It may be earlier by rounding.
-        return bar.cycle(radius, self._lf_is_signed(block))
+    def cycles_behind(
+        self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
+    ) -> list[Cycle | None]:
+        def cycle_of(bar: Bar, column: int) -> Cycle:
+            block, point = divmod(column, self.resolution)
+            radius = max(bar.birth, self.grid_[point])  # It may be earlier by rounding.
+            return bar.cycle(radius, is_block_signed(self, block))
+
+        return decisive_cycles(self, forest, measured, columns, cycle_of)
 
     def _lf_check_params(self) -> None:
         check_choice(self, "region", ("holes", "channels"))
@@ -173,9 +210,14 @@ class GeneralizedCurve(GriddedSummary):
             )
         return resolve_functionals(self.functional, space, sums=channels)
 
-    def _lf_widths(self) -> list[int]:
-        return [int(self.resolution)] * len(self.functionals_)
+    def _lf_demands(self) -> Demands:
+        demands = super()._lf_demands()
+        return demands._replace(
+            takes_batches=demands.takes_batches and self.region == "holes"
+        )
 
-    def _lf_endings(self) -> list[str]:
-        word = "channels_grid" if self.region == "channels" else "grid"
-        return numbered(word, self.resolution)
+    def _lf_blocks(self) -> Blocks:
+        blocks = blocks_of(self, int(self.resolution), "resolution")
+        # A crystal's curves go by density, which has a unit.
+        unitless = [each and not self._lf_space.periodic for each in blocks.unitless]
+        return blocks._replace(unitless=unitless, on_grid=True)

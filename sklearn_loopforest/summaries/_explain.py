@@ -1,17 +1,18 @@
 """Trace features back to the bars that made them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest
-from .._samples import as_numbers
-from .._types import Values
+from .._input import as_numbers
 from ..functionals import Functional
+from ._runner import in_column_order
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -114,25 +115,32 @@ def _aligned(weights: Any, names: Sequence[str]) -> Any:
     return weights[[found[0] + name for name in names]]
 
 
-def decisive_bars(
-    summary: "Summary", measured: Any, n_bars: int, columns: Sequence[int]
-) -> list[int]:
-    """Return for each column the bar without which it changes most, or -1 for none."""
-    row = summary._lf_as_array(summary.row(measured)).ravel()
+def decisive_cycles(
+    summary: "Summary",
+    forest: PersistenceForest,
+    measured: Any,
+    columns: Sequence[int],
+    cycle_of: Callable[[Bar, int], Cycle | None],
+) -> list[Cycle | None]:
+    """Return for each column a cycle of the bar without which it changes most."""
+    row = in_column_order(summary.row(measured), summary).ravel()
     largest, found = np.zeros(len(columns)), np.full(len(columns), -1)
     listed = summary.bars_that_count(measured)
-    bars = np.arange(n_bars) if listed is None else np.asarray(listed)
+    bars = np.arange(len(forest.bars)) if listed is None else np.asarray(listed)
     size = max(1, _BATCH_VALUES // len(row))
     for start in range(0, len(bars), size):
         batch = bars[start : start + size]
         if (rows := summary.rows_without(measured, batch)) is None:
             break
-        rows = summary._lf_as_array(rows).reshape(len(batch), -1)
+        rows = in_column_order(rows, summary).reshape(len(batch), -1)
         changes = np.abs(rows - row)[:, columns]
         larger = changes.max(axis=0) > largest
         found[larger] = batch[changes.argmax(axis=0)][larger]
         largest[larger] = changes.max(axis=0)[larger]
-    return found.tolist()
+    return [
+        None if bar < 0 else cycle_of(forest.bars[bar], column)
+        for bar, column in zip(found.tolist(), columns, strict=True)
+    ]
 
 
 def window_of(bar: Bar, radius: float) -> tuple[float, float]:

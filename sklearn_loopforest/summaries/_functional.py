@@ -1,55 +1,37 @@
 """What our summaries share: they have one block of columns for each functional."""
 
-import math
-from abc import abstractmethod
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._compile import compiled
-from .._forest import PersistenceForest
-from .._profiles import Profiles, measure_profiles
-from .._samples import Items
-from .._sweep import reordered
-from .._types import Values
-from .._utils import check_flag, check_real, warn
-from ..complexes import Space
+from .._core.bars import Bars
+from .._core.profiles import Profiles
+from .._core.types import Values
+from .._cycles import HoleGeometry
+from .._forest import Reader
+from .._input import Items
+from .._utils import check_flag, check_real, is_overridden, warn
+from ..complexes import Forests, Space
 from ..exceptions import NoHolesWarning
 from ..functionals import (
     Functional,
     FunctionalSet,
     FunctionalsLike,
+    is_formula,
     listed,
     resolve_functionals,
+    terms_of,
+    traits_of,
     unique_labels,
+    uses_signed_cycles,
 )
 from ._base import Summary
+from ._grid import Survey
+from ._runner import Demands
 from ._scaling import Blocks
-
-
-@dataclass(eq=False, slots=True)
-class Measured:
-    """One sample's measure."""
-
-    values: Any  # These are `Profiles`, unless the summary says otherwise.
-    span: tuple[float, float]  # The radii at which there is most to measure, or NaNs.
-    survey: Any = None  # This is whatever else a grid is learned from.
-    forest: PersistenceForest | None = None  # Only explanations need it.
-    explained: Any = None  # Explanations keep their tables here.
-
-    def in_public_order(self) -> Profiles:
-        """Return the profiles with the bars in the order of ``forest.bars``."""
-        assert self.forest is not None
-        tree, profiles = self.forest._tree, self.values
-        order = tree.public_order()[: len(profiles.deaths)]
-        bars, steps = reordered(tree.bars, order)
-        starts, deaths = profiles.starts[steps], profiles.deaths[order]
-        values = profiles.values.take(steps, axis=1)
-        return Profiles(bars.offsets, starts, deaths, values, profiles.size)
 
 
 class FunctionalSummary(Summary):
@@ -57,14 +39,9 @@ class FunctionalSummary(Summary):
     signed: bool
     min_persistence: float = 0.0
 
-    _lf_knows_widths = True
-    _lf_staircase = False  # A migration sets this to measure all images as staircases.
-    _lf_nonnegative: ClassVar[bool] = False
-    _lf_other_blocks: ClassVar[tuple[str, ...]] = ()  # No functional gets these names.
-
-    def blocks(self) -> dict[str, list[str]]:
-        endings = self._lf_endings()
-        return {name: [f"{name}_{end}" for end in endings] for name in self._lf_labels}
+    functionals_: list[Functional]
+    _lf_labels: list[str]
+    _lf_stored = Summary._lf_stored | {"lf:labels": ("_lf_labels", None)}
 
     def find_blocks(self, functional: FunctionalsLike) -> list[str]:
         """Return the names of the blocks of some functionals, given in any form."""
@@ -74,7 +51,7 @@ class FunctionalSummary(Summary):
             if isinstance(item, str) and item in labels:
                 found.append(item)
                 continue
-            wanted = resolve_functionals(item, Space(*self._lf_space))
+            wanted = resolve_functionals(item, self._lf_space)
             known = [each for each in wanted if each in self.functionals_]
             if not known:
                 raise ValueError(f"The estimator has no {item!r}. It has {labels}.")
@@ -82,10 +59,6 @@ class FunctionalSummary(Summary):
         if not found:
             raise ValueError(f"functional is an empty list. Choose from {labels}.")
         return found
-
-    @abstractmethod
-    def _lf_endings(self) -> list[str]:
-        """Name the columns of one functional."""
 
     def _lf_resolve(self, space: Space | None) -> list[Functional]:
         return resolve_functionals(self.functional, space)
@@ -96,71 +69,58 @@ class FunctionalSummary(Summary):
         check_real(self, "min_persistence", 0)
         self._lf_resolve(None)
 
-    def _lf_prepare(self, space: Space) -> None:
-        self.functionals_: list[Functional] = clone(self._lf_resolve(space))
-        self._lf_labels = unique_labels(self.functionals_, self._lf_other_blocks)
-        self.__dict__.pop("_lf_functionals", None)
-        self.__dict__.pop("_lf_staircase", None)
+    def _lf_prepare(self, reader: Reader, taken: Sequence[str] = ()) -> None:
+        super()._lf_prepare(reader)
+        self.functionals_ = clone(self._lf_resolve(self._lf_space))
+        self._lf_labels = unique_labels(self.functionals_, taken)
 
-    @cached_property
-    def _lf_functionals(self) -> FunctionalSet:
-        signed = getattr(self, "_lf_fitted_params", {}).get("signed", self.signed)
-        space = Space(*self._lf_space)
-        return FunctionalSet(self.functionals_, signed, space, self._lf_nonnegative)
+    def _lf_demands(self) -> Demands:
+        is_ours = not is_overridden(self, "measure", "learn", "row")
+        terms = chain.from_iterable(map(terms_of, self.functionals_))
+        in_python = not (is_ours and all(map(is_formula, terms)))
+        return (
+            super()._lf_demands()._replace(takes_batches=is_ours, in_python=in_python)
+        )
 
-    def _lf_measure_bars(
-        self, forest: PersistenceForest, size: float | None
-    ) -> Measured:
-        tree, shortest = forest._tree, float(self.min_persistence)
-        if self._lf_staircase:
-            tree = tree._replace(complex=tree.complex.as_staircase())
-        profiles = measure_profiles(tree, self._lf_functionals, shortest, size)
-        span = _span(tree.bars.births, tree.bars.deaths, len(profiles.deaths))
-        return Measured(profiles, span, forest=forest)
+    def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
+        if not (training and survey and np.isnan(survey.spans).all()):
+            return False
+        longer = " longer than min_persistence" if self.min_persistence else ""
+        message = f"No training sample has a hole{longer}, so all features are zero."
+        return warn(message, NoHolesWarning)
 
-    def _lf_blocks(self) -> Blocks:
-        blocks = super()._lf_blocks()
-        unitless = [each._lf_is_unitless() for each in self.functionals_]
-        unitless += [False] * len(self._lf_other_blocks)
-        return blocks._replace(unitless=unitless)
 
-    def _lf_is_signed(self, block: int) -> bool:
-        """Tell whether the functional of a block measures signed cycles."""
-        signed = self._lf_functionals.signed
-        return self.functionals_[block]._lf_uses_signed_cycles(signed)
+def blocks_of(summary: FunctionalSummary, width: int, lower: str) -> Blocks:
+    """Describe blocks of one width, unless a subclass has named others."""
+    if is_overridden(summary, "blocks"):
+        return Summary._lf_blocks(summary)
+    unitless = [not traits_of(each).has_unit for each in summary.functionals_]
+    return Blocks([width] * len(unitless), unitless, lower=lower)
 
-    def _lf_holds_gil(self) -> bool:
-        return self._lf_functionals.holds_gil
 
-    def _lf_digest(self, measured: Measured) -> Measured:
-        return Measured(None, measured.span, measured.survey)
+def measure_bars(
+    summary: FunctionalSummary,
+    forests: Forests,
+    sizes: Values,
+    nonnegative: bool = False,
+) -> tuple[Bars, Profiles]:
+    """Measure every step of the bars that are longer than `min_persistence`."""
+    bars, geometry = (
+        forests.bars.longer_than(summary.min_persistence),
+        HoleGeometry(forests),
+    )
+    geometry.is_smooth &= summary._lf_space.boundary != "staircase"
+    functionals = FunctionalSet(summary.functionals_, summary.signed, nonnegative)
+    return bars, Profiles.along(bars, functionals.measure(geometry, bars.steps), sizes)
 
-    def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
-        if training and all(math.isnan(digest.span[0]) for digest in digests):
-            longer = " longer than min_persistence" if self.min_persistence else ""
-            warn(
-                f"No training sample has a hole{longer}, so all features are zero.",
-                NoHolesWarning,
-            )
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
-        state.pop("_lf_functionals", None)
-        return state
+def is_block_signed(summary: FunctionalSummary, block: int) -> bool:
+    return uses_signed_cycles(summary.functionals_[block], summary.signed)
 
 
 def numbered(word: str, count: int) -> list[str]:
     return [f"{word}{k:0{len(str(count - 1))}}" for k in range(count)]
 
 
-@compiled
-def _span(births: Values, deaths: Values, n_bars: int) -> tuple[float, float]:
-    """Return the range of the bars that are at least 1% as long as the first."""
-    if not n_bars:
-        return np.nan, np.nan
-    low, high = births[0], deaths[0]
-    for bar in range(1, n_bars):
-        if deaths[bar] - births[bar] < 0.01 * (deaths[0] - births[0]):
-            break
-        low, high = min(low, births[bar]), max(high, deaths[bar])
-    return low, high
+def named_columns(names: Sequence[str], endings: Sequence[str]) -> dict[str, list[str]]:
+    return {name: [f"{name}_{ending}" for ending in endings] for name in names}

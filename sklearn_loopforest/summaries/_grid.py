@@ -1,17 +1,122 @@
-"""Where on the axis of radii to sample."""
+"""Where on the axis of radii to sample. Nothing here knows an estimator."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain, compress
 from numbers import Real
-from typing import Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._types import Flags, Values
+from .._core.arrays import counts_of
+from .._core.bars import Bars
+from .._core.types import Flags, Values
 
 Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"] | None
 SPACINGS = "auto", None, "linear", "log", "quantile"
-SHORT = 0.02  # This share of a range is one step of the default grid.
+_SHORT = 0.02  # This share of a range is one step of the default grid.
 _STRETCH = 10  # No real sample that we know of spans over ten times the median.
+
+
+class Survey(NamedTuple):
+    """What some samples say about the grid. After `fit` there are only spans."""
+
+    spans: Values  # For each, the radii at which there is most to measure, or NaNs.
+    # If a stray value makes one bar far longer, the range of the other bars, or NaNs.
+    ordinary: Any = ()
+    meets_grid: Any = ()  # for each batch, whether a given range finds any bar
+    sizes: Any = ()  # of a periodic cell, or 0
+    diagrams: Any = ()  # Only a grid of quantiles needs them.
+
+    @classmethod
+    def join(cls, parts: Sequence["Survey"]) -> "Survey":
+        *arrays, diagrams = zip(*parts, strict=True)
+        return cls._make([*map(np.concatenate, arrays), list(chain(*diagrams))])
+
+
+class LearnedGrid(NamedTuple):
+    radii: Values
+    spacing: str
+    span: tuple[float, float] | None  # This is None if the range was given.
+
+
+def learn_grid(
+    survey: Survey, count: int, spacing: Spacing, given: Any, allows_log: bool
+) -> LearnedGrid:
+    """Place `count` radii, in the `given` range or in a learned one."""
+    kept, log, span = np.ones(len(survey.spans), bool), spacing == "log", None
+    if given is None:
+        spans, _ = _spans_without_extremes(survey)
+        kept = ~_find_strays(spans, log)
+        span = _learn_range(spans[kept]) or (0.01 if log else 0.0, 1.0)
+        spans = spans[kept & ~np.isnan(spans[:, 0])]
+    low, high = span or map(float, given)
+    if spacing == "quantile":
+        weights = 1 / np.where(survey.sizes, survey.sizes, 1)[kept]
+        diagrams = list(compress(survey.diagrams, kept))
+        return LearnedGrid(
+            _quantile_grid(low, high, count, diagrams, weights), spacing, span
+        )
+    if spacing is None and _misses_many(spans, low, high):
+        log = allows_log
+        if not log:  # Each sample gets an equal share of the grid.
+            radii = _quantile_grid(
+                low, high, count, spans[:, None], 1 / np.diff(spans)[:, 0]
+            )
+            return LearnedGrid(radii, "quantile", span)
+    return LearnedGrid(
+        even_grid(low, high, count, log, ends=False), "log" if log else "linear", span
+    )
+
+
+def learning_warning(
+    survey: Survey, log: bool, name: Callable[[int], str]
+) -> str | None:
+    """Say what `learn_grid` has left out."""
+    spans, message = _spans_without_extremes(survey)
+    return _stray_warning(spans, _find_strays(spans, log), name) or message
+
+
+def ordinary_ranges(bars: Bars) -> Values:
+    """Look for bars that spend their life in one step, beyond many short ones."""
+    ranges, lengths = (
+        np.full((len(bars.bar_starts) - 1, 2), np.nan),
+        bars.deaths - bars.births,
+    )
+    samples = np.flatnonzero(counts_of(bars.bar_starts) > 3)
+    firsts, stops = bars.bar_starts[samples], bars.bar_starts[samples + 1]
+    are_short = lengths[(firsts + stops) // 2] <= _SHORT * lengths[firsts]
+    widths = np.diff(bars.starts, append=0.0)
+    widths[bars.offsets[1:] - 1] = bars.deaths - bars.starts[bars.offsets[1:] - 1]
+    are_sudden = (
+        np.maximum.reduceat(widths, bars.offsets[:-1])[firsts] >= 0.9 * lengths[firsts]
+    )
+    for k in np.flatnonzero(are_short & are_sudden):
+        own, limit = slice(firsts[k], stops[k]), _SHORT * lengths[firsts[k]]
+        short = lengths[own] <= limit
+        low, high = bars.births[own][short].min(), bars.deaths[own][short].max()
+        if short.sum() >= 3 and high - low < limit:
+            ranges[samples[k]] = low, high
+    return ranges
+
+
+def _spans_without_extremes(survey: Survey) -> tuple[Values, str | None]:
+    """Return the samples' spans, and a warning if an extreme value was left out.
+
+    A marker of missing data, or a hot pixel, may be in most samples. It makes one bar
+    so long that no point of an even grid would meet the others.
+    """
+    spans, found = survey.spans, ~np.isnan(survey.ordinary[:, 0])
+    if 0 < 2 * found.sum() <= len(spans):
+        reaches = _reaches_of(spans)
+        found &= _SHORT * reaches > np.nanmedian(reaches)
+    if found.sum() <= len(spans) // 20:
+        return spans, None
+    return np.where(found[:, None], survey.ordinary, spans), (
+        f"In {found.sum()} of {len(spans)} samples an extreme value makes a bar that "
+        f"reaches across ({np.nanmin(spans):.6g}, {np.nanmax(spans):.6g}). The grid "
+        "was learned from the other bars. If the value marks missing data, mask it and "
+        'use Cubical(missing="outside"). If that bar is what matters, set grid_range.'
+    )
 
 
 def is_range(grid_range: object) -> bool:
@@ -23,7 +128,7 @@ def is_range(grid_range: object) -> bool:
     )
 
 
-def learn_range(spans: Values) -> tuple[float, float] | None:
+def _learn_range(spans: Values) -> tuple[float, float] | None:
     """Return the range of all but the most extreme spans, if any sample has one."""
     lows, highs = spans[~np.isnan(spans[:, 0])].T
     if not len(lows):
@@ -32,20 +137,20 @@ def learn_range(spans: Values) -> tuple[float, float] | None:
     return float(np.sort(lows)[trim]), float(np.sort(highs)[-1 - trim])
 
 
-def find_strays(spans: Values, log: bool) -> Flags:
+def _find_strays(spans: Values, log: bool) -> Flags:
     """Mark the few samples that would take most of the grid from all the others."""
     strays, holed = np.zeros(len(spans), bool), ~np.isnan(spans[:, 0])
     if holed.any():
         lows, highs = spans[holed].T
         most = max(1, len(lows) // 20)
-        found = _far_above(reaches_of(spans[holed]), _STRETCH, most)
+        found = _far_above(_reaches_of(spans[holed]), _STRETCH, most)
         if log and np.median(lows) > 0:  # There a tiny sample stretches the grid, too.
             found |= _far_above(1 / highs, _STRETCH**2, most - found.sum())
         strays[holed] = found
     return strays
 
 
-def reaches_of(spans: Values) -> Values:
+def _reaches_of(spans: Values) -> Values:
     """Return how long a grid each span needs, if that begins where most spans do."""
     anchor = np.nanmedian(spans[:, 0])
     return np.maximum(spans[:, 1], anchor) - np.minimum(spans[:, 0], anchor)
@@ -57,13 +162,14 @@ def _far_above(values: Values, factor: float, most: int) -> Flags:
     return far if far.sum() <= most else values > factor * np.sort(values)[-1 - most]
 
 
-def misses_many(spans: Values, low: float, high: float) -> bool:
+def _misses_many(spans: Values, low: float, high: float) -> bool:
     """Tell whether over a twentieth of the spans are lost in a range of equal steps."""
     lengths = np.diff(spans)
-    return np.count_nonzero(lengths < SHORT * (high - low)) > max(1, len(lengths) / 20)
+    n_lost = int(np.count_nonzero(lengths < _SHORT * (high - low)))
+    return n_lost > max(1, len(lengths) / 20)
 
 
-def stray_warning(
+def _stray_warning(
     spans: Values, strays: Flags, name: Callable[[int], str]
 ) -> str | None:
     if not strays.any():
@@ -91,7 +197,7 @@ def even_grid(low: float, high: float, count: int, log: bool, ends: bool) -> Val
     return low * (high / low) ** shares if log else low + (high - low) * shares
 
 
-def quantile_grid(
+def _quantile_grid(
     low: float,
     high: float,
     count: int,
@@ -126,4 +232,15 @@ def off_grid_warning(spans: Values, low: float, high: float) -> str | None:
         f"their bars typically span ({np.median(lows):.4g}, {np.median(highs):.4g}), "
         f"and the grid ({low:.4g}, {high:.4g}). Are they in other units than the "
         "training data?"
+    )
+
+
+def missed_warning(spans: Values, low: float, high: float) -> str | None:
+    if np.isnan(spans).all():
+        return None
+    return (
+        f"The grid of grid_range=({low:.4g}, {high:.4g}) misses every bar of the "
+        "training samples, so all their features are zero. The bars span "
+        f"({np.nanmin(spans):.4g}, {np.nanmax(spans):.4g}). Check the units, raise "
+        "resolution, or let the grid be learned."
     )

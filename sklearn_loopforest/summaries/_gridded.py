@@ -1,44 +1,33 @@
 """What the summaries on a grid of radii share: they learn it, and they review it."""
 
-from itertools import compress
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from .._forest import PersistenceForest, slack
-from .._samples import Items
-from .._sweep import Bars
-from .._types import Values
-from .._utils import check_choice, check_integer, check_output_size, refuse, warn
-from ..complexes import Space
+from .._core.memory import check_output_size
+from .._core.profiles import spans_of
+from .._forest import Reader
+from .._input import Items
+from .._utils import check_choice, check_integer, refuse, warn
+from ..complexes import Forests
 from ..exceptions import GridWarning
 from ..filtrations import Alpha, DelaunayCech
-from ._functional import FunctionalSummary, Measured
+from ._functional import FunctionalSummary, measure_bars
 from ._grid import (
-    SHORT,
     SPACINGS,
     Spacing,
+    Survey,
     even_grid,
-    find_strays,
     is_range,
-    learn_range,
-    misses_many,
+    learn_grid,
+    learning_warning,
+    missed_warning,
     off_grid_warning,
-    quantile_grid,
-    reaches_of,
-    stray_warning,
+    ordinary_ranges,
 )
-from ._scaling import Blocks, chosen_scaling
-
-
-class Survey(NamedTuple):
-    """What one sample says about the grid, besides its span."""
-
-    size: float  # This is that of a periodic cell, or 0.
-    diagram: Values | None  # Only a grid of quantiles needs it.
-    meets_grid: bool
-    # If a stray value makes one bar far longer, this is the range of the other bars.
-    ordinary: tuple[float, float] | None
+from ._runner import Demands, Measured
+from ._scaling import chosen_scaling
 
 
 class GriddedSummary(FunctionalSummary):
@@ -48,49 +37,27 @@ class GriddedSummary(FunctionalSummary):
     grid_: Any
     grid_spacing_: str
     _lf_learned_range: tuple[float, float] | None
-
-    _lf_on_grid = True
-
-    def measure(self, forest: PersistenceForest) -> Measured:
-        measured = self._lf_measure_bars(forest, forest._tree.complex.period_size)
-        measured.survey = self._lf_survey(forest)
-        return measured
+    _lf_stored = FunctionalSummary._lf_stored | {
+        "lf:learned_range": ("_lf_learned_range", None)
+    }
 
     def learn(self, measured: list[Measured], y: Any) -> None:
-        if self.grid_range is None:
-            scaled = chosen_scaling(self.scaling, len(measured), len(self.functionals_))
-            if self.grid_spacing == "auto" and scaled:
-                self.grid_spacing_ = "log" if self._lf_has_plain_radii() else "linear"
-            log = self.grid_spacing_ == "log"
-            spans, _ = _spans_without_extremes(measured)
-            strays = find_strays(spans, log)
-            measured = list(compress(measured, ~strays))
-            found = learn_range(spans[~strays])
-            low, high = self._lf_learned_range = found or (0.01 if log else 0.0, 1.0)
-            spans = spans[~strays & ~np.isnan(spans[:, 0])]
-            is_free = self.grid_spacing in ("auto", None)
-            if is_free and not log and misses_many(spans, low, high):
-                log = self._lf_has_plain_radii()
-                self.grid_spacing_ = "log" if log else "quantile"
-                if not log:  # Each sample gets an equal share of the grid.
-                    shares = 1 / np.diff(spans)[:, 0]
-                    self.grid_ = quantile_grid(
-                        low, high, self.resolution, spans[:, None], shares
-                    )
-                    return
-            self.grid_ = even_grid(low, high, self.resolution, log, ends=False)
-        else:
-            low, high = map(float, self.grid_range)
-        if self.grid_spacing == "quantile":
-            diagrams = [each.survey.diagram for each in measured]
-            weights = np.array([1 / (each.survey.size or 1.0) for each in measured])
-            self.grid_ = quantile_grid(low, high, self.resolution, diagrams, weights)
-
-    def _lf_has_plain_radii(self) -> bool:
-        """Tell whether the samples are clouds without weights or a box."""
+        if self.grid_ is not None:
+            return
+        survey, spacing = (
+            Survey.join([each.survey for each in measured]),
+            self.grid_spacing,
+        )
         chosen: Any = self.filtration_
         is_cloud = isinstance(chosen, Alpha | DelaunayCech)
-        return is_cloud and not (chosen.weighted or chosen.periodic)
+        allows_log = is_cloud and not (chosen.weighted or chosen.periodic)
+        if spacing == "auto":
+            scaled = chosen_scaling(
+                self.scaling, len(survey.spans), len(self.functionals_)
+            )
+            spacing = "log" if scaled and allows_log else None
+        grid = learn_grid(survey, self.resolution, spacing, self.grid_range, allows_log)
+        self.grid_, self.grid_spacing_, self._lf_learned_range = grid
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
@@ -101,110 +68,55 @@ class GriddedSummary(FunctionalSummary):
             wanted = "None or two finite numbers (low, high) with low < high"
             raise refuse(self, "grid_range", wanted)
 
-    def _lf_prepare(self, space: Space) -> None:
-        super()._lf_prepare(space)
-        self.grid_ = None
-        self.grid_spacing_ = (self.grid_spacing or "auto").replace("auto", "linear")
-        self._lf_learned_range = None
+    def _lf_prepare(self, reader: Reader, taken: Sequence[str] = ()) -> None:
+        super()._lf_prepare(reader)
+        self.grid_ = self._lf_learned_range = None
         if self.grid_range is not None and self.grid_spacing != "quantile":
-            low, high = map(float, self.grid_range)
-            log = self.grid_spacing == "log"
+            log, (low, high) = self.grid_spacing == "log", map(float, self.grid_range)
             self.grid_ = even_grid(low, high, self.resolution, log, ends=True)
+            self.grid_spacing_ = "log" if log else "linear"
 
-    def _lf_blocks(self) -> Blocks:
-        # A landscape integrates over radii, and a crystal's curves go by density.
-        blocks = super()._lf_blocks()
-        if hasattr(self, "n_layers") or Space(*self._lf_space).periodic:
-            return blocks._replace(unitless=[False] * len(blocks.widths))
-        return blocks
+    def _lf_demands(self) -> Demands:
+        demands = super()._lf_demands()
+        return demands._replace(must_learn=demands.must_learn or self.grid_ is None)
 
-    def _lf_must_learn(self) -> bool:
-        return self.grid_ is None
-
-    def _lf_shrink(self, measured: Measured, allowance: int) -> tuple[Measured, int]:
-        measured.forest = None
-        return measured, measured.values.n_bytes
-
-    def _lf_survey(self, forest: PersistenceForest) -> Survey | None:
-        if self.__sklearn_is_fitted__():
-            return None
-        complex_, _, bars = forest._tree
-        n_bars = bars.count_longer(float(self.min_persistence))
-        births, deaths = bars.births[:n_bars], bars.deaths[:n_bars]
-        diagram, meets_grid, ordinary = None, True, None
-        if self.grid_spacing == "quantile":
-            diagram = np.column_stack([births, deaths])
-        if self.grid_ is not None:
-            grid = self.grid_ + slack(self.grid_, forest._noise)
-            meets_grid = (grid.searchsorted(births) < grid.searchsorted(deaths)).any()
-        elif self.grid_range is not None:
-            low, high = self.grid_range
-            meets_grid = bool(((births < high) & (deaths > low)).any())
-        elif n_bars > 3 and forest.filtration.quantity != "radius":
-            ordinary = _ordinary_range(bars, n_bars)
-        return Survey(complex_.period_size or 0.0, diagram, meets_grid, ordinary)
-
-    def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
-        super()._lf_review(digests, items, training)
-        spans = np.array([digest.span for digest in digests])
+    def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
+        if survey is None or super()._lf_review(survey, items, training):
+            return survey is not None
         learned, message = self._lf_learned_range, None
         if learned and not training:
-            message = off_grid_warning(spans, *learned)
+            message = off_grid_warning(survey.spans, *learned)
         elif learned:
-            spans, message = _spans_without_extremes(digests)
-            strays = find_strays(spans, self.grid_spacing_ == "log")
-            message = stray_warning(spans, strays, items.name) or message
-        elif training and not any(digest.survey.meets_grid for digest in digests):
-            message = _missed_warning(spans, *map(float, self.grid_range or ()))
-        warn(message, GridWarning)
+            message = learning_warning(survey, self.grid_spacing_ == "log", items.name)
+        elif training and self.grid_range is not None and not survey.meets_grid.any():
+            message = missed_warning(survey.spans, *map(float, self.grid_range))
+        return warn(message, GridWarning)
 
 
-def _ordinary_range(bars: Bars, n: int) -> tuple[float, float] | None:
-    """Look for a bar that spends its life in one step, beyond many short ones."""
-    births, deaths = bars.births, bars.deaths
-    longest = deaths[0] - births[0]
-    if deaths[n // 2] - births[n // 2] > SHORT * longest:
-        return None
-    first, stop = bars.offsets[0], bars.offsets[1]
-    edges = [*bars.starts[first:stop].tolist(), deaths[0]]
-    if max(map(float.__sub__, edges[1:], edges)) < 0.9 * longest:
-        return None
-    short = deaths[:n] - births[:n] <= SHORT * longest
-    low, high = float(births[:n][short].min()), float(deaths[:n][short].max())
-    return (low, high) if short.sum() >= 3 and high - low < SHORT * longest else None
-
-
-def _spans_without_extremes(measured: list[Measured]) -> tuple[Values, str | None]:
-    """Return the samples' spans, and a warning if an extreme value was left out.
-
-    A marker of missing data, or a hot pixel, may be in most samples. It makes one bar
-    so long that no point of an even grid would meet the others.
-    """
-    spans = np.array([each.span for each in measured])
-    found = {k: m.survey.ordinary for k, m in enumerate(measured) if m.survey.ordinary}
-    if found and 2 * len(found) <= len(measured):
-        reaches = reaches_of(spans)
-        found = {
-            k: found[k] for k in found if SHORT * reaches[k] > np.nanmedian(reaches)
-        }
-    if len(found) <= len(measured) // 20 or not found:
-        return spans, None
-    low, high = np.nanmin(spans), np.nanmax(spans)
-    spans[list(found)] = list(found.values())
-    return spans, (
-        f"In {len(found)} of {len(spans)} samples an extreme value makes a bar that "
-        f"reaches across ({low:.6g}, {high:.6g}). The grid was learned from the other "
-        "bars. If the value marks missing data, mask it and use Cubical(missing="
-        '"outside"). If that bar is what matters, set grid_range.'
+def measure_on_grid(
+    summary: GriddedSummary, forests: Forests, nonnegative: bool
+) -> Measured:
+    facts = forests.complex.facts
+    sizes = facts.sizes * facts.space.periodic
+    bars, profiles = measure_bars(summary, forests, sizes, nonnegative)
+    survey = Survey(spans_of(bars))
+    if summary.__sklearn_is_fitted__():
+        return Measured(profiles, survey)
+    births, deaths, starts = bars.births, bars.deaths, bars.bar_starts
+    ordinary, meets, diagrams = (
+        np.full(survey.spans.shape, np.nan),
+        np.ones(1, bool),
+        [],
     )
-
-
-def _missed_warning(spans: Values, low: float, high: float) -> str | None:
-    if np.isnan(spans).all():
-        return None
-    return (
-        f"The grid of grid_range=({low:.4g}, {high:.4g}) misses every bar of the "
-        "training samples, so all their features are zero. The bars span "
-        f"({np.nanmin(spans):.4g}, {np.nanmax(spans):.4g}). Check the units, raise "
-        "resolution, or let the grid be learned."
+    if summary.grid_ is not None:
+        points = [x - forests.slack(x, starts) for x in (births, deaths)]
+        meets = np.less(*map(summary.grid_.searchsorted, points))
+    elif summary.grid_range is not None:
+        meets = (births < summary.grid_range[1]) & (deaths > summary.grid_range[0])
+    elif forests.filtration.quantity != "radius" and len(births):
+        ordinary = ordinary_ranges(bars)
+    if summary.grid_spacing == "quantile":
+        diagrams = np.split(np.column_stack([births, deaths]), starts[1:-1])
+    return Measured(
+        profiles, Survey(survey.spans, ordinary, [meets.any()], sizes, diagrams)
     )

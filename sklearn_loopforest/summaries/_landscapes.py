@@ -1,25 +1,27 @@
 """The transformer from samples to generalized landscapes."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.layers import Layers
+from .._core.tents import pruned
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Cycle
-from .._forest import PersistenceForest
-from .._profiles import Layers, Profiles, pruned
-from .._samples import blame
-from .._types import Longs, Values, owned
+from .._forest import PersistenceForest, Reader, as_batch
+from .._input import blame
 from .._utils import check_integer, check_real, refuse, same
-from ..complexes import Space
 from ..filtrations import FiltrationLike
 from ..functionals import FunctionalsLike, listed
 from ._explain import Explanation, find_column, find_weights, window_of
-from ._functional import Measured, numbered
+from ._functional import blocks_of, is_block_signed, named_columns, numbered
 from ._grid import Spacing
-from ._gridded import GriddedSummary
-from ._scaling import Scaling
+from ._gridded import GriddedSummary, measure_on_grid
+from ._runner import Demands, Measured
+from ._scaling import Blocks, Scaling
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,8 +120,6 @@ class GeneralizedLandscape(GriddedSummary):
     """
 
     reference_size_: float | None
-    _lf_nonnegative = True
-    _lf_width_params = "resolution or n_layers"
 
     def __init__(
         self,
@@ -150,35 +150,43 @@ class GeneralizedLandscape(GriddedSummary):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def measure(self, forest: PersistenceForest) -> Measured:
+        return measure_on_grid(self, as_batch(forest), nonnegative=True)
+
     def learn(self, measured: list[Measured], y: Any) -> None:
         super().learn(measured, y)
-        sizes = [each.survey.size for each in measured if each.survey.size]
-        if sizes and self.reference_size is None:
-            self.reference_size_ = float(np.median(sizes))
+        sizes = np.concatenate([each.survey.sizes for each in measured])
+        if sizes.any() and self.reference_size is None:
+            self.reference_size_ = float(np.median(sizes[sizes > 0]))
+
+    def blocks(self) -> dict[str, list[str]]:
+        points = numbered("grid", self.resolution)
+        endings = [f"layer{n + 1}_{p}" for n in range(self.n_layers) for p in points]
+        return named_columns(self._lf_labels, endings)
 
     def row(self, measured: Measured) -> Values:
-        return self._lf_layers(measured.values).at(owned(self.grid_)).ravel()
+        return self.__layers(measured).at(as_c_array(self.grid_)).ravel()
 
-    def rows_without(self, measured: Measured, bars: Longs) -> Values:
-        places, values, whole = self._lf_omissions(measured)
+    def rows_without(self, measured: Measured, bars: Int64Array) -> Values:
+        places, values, whole = self.__omissions(measured)
         rows = np.tile(whole, (len(bars), 1, 1, 1))
         bounds = places[:, 0].searchsorted([bars, np.add(bars, 1)])
         for row, (start, stop) in zip(rows, bounds.T, strict=True):
             row[places[start:stop, 1], :, places[start:stop, 2]] = values[start:stop]
         return rows.reshape(len(bars), whole.size)
 
-    def bars_that_count(self, measured: Measured) -> Longs:
-        return np.unique(self._lf_omissions(measured)[0][:, 0])
+    def bars_that_count(self, measured: Measured) -> Int64Array:
+        return np.unique(self.__omissions(measured)[0][:, 0])
 
     def cycles_behind(
         self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
     ) -> list[Cycle | None]:
-        layers, cycles = self._lf_layers(measured.in_public_order()), []
+        layers, cycles = self.__layers(measured), []
         for column in columns:
             row, rest = divmod(column, self.n_layers * self.resolution)
             radius = float(self.grid_[rest % self.resolution])
             owner = layers.owners_at(row, radius)[rest // self.resolution]
-            signed = self._lf_is_signed(row)
+            signed = is_block_signed(self, row)
             cycle = forest.bars[owner].cycle(radius, signed) if owner >= 0 else None
             cycles.append(cycle)
         return cycles
@@ -199,14 +207,14 @@ class GeneralizedLandscape(GriddedSummary):
         """
         names = self.get_feature_names_out().tolist()
         index = find_column(feature, names)
-        forest, layers, features = self._lf_trace(sample)
+        forest, layers, features = self.__trace(sample)
         row, layer, column = map(int, np.unravel_index(index, features.shape))
         functional, radius = self.functionals_[row], float(self.grid_[column])
         bar = window = cycle = None
         if (owner := layers.owners_at(row, radius)[layer]) >= 0:
             bar = forest.bars[owner]
             window = window_of(bar, radius)
-            cycle = bar.cycle(radius, self._lf_is_signed(row))
+            cycle = bar.cycle(radius, is_block_signed(self.as_fitted(), row))
         mean = 0.0 if self.means_ is None else self.means_[index]
         value = float(features.flat[index] - mean)
         place = names[index], functional, layer + 1, radius
@@ -231,18 +239,18 @@ class GeneralizedLandscape(GriddedSummary):
             the features before centring, which only adds a constant to the sum.
         """
         weights = find_weights(weights, self.get_feature_names_out().tolist())
-        forest, layers, features = self._lf_trace(sample)
+        forest, layers, features = self.__trace(sample)
         terms = weights.reshape(features.shape) * features
         table = forest.to_frame()
-        table["share"] = layers.share_out(owned(self.grid_), terms, len(table))
+        table["share"] = layers.share_out(as_c_array(self.grid_), terms, len(table))
         return table
 
-    def landscapes_of(self, sample: Any) -> tuple[Values, Longs]:
+    def landscapes_of(self, sample: Any) -> tuple[Values, Int64Array]:
         """Return one sample's features before centring, and the bar behind each or -1.
 
         Both have the shape (n_functionals, n_layers, resolution).
         """
-        _, layers, features = self._lf_trace(sample)
+        _, layers, features = self.__trace(sample)
         rows = range(len(features))
         owners = [[layers.owners_at(row, r) for r in self.grid_] for row in rows]
         return features, np.swapaxes(owners, 1, 2)
@@ -259,44 +267,42 @@ class GeneralizedLandscape(GriddedSummary):
         if self.reference_size == 0:
             raise refuse(self, "reference_size", "None or positive")
 
-    def _lf_prepare(self, space: Space) -> None:
-        super()._lf_prepare(space)
-        self.reference_size_ = self.reference_size if space.periodic else None
+    def _lf_prepare(self, reader: Reader, taken: Sequence[str] = ()) -> None:
+        super()._lf_prepare(reader)
+        self.reference_size_ = self.reference_size if self._lf_space.periodic else None
 
-    def _lf_must_learn(self) -> bool:
-        periodic = Space(*self._lf_space).periodic
-        return self.grid_ is None or (periodic and self.reference_size is None)
+    def _lf_demands(self) -> Demands:
+        demands = super()._lf_demands()
+        if not self._lf_space.periodic:
+            return demands._replace(prune=partial(pruned, n_layers=int(self.n_layers)))
+        return demands._replace(
+            must_learn=demands.must_learn or self.reference_size is None
+        )
 
-    def _lf_widths(self) -> list[int]:
-        return [int(self.n_layers) * int(self.resolution)] * len(self.functionals_)
+    def _lf_blocks(self) -> Blocks:
+        blocks = blocks_of(
+            self, int(self.n_layers) * int(self.resolution), "resolution or n_layers"
+        )
+        # A landscape integrates over radii, so it always has a unit.
+        return blocks._replace(unitless=[False] * len(blocks.widths), on_grid=True)
 
-    def _lf_endings(self) -> list[str]:
-        points = numbered("grid", self.resolution)
-        return [f"layer{n + 1}_{p}" for n in range(self.n_layers) for p in points]
+    def __layers(self, measured: Measured) -> Layers:
+        return Layers(measured.values, int(self.n_layers), self.reference_size_)
 
-    def _lf_shrink(self, measured: Measured, allowance: int) -> tuple[Measured, int]:
-        if measured.values.n_bytes >= allowance and not measured.values.size:
-            measured.values = pruned(measured.values, int(self.n_layers))
-        return super()._lf_shrink(measured, allowance)
-
-    def _lf_layers(self, profiles: Profiles) -> Layers:
-        return Layers(profiles, int(self.n_layers), self.reference_size_)
-
-    def _lf_omissions(self, measured: Measured) -> tuple[Longs, Values, Values]:
+    def __omissions(self, measured: Measured) -> tuple[Int64Array, Values, Values]:
         """Return `Layers.omissions` in the order of the bars, and the whole layers."""
         if measured.explained is None:
-            layers = self._lf_layers(measured.in_public_order())
-            places, values = layers.omissions(owned(self.grid_))
+            layers, grid = self.__layers(measured), as_c_array(self.grid_)
+            places, values = layers.omissions(grid)
             order = places[:, 0].argsort()
-            whole = layers.at(owned(self.grid_))
-            measured.explained = places[order], values[order], whole
+            measured.explained = places[order], values[order], layers.of_one(grid)
         return measured.explained
 
-    def _lf_trace(self, sample: Any) -> tuple[PersistenceForest, Layers, Values]:
+    def __trace(self, sample: Any) -> tuple[PersistenceForest, Layers, Values]:
         """Return a sample's forest, its layers, and its features before centring."""
         fitted, forest = self.as_fitted(), self.forest_of(sample)
         with blame("the sample"):
-            layers = fitted._lf_layers(fitted.measure(forest).in_public_order())
-            values = layers.at(owned(self.grid_))
+            layers = fitted.__layers(fitted.measure(forest))
+            values = layers.of_one(as_c_array(self.grid_))
         features = self.scale(values.reshape(-1), center=False)
         return forest, layers, features.reshape(values.shape)

@@ -1,23 +1,28 @@
 """The transformer from clouds to measures of their outlines."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from .._core.types import Values, as_c_array
 from .._cycles import Cycle, Outlines
-from .._forest import PersistenceForest, slack
-from .._samples import Items
-from .._types import Values, owned
+from .._forest import PersistenceForest, Reader, as_batch
+from .._input import Items
 from .._utils import check_flag, list_of_numbers, warn
-from ..complexes import Space
+from ..complexes import Forests
 from ..exceptions import GridWarning
 from ..filtrations import FiltrationLike, LowerStar
-from ..functionals import FunctionalsLike
-from ._functional import FunctionalSummary, Measured, numbered
-from ._scaling import Scaling
-
-_NOTHING = math.nan, math.nan
+from ..functionals import FunctionalSet, FunctionalsLike
+from ._functional import (
+    FunctionalSummary,
+    blocks_of,
+    is_block_signed,
+    named_columns,
+    numbered,
+)
+from ._grid import Survey
+from ._runner import Measured
+from ._scaling import Blocks, Scaling
 
 
 class OutlineProfile(FunctionalSummary):
@@ -66,8 +71,6 @@ class OutlineProfile(FunctionalSummary):
     array([[ 0., 48.]])
     """
 
-    _lf_width_params = "the number of radii"
-
     def __init__(
         self,
         functional: FunctionalsLike = "shape",
@@ -94,49 +97,58 @@ class OutlineProfile(FunctionalSummary):
         return "outline"
 
     def measure(self, forest: PersistenceForest) -> Measured:
-        complex_ = forest._tree.complex
-        if complex_.size is not None:
+        forests = as_batch(forest)
+        if forests.complex.facts.sizes.any():
             raise ValueError(
                 "OutlineProfile takes clouds that are not periodic. For an image, "
                 "trace it with preprocessing.ImageContours, or use HoleStatistics."
             )
-        if self.relative and isinstance(forest.filtration, LowerStar):
+        if self.relative and isinstance(forests.filtration, LowerStar):
             raise ValueError(
                 "a field's values are no lengths, so they cannot be multiples of the "
                 "sample's radius. Set relative=False, and give values as radii."
             )
-        values = np.zeros((len(self.functionals_), len(self.radii_)))
-        if not complex_.has_cells:
-            return Measured(values, _NOTHING)
         order = self.radii_.argsort()
-        radii = self._lf_radii(forest).take(order)
-        outlines = Outlines(forest._tree, radii + slack(radii, forest._noise))
-        first = outlines.sizes().searchsorted(0.0, "right")  # The interior only grows.
-        regions = np.arange(first, len(radii), dtype=np.int32)
-        values[:, first:] = self._lf_functionals.measure(outlines, regions)
-        span = (radii[first], radii[-1]) if len(regions) else _NOTHING
-        return Measured(values.take(order.argsort(), axis=1), span)
+        radii = self.__radii(forests).take(order, axis=1)
+        slack = forests.slack(radii.T, np.arange(len(radii) + 1))
+        outlines = Outlines(forests, radii + np.transpose(slack))
+        encloses = outlines.sizes() > 0
+        regions = np.flatnonzero(encloses).astype(np.int32)
+        values = np.zeros((len(self.functionals_), radii.size))
+        values[:, regions] = FunctionalSet(self.functionals_, self.signed).measure(
+            outlines, regions
+        )
+        values = values.reshape(-1, *radii.shape).take(order.argsort(), axis=2)
+        enclosing = np.where(encloses.reshape(radii.shape), radii, np.nan)
+        spans = np.column_stack([np.fmin.reduce(enclosing, axis=1), enclosing[:, -1]])
+        return Measured(values.swapaxes(0, 1), Survey(spans))
+
+    def blocks(self) -> dict[str, list[str]]:
+        return named_columns(self._lf_labels, numbered("outline", len(self.radii_)))
 
     def row(self, measured: Measured) -> Values:
-        return measured.values.reshape(-1)
+        return measured.values.ravel()
 
     def cycles_behind(
         self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
     ) -> list[Cycle | None]:
-        if math.isnan(measured.span[0]):
-            return [None] * len(columns)
-        radii, cycles = self._lf_radii(forest), []
+        (radii,), least, cycles = (
+            self.__radii(as_batch(forest)),
+            measured.survey.spans[0, 0],
+            [],
+        )
         for column in columns:
             block, point = divmod(column, len(radii))
-            outline = forest.outline(radii[point], self._lf_is_signed(block))
-            cycles.append(outline if radii[point] >= measured.span[0] else None)
+            encloses, signed = radii[point] >= least, is_block_signed(self, block)
+            cycles.append(forest.outline(radii[point], signed) if encloses else None)
         return cycles
 
-    def _lf_radii(self, forest: PersistenceForest) -> Values:
-        complex_ = forest._tree.complex
-        if not self.relative:
-            return self.radii_
-        return self.radii_ * (complex_.spread()[1] * complex_.unit)
+    def __radii(self, forests: Forests) -> Values:
+        """Return a row of radii for each sample."""
+        scales = np.ones(forests.n_samples)
+        if self.relative:
+            scales = forests.complex.spread()[1] * forests.complex.facts.units
+        return np.outer(scales, self.radii_)
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
@@ -144,26 +156,24 @@ class OutlineProfile(FunctionalSummary):
         if self.radii is not None:
             list_of_numbers(self, "radii")
 
-    def _lf_prepare(self, space: Space) -> None:
-        if space.periodic:
+    def _lf_prepare(self, reader: Reader, taken: Sequence[str] = ()) -> None:
+        if reader.space and reader.space.periodic:
             raise ValueError(
                 "OutlineProfile takes clouds that are not periodic: a crystal has no "
                 'outline. Use GeneralizedCurve(region="channels") for its outside.'
             )
-        super()._lf_prepare(space)
+        super()._lf_prepare(reader)
         default = np.geomspace(0.1, 2, 8)
-        self.radii_ = default if self.radii is None else owned(self.radii)
+        self.radii_ = default if self.radii is None else as_c_array(self.radii)
 
-    def _lf_review(self, digests: list[Measured], items: Items, training: bool) -> None:
-        if training and all(math.isnan(digest.span[0]) for digest in digests):
-            warn(
-                "No training sample encloses anything at these radii, so all features "
-                f"are zero. Check radii and their units, for relative={self.relative}.",
-                GridWarning,
-            )
+    def _lf_blocks(self) -> Blocks:
+        return blocks_of(self, len(self.radii_), "the number of radii")
 
-    def _lf_widths(self) -> list[int]:
-        return [len(self.radii_)] * len(self.functionals_)
-
-    def _lf_endings(self) -> list[str]:
-        return numbered("outline", len(self.radii_))
+    def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
+        if not (training and survey and np.isnan(survey.spans).all()):
+            return False
+        return warn(
+            "No training sample encloses anything at these radii, so all features "
+            f"are zero. Check radii and their units, for relative={self.relative}.",
+            GridWarning,
+        )

@@ -1,210 +1,326 @@
-"""Read X once, build each sample's forest once, and feed it to several summaries."""
+"""Build each batch's forests once, and let several summaries measure them.
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+This file calls the summaries' methods, and assigns nothing to them.
+"""
+
+import sys
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from copy import copy
+from copy import deepcopy
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
 
-from .._forest import (
-    ForestReader,
-    PersistenceForest,
-    Source,
-    check_space,
-    read_samples,
-    state_of,
-)
-from .._samples import (
-    Items,
-    Sample,
-    Samples,
-    check_column_name,
-    check_workers,
-    items_of,
-    map_samples,
-)
-from .._types import Values
-from .._utils import warn
-from ..complexes import Space
-from ..exceptions import GridWarning
-from ..filtrations import Alpha, Given
-from ._branch import Branch, Job
-from ._grid import off_grid_warning
-from ._sizes import UsualSizes, learn_sizes
+from .._core.arrays import all_between, counts_of, starts_of
+from .._core.memory import SMALL, available_memory, check_output_size
+from .._core.profiles import Profiles
+from .._core.types import MAX_FLOAT, Flags, Int64Array, Values, as_c_array
+from .._forest import Dataset, PersistenceForest, Reader
+from .._input import Items, call_for, map_batches
+from ..complexes import Forests
+from ._grid import Survey
+from ._scaling import chosen_scaling
 
 if TYPE_CHECKING:
     from ._base import Summary
 
+_UNPRUNED_BYTES = 20_000_000  # Pruning less than this takes more time than it is worth.
+_WAITING_BYTES = 1_000_000_000  # Rather than keep more, we read X a second time.
 
-def fit_summaries(
-    summaries: Sequence["Summary"],
-    X: Samples,
-    y: Any,
-    n_jobs: int | None,
-    verbose: int,
-    needs_rows: bool = True,
-) -> list[Any]:
-    """Fit the summaries, and return their features. A failure changes none of them."""
-    drafts = [copy(summary) for summary in summaries]
-    for draft in drafts:
-        draft.__dict__.pop("_lf_fitted_params", None)
-        draft._lf_check_params()
-        check_workers(draft)
-        check_column_name(draft, X, reset=True)
-    items = items_of(X)
-    readers = _shared_readers(drafts)
-    samples = read_samples(list(dict.fromkeys(readers)), items)
-    for draft, reader in zip(drafts, readers, strict=True):
-        space = reader.space or Space(2)
-        draft.filtration_ = reader.filtration or Given()
-        draft.dimension_, draft._lf_space = space.dimension, tuple(space)
-        draft._lf_prepare(space)
 
-    branches = [Branch(d, items, d._lf_must_learn(), needs_rows) for d in drafts]
-    _run(branches, readers, samples, items, n_jobs, verbose)
-    for reader in dict.fromkeys(readers):
-        reader.finish(training=True)
-    for branch in branches:
-        branch.learn(y)
-    if unfinished := [b for b in branches if b.rows is None and items.length]:
-        again = _rows([b.summary for b in unfinished], items, n_jobs, verbose, False)
-        for branch, second in zip(unfinished, again, strict=True):
-            branch.rows = second.rows
+@dataclass(eq=False, slots=True)
+class Measured:
+    """What one of our summaries measures, of one sample or of a batch."""
 
-    for branch in branches:
-        usual = (
-            None
-            if all(branch.summary._lf_blocks().unitless)
-            else learn_sizes(np.array(branch.sizes))
+    values: Any  # These are `Profiles`, unless the summary says otherwise.
+    survey: Survey
+    explained: Any = None  # Explanations keep their tables here.
+
+
+class Demands(NamedTuple):
+    """How a summary must be run."""
+
+    must_learn: bool  # Then the training samples' rows wait for `learn`.
+    takes_batches: bool = False  # Then `measure` and `row` get several samples at once.
+    in_python: bool = True
+    prune: Callable[[Profiles], Profiles] | None = None
+
+
+class Census(NamedTuple):
+    """What any summary needs to know of each sample."""
+
+    n_points: Int64Array
+    sizes: Values  # a cloud's RMS radius; otherwise the length of the longest bar
+    is_flat: Flags
+    n_cells: Int64Array
+
+
+class _Piece(NamedTuple):
+    """What a worker returns for some samples: their rows, or else their measure."""
+
+    n_samples: int
+    result: Any
+    survey: Survey | None
+
+
+class _Job(NamedTuple):
+    summary: "Summary"
+    demands: Demands
+    width: int | None  # This is None if the rows have to wait.
+    allowance: int  # So many bytes of each sample's measure may wait unpruned.
+
+    def run(self, forests: Any, n_samples: int) -> _Piece:
+        measured = self.summary.measure(forests)
+        survey = measured.survey if isinstance(measured, Measured) else None
+        if self.width is not None:
+            return _Piece(n_samples, self.rows(measured, n_samples), survey)
+        if (
+            not self.demands.takes_batches
+        ):  # The next sample may overwrite a user's buffer.
+            return _Piece(n_samples, deepcopy(measured), survey)
+        if self.demands.prune and measured.values.n_bytes >= self.allowance * n_samples:
+            measured.values = self.demands.prune(measured.values)
+        return _Piece(n_samples, measured, survey)
+
+    def rows(self, measured: Any, n_samples: int) -> Values:
+        rows = self.summary.row(measured)
+        if not self.demands.takes_batches:
+            rows = in_column_order(rows, self.summary)
+        if np.size(rows) // n_samples != self.width:
+            raise ValueError(
+                f"{type(self.summary).__name__} gave a row of {np.size(rows)} values, "
+                f"but its blocks name {self.width} columns."
+            )
+        return np.reshape(rows, (n_samples, -1))
+
+
+class Results:
+    """One summary's rows or, if those wait for `learn`, its measures."""
+
+    census: Census
+
+    def __init__(
+        self, summary: "Summary", items: Items, waits: bool, needs_rows: bool
+    ) -> None:
+        self._summary, self._items, self._needs_rows = summary, items, needs_rows
+        self._demands = summary._lf_demands()
+        self._pieces: deque[_Piece] | None = deque()  # None once they were too large
+        self._surveys: list[Survey] = []
+        self._n_samples, self._n_bytes, self._budget = 0, 0, SMALL
+        self.waits = waits
+        self._rows = None
+        if items.length and not waits:
+            self._rows = self._allocate(items.length)
+        elif not waits or self._demands.takes_batches:
+            self._width(items.length or 1)
+
+    def survey(self) -> Survey | None:
+        return Survey.join(self._surveys) if self._surveys else None
+
+    def measures(self) -> list[Any]:
+        if self._pieces is None:
+            return [Measured(None, survey) for survey in self._surveys]
+        return [piece.result for piece in self._pieces]
+
+    def rows(self, n_jobs: int | None) -> Values | None:
+        """Return all the rows, or None if the measures were too large to keep."""
+        if self._rows is not None or self._pieces is None:
+            return self._rows
+        self._rows, pieces = self._allocate(self._n_samples), self._pieces
+        starts = starts_of([piece.n_samples for piece in pieces])[:-1].tolist()
+        tasks = (delayed(self._finish)(start, pieces.popleft()) for start in starts)
+        if self.waits and self._demands.takes_batches and effective_n_jobs(n_jobs) > 1:
+            n_threads = min(effective_n_jobs(n_jobs), len(starts))
+            Parallel(n_threads, backend="threading")(tasks)
+        else:
+            for finish, arguments, _ in tasks:
+                finish(*arguments)
+        return self._rows
+
+    def _finish(self, start: int, piece: _Piece) -> None:
+        rows = piece.result
+        if self.waits:
+            job = _Job(
+                self._summary, self._demands, cast(Values, self._rows).shape[1], 0
+            )
+            rows = call_for(
+                self._items.name(start), job.rows, piece.result, piece.n_samples
+            )
+        self._store(start, rows)
+
+    def job(self, n_jobs: int | None) -> _Job:
+        # Pruning saves memory, and it moves work from the caller's thread to all.
+        allowance, count = 0, self._items.length
+        if count == 1:
+            allowance = sys.maxsize
+        elif count and effective_n_jobs(n_jobs) == 1:
+            allowance = _UNPRUNED_BYTES // count
+        return _Job(
+            self._summary,
+            self._demands,
+            None if self.waits else self._width(1),
+            allowance,
         )
-        branch.summary._lf_sizes = usual and tuple(usual)
-    features = [branch.learn_scaling(y) for branch in branches]
-    for summary, draft in zip(summaries, drafts, strict=True):
-        summary.__dict__ = draft.__dict__  # Ctrl-C cannot come halfway through this.
-    return features
 
+    def add(self, piece: _Piece) -> None:
+        if self._rows is not None:
+            self._store(self._n_samples, piece.result)
+        elif self._pieces is not None:
+            self._pieces.append(piece)
+            if self.waits and self._demands.takes_batches:
+                self._n_bytes += piece.result.values.n_bytes
+                self._check_budget()
+        if piece.survey is not None:
+            self._surveys.append(piece.survey)
+        self._n_samples += piece.n_samples
 
-def transform_summaries(
-    summaries: Sequence["Summary"], X: Samples, n_jobs: int | None, verbose: int
-) -> list[Values]:
-    """Return the features of fitted summaries."""
-    for summary in summaries:
-        check_workers(summary)
-        check_column_name(summary, X, reset=False)
-    fitted = [summary.as_fitted() for summary in summaries]
-    branches = _rows(fitted, items_of(X), n_jobs, verbose)
-    for branch in branches:
-        branch.summary._lf_review(branch.digests, branch.items, training=False)
-    for branch in branches:
-        if getattr(branch.summary, "_lf_learned_range", None) and off_grid_warning(
-            np.array([d.span for d in branch.digests]),
-            *branch.summary._lf_learned_range,
+    def _store(self, start: int, rows: Values) -> None:
+        if not all_between(rows.reshape(-1), -MAX_FLOAT, MAX_FLOAT):
+            row, column = np.argwhere(~np.isfinite(rows))[0].tolist()
+            raise ValueError(
+                f"In {self._items.name(start + row)}, {type(self._summary).__name__} "
+                f"gave {rows[row, column]}, but features must be finite. If one "
+                "overflows, rescale the data."
+            )
+        cast(Values, self._rows)[start : start + len(rows)] = rows
+
+    def _check_budget(self) -> None:
+        if self._n_bytes <= self._budget:
+            return
+        room, rereadable = (
+            self._n_bytes + available_memory(),
+            self._items.length is not None,
+        )
+        self._budget = min(room // 4, _WAITING_BYTES) if rereadable else room // 2
+        if self._n_bytes <= self._budget:
+            return
+        n_blocks = len(self._summary._lf_blocks().widths)
+        if not rereadable and (
+            self._needs_rows or chosen_scaling(self._summary.scaling, 2, n_blocks)
         ):
-            break
-        usual = branch.summary._lf_sizes
-        if usual and (
-            message := UsualSizes(*usual).warning(np.array(branch.sizes), "size")
-        ):
-            warn(message, GridWarning)
-            break
-    return [branch.summary._lf_scaler.apply(branch.rows) for branch in branches]
+            raise MemoryError(
+                "The samples' measures outgrow the memory while the grid is being "
+                "learned, and a generator cannot be read again. Set grid_range, fit on "
+                "fewer samples, or pass a sequence with a length."
+            )
+        self._pieces = None
+
+    def _allocate(self, n_samples: int) -> Values:
+        return np.empty((n_samples, self._width(n_samples)))
+
+    def _width(self, n_samples: int) -> int:
+        """Return the width of the rows, or refuse more than fit in the memory."""
+        blocks = self._summary._lf_blocks()
+        lower = f"{blocks.lower}, or transform the samples in parts"
+        check_output_size(n_samples, sum(blocks.widths), lower=lower)
+        return sum(blocks.widths)
 
 
-def reader_for(summary: "Summary") -> ForestReader:
-    if not summary.__sklearn_is_fitted__():
-        return ForestReader(summary.filtration)
-    implied = summary._lf_fitted_params.get("filtration") is None
-    return ForestReader(summary.filtration_, Space(*summary._lf_space), implied)
-
-
-def _shared_readers(summaries: Sequence["Summary"]) -> list[ForestReader]:
-    """Return each summary's reader. Those with one filtration get the same reader."""
-    readers: list[ForestReader] = []
-    for summary in summaries:
-        own = reader_for(summary)
-        reader = next((other for other in readers if _alike(own, other)), own)
-        reader.filtration = reader.filtration or own.filtration
-        readers.append(reader)
-    return readers
-
-
-def _alike(a: ForestReader, b: ForestReader) -> bool:
-    return a.space == b.space and (a.filtration or Alpha()) == (b.filtration or Alpha())
-
-
-def _rows(
-    fitted: Sequence["Summary"],
-    items: Items,
+def measure_all(
+    summaries: Sequence["Summary"],
+    data: Dataset,
     n_jobs: int | None,
     verbose: int,
-    warns: bool = True,
-) -> list[Branch]:
-    readers = _shared_readers(fitted)
-    samples = read_samples(list(dict.fromkeys(readers)), items)
-    branches = [Branch(summary, items, waits=False) for summary in fitted]
-    _run(branches, readers, samples, items, n_jobs, verbose)
-    for reader in dict.fromkeys(readers) if warns else ():
-        reader.finish()
-    return branches
-
-
-def _run(
-    branches: list[Branch],
-    readers: list[ForestReader],
-    samples: Iterable[Sample],
-    items: Items,
-    n_jobs: int | None,
-    verbose: int,
-) -> None:
-    """Do all the work on the samples, and hand each result to its branch."""
-    groups: dict[ForestReader, list[Branch]] = defaultdict(list)
-    for branch, reader in zip(branches, readers, strict=True):
-        groups[reader].append(branch)
-    plan = [(r.space, [b.job(n_jobs) for b in group]) for r, group in groups.items()]
-    outcomes = map_samples(
-        partial(_work_on_sample, plan),
-        samples,
-        items.length,
+    training: bool = False,
+    needs_rows: bool = True,
+) -> list[Results]:
+    """Do all the work on the samples. Summaries with one reader share their forests."""
+    results = [
+        Results(
+            summary,
+            data.items,
+            training and summary._lf_demands().must_learn,
+            needs_rows,
+        )
+        for summary in summaries
+    ]
+    groups: list[list[Results]] = [[] for _ in data.readers]
+    for each, number in zip(results, data.choices, strict=True):
+        groups[number].append(each)
+    jobs = [[each.job(n_jobs) for each in group] for group in groups]
+    in_python = any(reader.in_python for reader in data.readers)
+    outcomes = map_batches(
+        partial(_work_on, data.readers, jobs),
+        data.samples,
+        data.items.length,
         n_jobs=n_jobs,
         verbose=verbose,
-        holds_gil=any(branch.summary._lf_holds_gil() for branch in branches),
+        in_python=in_python or any(job.demands.in_python for job in chain(*jobs)),
     )
+    censuses: list[list[Census]] = [[] for _ in groups]
     with closing(outcomes):
-        for position, outcome in enumerate(outcomes):
-            results = iter(outcome)
-            for reader, group in groups.items():
-                reader.note(items.name(position), *next(results))
-                n_points, size = next(results)
-                for branch in group:
-                    branch.n_points.append(n_points)
-                    branch.sizes.append(size)
-                    branch.add(next(results))
-    for branch in branches:
-        branch.close()
+        for number, census, pieces_of_jobs in chain.from_iterable(outcomes):
+            censuses[number].append(census)
+            for each, pieces in zip(groups[number], pieces_of_jobs, strict=True):
+                for piece in pieces:
+                    each.add(piece)
+    for group, parts in zip(groups, censuses, strict=True):
+        census = Census(*map(np.concatenate, zip(*parts, strict=True)))
+        data.finish(census.is_flat, bool(census.n_cells.any()), training)
+        for each in group:
+            each.census = census
+    return results
 
 
-def _work_on_sample(
-    plan: list[tuple[Space | None, list[Job]]], sources: list[Source]
-) -> list[Any]:
-    """Build each filtration's forest, and list its state and its jobs' results."""
-    outcome: list[Any] = []
-    for k, (space, jobs) in enumerate(plan):
-        forest = sources[k].forest()
-        complex_ = forest._tree.complex
-        if complex_.space != space and not complex_.blank:
-            check_space(complex_.space, space, "the training data")
-        outcome += state_of(forest), (complex_.n_points, _size_of(forest))
-        for job in jobs:
-            outcome.append(job.run(forest))
-        del forest, complex_
+def _work_on(
+    readers: list[Reader], jobs: list[list[_Job]], samples: list[list[Any]]
+) -> list[tuple[int, Census, list[list[_Piece]]]]:
+    """Take one batch from checked samples to rows or measures. No forest is kept."""
+    outcome = []
+    for number, reader in enumerate(readers):
+        for forests in reader.forests([data[number] for data in samples]):
+            views = []
+            if not all(job.demands.takes_batches for job in jobs[number]):
+                views = list(map(PersistenceForest, forests.split()))
+            pieces = [
+                [job.run(forests, forests.n_samples)]
+                if job.demands.takes_batches
+                else [job.run(view, 1) for view in views]
+                for job in jobs[number]
+            ]
+            outcome.append((number, _census_of(forests), pieces))
+            del forests, views
     return outcome
 
 
-def _size_of(forest: PersistenceForest) -> float:
-    complex_, _, bars = forest._tree
-    if forest.filtration.quantity == "radius" and not complex_.space.periodic:
-        return complex_.spread()[1] * complex_.unit
-    return float(bars.deaths[0] - bars.births[0]) if len(bars.births) else 0.0
+def _census_of(forests: Forests) -> Census:
+    complex_, holes, bars, filtration = forests
+    facts = complex_.facts
+    if filtration.quantity == "radius" and not facts.space.periodic:
+        sizes = complex_.spread()[1] * facts.units
+    else:
+        sizes, has_bars = np.zeros(forests.n_samples), counts_of(bars.bar_starts) > 0
+        longest = bars.bar_starts[:-1][has_bars]
+        sizes[has_bars] = bars.deaths[longest] - bars.births[longest]
+    n_cells = counts_of(holes.cell_starts)
+    return Census(facts.n_points, sizes * (n_cells > 0), facts.is_flat, n_cells)
+
+
+def in_column_order(rows: Any, summary: "Summary") -> Values:
+    """Copy a row, or several, into an array. Values that have names go by those."""
+    if isinstance(rows, np.ndarray):
+        return as_c_array(rows)
+    import pandas as pd
+
+    if isinstance(rows, Mapping):
+        rows = pd.Series(rows)
+    if isinstance(rows, list | tuple) and rows and hasattr(rows[0], "keys"):
+        return np.array([in_column_order(row, summary) for row in rows])
+    if not isinstance(rows, pd.Series | pd.DataFrame):
+        return as_c_array(rows)
+    blocks = summary.blocks()
+    labels, names = list(rows.keys()), list(chain.from_iterable(blocks.values()))
+    if labels in (names, list(range(len(labels)))):
+        return as_c_array(rows)
+    for wanted in names, list(blocks):
+        if len(wanted) == len(labels) == len(names) and set(wanted) == set(labels):
+            return as_c_array(rows[wanted])
+    raise ValueError(
+        f"the row has the labels {labels}, but the blocks name the columns {names}. "
+        "Use those names, or return an array in their order."
+    )

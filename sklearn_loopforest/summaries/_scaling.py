@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._compile import compiled, in_parts
-from .._types import Longs, Values
+from .._core.arrays import take_signed_roots
+from .._core.jit import in_parts
+from .._core.types import Int64Array, Values
 
 Scaling: TypeAlias = Literal["auto", "balanced", "centered", "supervised"] | None
 SCALINGS = "auto", None, "balanced", "centered", "supervised"
@@ -29,15 +30,14 @@ class Blocks(NamedTuple):
     unitless: Sequence[bool]
     # Rows on a grid take square roots. They are never pulled in, since their grid
     # leaves strays out and their zeros must stay zero.
-    on_grid: bool
+    on_grid: bool = False
+    lower: str = "the number of columns"  # what to lower if there are too many
 
 
 class Scaler(NamedTuple):
     """A learned scaling. Its steps come in this order, and None skips one."""
 
     scaling: Scaling = None
-    widths: Sequence[int] = ()
-    takes_roots: bool = False
     medians: Values | None = None  # of each column
     limits: Values | None = None  # of each block's distance from its medians
     scales: Values | None = None  # of each block
@@ -45,14 +45,14 @@ class Scaler(NamedTuple):
     relevance: Values | None = None  # of each block; it is part of `scales`
     training_means: Values | None = None  # of the result
 
-    def apply(self, rows: Values, center: bool = True) -> Values:
+    def apply(self, rows: Values, blocks: Blocks, center: bool = True) -> Values:
         """Scale a table of rows in place."""
-        if self.takes_roots:
-            _take_roots(rows)
-        if self.medians is not None and self.limits is not None:
-            _pull_in(rows, self.widths, self.medians, self.limits)
         if self.scales is not None:
-            rows /= np.repeat(self.scales, self.widths)
+            if blocks.on_grid:
+                _take_roots(rows)
+            if self.medians is not None and self.limits is not None:
+                _pull_in(rows, blocks.widths, self.medians, self.limits)
+            rows /= np.repeat(self.scales, blocks.widths)
         if center and self.means is not None:
             rows -= self.means
         return rows
@@ -70,7 +70,7 @@ def learn_scaler(
     blocks: Blocks,
     rows: Values,
     n_points: float,
-    targets: Sequence[Longs] = (),
+    targets: Sequence[Int64Array] = (),
 ) -> Scaler:
     """Learn a scaling, and apply it to the training rows in place.
 
@@ -118,8 +118,6 @@ def learn_scaler(
         rows -= means
     return Scaler(
         scaling=scaling,
-        widths=widths,
-        takes_roots=blocks.on_grid,
         medians=None if limits is None else medians,
         limits=limits,
         scales=scales,
@@ -168,7 +166,7 @@ def _peak_and_spread(block: Values) -> tuple[float, float]:
     return peak, peak * spread if spread > _NO_SPREAD else 0.0
 
 
-def _explained(block: Values, spread: float, targets: Sequence[Longs]) -> float:
+def _explained(block: Values, spread: float, targets: Sequence[Int64Array]) -> float:
     """Return the share of a block's variance between the classes, beyond chance."""
     if not spread:
         return 0.0
@@ -183,11 +181,38 @@ def _explained(block: Values, spread: float, targets: Sequence[Longs]) -> float:
 
 def _take_roots(rows: Values) -> None:
     for start, stop in in_parts(rows.size, 1 << 26):
-        _signed_roots(rows.reshape(-1)[start:stop])
+        take_signed_roots(rows.reshape(-1)[start:stop])
 
 
-@compiled
-def _signed_roots(values: Values) -> None:
-    for k in range(len(values)):
-        root = math.sqrt(abs(values[k]))
-        values[k] = -root if values[k] < 0 else root
+class UsualSizes(NamedTuple):
+    """The range of the sizes of nearly all training samples."""
+
+    low: float
+    high: float
+    n_samples: int
+
+    def warning(self, sizes: Values) -> str | None:
+        """Complain if the median of these sizes lies clearly outside."""
+        sizes = sizes[sizes > 0]
+        if not len(sizes):
+            return None
+        # The fewer the samples, the less their median and their range say.
+        count = min(len(sizes), self.n_samples)
+        margin = 1 + 1 / math.sqrt(count) + 3 / count
+        median = np.median(sizes)
+        if self.low / margin <= median <= self.high * margin:
+            return None
+        return (
+            f"The samples' median size is {median:.4g}, but nearly all training "
+            f"samples had {self.low:.4g} to {self.high:.4g}, and the features depend "
+            "on it. Are they in other units than the training data? Rescale them, or "
+            "fit the model on normalized samples."
+        )
+
+
+def learn_sizes(sizes: Values) -> UsualSizes | None:
+    sizes = np.sort(sizes[sizes > 0])
+    if len(sizes) < 2:
+        return None
+    trim = len(sizes) // 20
+    return UsualSizes(float(sizes[trim]), float(sizes[-1 - trim]), len(sizes))

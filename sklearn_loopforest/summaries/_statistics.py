@@ -4,15 +4,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._core.memory import check_output_size
+from .._core.pooling import BAR_QUANTITIES, Pooling
+from .._core.profiles import spans_of
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Cycle
-from .._forest import Bar, PersistenceForest
-from .._profiles import BAR_QUANTITIES, Pooling, Profiles
-from .._types import Longs, Values, owned
-from .._utils import check_integer, check_output_size, list_of_numbers, refuse
+from .._forest import Bar, PersistenceForest, Reader, as_batch
+from .._utils import check_integer, is_overridden, list_of_numbers, refuse
 from ..filtrations import FiltrationLike
 from ..functionals import FunctionalsLike
-from ._functional import FunctionalSummary, Measured
-from ._scaling import Scaling
+from ._explain import decisive_cycles
+from ._functional import (
+    FunctionalSummary,
+    blocks_of,
+    is_block_signed,
+    measure_bars,
+    named_columns,
+)
+from ._grid import Survey
+from ._runner import Measured
+from ._scaling import Blocks, Scaling
 
 _TOTALS = "root_n_bars", "root_total_persistence"
 
@@ -80,9 +91,6 @@ class HoleStatistics(FunctionalSummary):
     ['enclosed_size_power1_stage1', 'enclosed_size_power1_std']
     """
 
-    _lf_other_blocks = *BAR_QUANTITIES, *_TOTALS
-    _lf_width_params = "n_stages"
-
     def __init__(
         self,
         functional: FunctionalsLike = "shape",
@@ -107,42 +115,56 @@ class HoleStatistics(FunctionalSummary):
         self.verbose = verbose
 
     def measure(self, forest: PersistenceForest) -> Measured:
-        return self._lf_measure_bars(forest, forest._tree.complex.size)
+        forests = as_batch(forest)
+        bars, profiles = measure_bars(self, forests, forests.complex.facts.sizes)
+        return Measured(profiles, Survey(spans_of(bars)))
 
     def blocks(self) -> dict[str, list[str]]:
-        blocks, endings = super().blocks(), self._lf_by_power(["mean", "std"])
-        for name in BAR_QUANTITIES:
-            blocks[name] = [f"{name}_{ending}" for ending in endings]
+        def by_power(*words: str) -> list[str]:
+            return [
+                f"power{float(a):.15g}_{word}" for a in self.powers for word in words
+            ]
+
+        stages = (f"stage{j + 1}" for j in range(self.n_stages))
+        blocks = named_columns(self._lf_labels, by_power(*stages, "std"))
+        blocks |= named_columns(BAR_QUANTITIES, by_power("mean", "std"))
         return blocks | {name: [name] for name in _TOTALS}
 
     def row(self, measured: Measured) -> Values:
-        profiles = measured.values
-        if not len(profiles.deaths):
-            return np.zeros(sum(self._lf_widths()))
-        return self._lf_pooling(profiles).pool.columns(profiles.size)[0]
+        return self.__pooling(measured).pool.columns(measured.values.sizes).ravel()
 
-    def rows_without(self, measured: Measured, bars: Longs) -> Values:
+    def rows_without(self, measured: Measured, bars: Int64Array) -> Values:
         n_bars, bars = len(measured.values.deaths), np.asarray(bars)
         if n_bars < 2:
             return np.outer(bars >= n_bars, self.row(measured))
         if measured.explained is None:
-            measured.explained = self._lf_pooling(measured.in_public_order())
-        pooling, size = measured.explained, measured.values.size
-        rows = pooling.without(np.minimum(bars, n_bars - 1)).columns(size)
-        rows[bars >= n_bars] = pooling.pool.columns(size)
+            measured.explained = self.__pooling(measured)
+        pooling, sizes = measured.explained, measured.values.sizes
+        rows = pooling.without(np.minimum(bars, n_bars - 1)).columns(sizes)
+        rows[bars >= n_bars] = pooling.pool.columns(sizes)
         return rows
 
-    def bars_that_count(self, measured: Measured) -> Longs:
+    def bars_that_count(self, measured: Measured) -> Int64Array:
         return np.arange(len(measured.values.deaths))
 
-    def _lf_cycle_of(self, bar: Bar, column: int) -> Cycle | None:
+    def cycles_behind(
+        self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
+    ) -> list[Cycle | None]:
+        return decisive_cycles(self, forest, measured, columns, self.__cycle_of)
+
+    def __cycle_of(self, bar: Bar, column: int) -> Cycle | None:
         block, place = divmod(column, len(self.powers) * (self.n_stages + 1))
         if block >= len(self.functionals_):
-            is_total = column >= sum(self._lf_widths()) - len(_TOTALS)
+            is_total = column >= sum(self._lf_blocks().widths) - len(_TOTALS)
             return None if is_total else bar.cycle()
         stage = place % (self.n_stages + 1)
         share = ((stage + 0.5) / self.n_stages) ** 2 if stage < self.n_stages else 0.25
-        return bar.cycle(bar.birth + share * bar.persistence, self._lf_is_signed(block))
+        return bar.cycle(
+            bar.birth + share * bar.persistence, is_block_signed(self, block)
+        )
+
+    def __pooling(self, measured: Measured) -> Pooling:
+        return Pooling(measured.values, int(self.n_stages), as_c_array(self.powers))
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
@@ -152,17 +174,15 @@ class HoleStatistics(FunctionalSummary):
         if len(set(powers)) < len(powers):
             raise refuse(self, "powers", "different numbers")
 
-    def _lf_widths(self) -> list[int]:
-        n_powers = len(self.powers)
-        widths = [n_powers * (int(self.n_stages) + 1)] * len(self.functionals_)
-        return widths + [2 * n_powers] * len(BAR_QUANTITIES) + [1] * len(_TOTALS)
+    def _lf_prepare(self, reader: Reader, taken: Sequence[str] = ()) -> None:
+        super()._lf_prepare(reader, (*BAR_QUANTITIES, *_TOTALS))
 
-    def _lf_endings(self) -> list[str]:
-        stages = [f"stage{j + 1}" for j in range(self.n_stages)]
-        return self._lf_by_power([*stages, "std"])
-
-    def _lf_by_power(self, words: list[str]) -> list[str]:
-        return [f"power{float(a):.15g}_{word}" for a in self.powers for word in words]
-
-    def _lf_pooling(self, profiles: Profiles) -> Pooling:
-        return Pooling(profiles, int(self.n_stages), owned(self.powers))
+    def _lf_blocks(self) -> Blocks:
+        blocks = blocks_of(
+            self, len(self.powers) * (int(self.n_stages) + 1), "n_stages"
+        )
+        if is_overridden(self, "blocks"):
+            return blocks
+        more = [2 * len(self.powers)] * len(BAR_QUANTITIES) + [1] * len(_TOTALS)
+        unitless = [*blocks.unitless, *[False] * len(more)]
+        return blocks._replace(widths=[*blocks.widths, *more], unitless=unitless)

@@ -5,11 +5,11 @@ from typing import Any, Self
 import numpy as np
 from sklearn.pipeline import FeatureUnion
 
-from .._samples import Samples, check_workers
-from .._types import Values
-from .._utils import Stored
+from .._core.types import Values
+from .._input import Samples, check_workers, rereadable
+from .._storage import Stored
+from .._utils import is_overridden
 from ._base import Summary
-from ._runner import fit_summaries, transform_summaries
 
 
 class ForestUnion(Stored, FeatureUnion):
@@ -17,7 +17,8 @@ class ForestUnion(Stored, FeatureUnion):
 
     Its columns, names and nested parameters are those of the plain union. It reads X
     once, so X may be a generator. Branches with the same filtration share a forest,
-    and no forest is kept.
+    and no forest is kept. If a branch has a ``fit`` or a ``transform`` of its own, or
+    is given metadata, the branches run one by one as in the plain union.
 
     Parameters
     ----------
@@ -41,23 +42,33 @@ class ForestUnion(Stored, FeatureUnion):
     (3, 32)
     """
 
-    def fit(self, X: Samples, y: Any = None) -> Self:
+    def fit(self, X: Samples, y: Any = None, **params: Any) -> Self:
         """Fit all the summaries."""
-        branches = self._branches()
-        fit_summaries([*branches.values()], X, y, *self._workers(), needs_rows=False)
+        if params or not self._can_share():
+            return super().fit(rereadable(X), y, **params)
+        summaries = [*self._branches().values()]
+        Summary._lf_fit_together(summaries, X, y, *self._workers(), needs_rows=False)
         return self
 
-    def fit_transform(self, X: Samples, y: Any = None) -> Values:
+    def fit_transform(self, X: Samples, y: Any = None, **params: Any) -> Values:
         """Fit all the summaries, and return their features side by side."""
-        branches = self._branches()
-        return self._join(fit_summaries([*branches.values()], X, y, *self._workers()))
+        if params or not self._can_share():
+            return super().fit_transform(rereadable(X), y, **params)
+        summaries = [*self._branches().values()]
+        return self._join(Summary._lf_fit_together(summaries, X, y, *self._workers()))
 
-    def transform(self, X: Samples) -> Values:
+    def transform(self, X: Samples, **params: Any) -> Values:
         """Return the features of all the summaries side by side."""
-        branches = self._branches()
+        if params or not self._can_share():
+            return super().transform(rereadable(X), **params)
+        summaries = [*self._branches().values()]
         return self._join(
-            transform_summaries([*branches.values()], X, *self._workers())
+            Summary._lf_transform_together(summaries, X, *self._workers())
         )
+
+    def _can_share(self) -> bool:
+        methods = "fit", "fit_transform", "transform"
+        return not any(is_overridden(s, *methods) for s in self._branches().values())
 
     def _branches(self) -> dict[str, Summary]:
         names = [name for name, _ in self.transformer_list]

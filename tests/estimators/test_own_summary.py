@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 
-from sklearn_loopforest import Summary, persistence_forest
+from sklearn_loopforest import GeneralizedLandscape, Summary, persistence_forest
 from sklearn_loopforest.inspection import hole_importance
 
 from ..helpers import SQUARE, clouds
@@ -141,3 +141,22 @@ def test_a_measure_may_reuse_its_buffer(learns, n_jobs):
 
     model = (Learning if learns else Reusing)(n_jobs=n_jobs)
     assert_array_equal(model.fit_transform(iter(X)), Longest().fit_transform(X))
+
+
+@pytest.mark.parametrize("grid_range", [None, (0.05, 0.3)])
+def test_a_subclass_of_a_landscape_follows_the_same_protocol(grid_range):
+    class Peaks(GeneralizedLandscape):
+        def learn(self, measured, y):
+            super().learn(measured, y)
+            self.n_seen_ = len(measured)
+
+        def blocks(self):
+            return {"peak": ["peak"]}
+
+        def row(self, measured):
+            return [super().row(measured).max()]
+
+    model = Peaks("area", grid_range=grid_range)
+    rows = GeneralizedLandscape("area", grid_range=grid_range).fit_transform(X)
+    assert_array_equal(model.fit_transform(X)[:, 0], rows.max(axis=1))
+    assert model.n_seen_ == len(X)

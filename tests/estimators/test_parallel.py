@@ -2,12 +2,10 @@
 
 import io
 import os
-import signal
-import subprocess
 import sys
 import threading
+import tracemalloc
 import warnings
-import weakref
 
 import joblib
 import numpy as np
@@ -21,12 +19,10 @@ from sklearn_loopforest import (
     HoleStatistics,
     OutlineProfile,
 )
-from sklearn_loopforest._forest._reader import Source
-from sklearn_loopforest._samples import _parallel
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.functionals import CellSum
 
-from ..helpers import SQUARE, clouds, lattice, rotated, uniform
+from ..helpers import SQUARE, clouds, lattice, rotated, run_python, uniform
 
 X = clouds(12)
 
@@ -72,22 +68,23 @@ def test_parallel_config_is_respected():
         assert where_it_ran(n_jobs=2) == "home"
 
 
-@pytest.mark.parametrize(
-    "cls", [GeneralizedLandscape, HoleStatistics, ForestTransformer]
-)
-def test_parallel_config_gives_built_ins_two_threads(cls, monkeypatch):
-    both, build, threads = threading.Barrier(2), Source.forest, set()
+@pytest.mark.parametrize("cls", [GeneralizedLandscape, HoleStatistics])
+def test_parallel_config_gives_two_threads_that_leave_the_warning_filters_alone(cls):
+    both, threads, filters = threading.Barrier(2), set(), list(warnings.filters)
 
-    def meet(sample):
+    def meet(cells):
         if threading.get_ident() not in threads:
             threads.add(threading.get_ident())
             both.wait(60)
-        return build(sample)
+        seen.append(warnings.filters)
+        return np.ones(len(cells))
 
-    monkeypatch.setattr(Source, "forest", meet)
+    seen = []
     with joblib.parallel_config(n_jobs=2):
-        cls().fit_transform(X)
+        cls(CellSum(meet)).fit_transform(X)
     assert len(threads) == 2
+    assert all(each is warnings.filters for each in seen)
+    assert warnings.filters == filters
 
 
 @pytest.mark.parametrize("backend", ["threading", "loky"])
@@ -106,21 +103,6 @@ def test_a_generator_may_refill_one_array(kind, backend):
     expected = model.fit_transform(list(items(np.copy)))
     with joblib.parallel_config(backend, n_jobs=2):
         assert_array_equal(model.fit_transform(items(np.asarray)), expected)
-
-
-def test_threads_leave_the_warning_filters_alone(monkeypatch):
-    model, build = GeneralizedLandscape("area", n_jobs=4).fit(X), Source.forest
-    filters, seen = list(warnings.filters), []
-
-    def watched(sample):
-        seen.append(warnings.filters)
-        return build(sample)
-
-    monkeypatch.setattr(Source, "forest", watched)
-    for _ in range(20):
-        model.transform(X)
-    assert all(each is warnings.filters for each in seen)
-    assert warnings.filters == filters
 
 
 def test_fast_functionals_go_to_threads():
@@ -142,7 +124,7 @@ def test_a_workers_error_names_the_sample(backend):
         model.fit_transform([*X, SQUARE])
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 def test_dask_gives_the_same_output():
     from distributed import Client
 
@@ -161,29 +143,27 @@ def test_dask_gives_the_same_output():
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-@pytest.mark.parametrize("grid_range", [None, (0.05, 0.3)])
-def test_only_one_forest_per_worker_is_alive(n_jobs, grid_range, monkeypatch):
-    made, counts, build = [], [], Source.forest
+def test_no_forest_outlives_its_batch(n_jobs):
+    model, cloud = HoleStatistics("area", n_jobs=n_jobs).fit(X), uniform(20_000)
 
-    def watched(sample):
-        forest = build(sample)
-        made.append(weakref.ref(forest._tree.holes.parents))
-        counts.append(sum(ref() is not None for ref in made))
-        return forest
+    def peak(count):
+        tracemalloc.start()
+        with warnings.catch_warnings(action="ignore"):
+            model.transform([cloud] * count)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
 
-    monkeypatch.setattr(Source, "forest", watched)
-    GeneralizedLandscape(grid_range=grid_range, n_jobs=n_jobs).fit_transform(X)
-    assert len(counts) == len(X)
-    assert max(counts) <= n_jobs
+    assert peak(10) < (n_jobs + 0.3) * peak(1)
 
 
 def test_a_generator_is_read_as_the_work_goes(builds):
     def lazily():
-        for k, cloud in enumerate(X):
-            assert len(builds) >= k - 1
-            yield cloud
+        for k in range(100):
+            assert len(builds) >= k - 15
+            yield uniform(1000, seed=k)
 
-    assert len(GeneralizedLandscape().fit_transform(lazily())) == len(X)
+    assert len(GeneralizedLandscape("area").fit_transform(lazily())) == 100
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
@@ -211,14 +191,14 @@ def test_the_progress_bar(cls, n_jobs, monkeypatch):
 )
 def test_ctrl_c_stops_an_endless_run(functional, n_jobs):
     code = f"""
-import itertools, signal, numpy
+import _thread, itertools, signal, threading, numpy
 from sklearn_loopforest import GeneralizedLandscape
 signal.signal(signal.SIGINT, signal.default_int_handler)
 cloud = numpy.random.default_rng(0).random((500, 2))
 def endless():
     for k in itertools.count():
-        if k == 300:
-            print("running", flush=True)
+        if k == 120:
+            threading.Timer(0.05, _thread.interrupt_main).start()
         yield cloud
 model = GeneralizedLandscape({functional}, n_jobs={n_jobs}).fit([cloud])
 try:
@@ -226,15 +206,7 @@ try:
 except KeyboardInterrupt:
     print("stopped")
 """
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stdout=subprocess.PIPE
-    ) as child:
-        try:
-            assert child.stdout.readline() == b"running\n"
-            child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=120)[0] == b"stopped\n"
-        finally:
-            child.kill()
+    assert run_python("-c", code) == "stopped\n"
 
 
 @pytest.mark.parametrize(
@@ -249,22 +221,3 @@ def test_a_reversed_view_of_a_memory_map_reaches_other_processes(shape, view, tm
     )
     expected = model.fit_transform(stack)
     assert_array_equal(model.set_params(n_jobs=2).fit_transform(stack), expected)
-
-
-class Whereabouts(GeneralizedCurve):
-    def measure(self, forest):
-        measured = super().measure(forest)
-        measured.values.values[:] = hash((os.getpid(), threading.get_ident())) % 9973
-        return measured
-
-    def row(self, measured):
-        return measured.values.values[0, :1]
-
-
-@pytest.mark.parametrize(("start", "n_at_home"), [(np.inf, 200), (0, 50)])
-def test_small_samples_stay_at_home_until_processes_pay(start, n_at_home, monkeypatch):
-    monkeypatch.setattr(_parallel, "_PROCESS_START", start)
-    X = clouds(4) * 50
-    places = Whereabouts("constant", resolution=1, n_jobs=2).fit_transform(X)[:, 0]
-    assert (places == places[0]).sum() == n_at_home
-    assert_array_equal(*(GeneralizedCurve(n_jobs=n).fit_transform(X) for n in (1, 2)))

@@ -15,11 +15,11 @@ from sklearn_loopforest import (
     HoleStatistics,
     persistence_forest,
 )
-from sklearn_loopforest._utils import _memory
+from sklearn_loopforest._core import memory
 from sklearn_loopforest.filtrations import Cubical
-from sklearn_loopforest.functionals import BoundaryMoment, FacetSum, _boundary
+from sklearn_loopforest.functionals import BoundaryMoment, FacetSum, _quantities
 from sklearn_loopforest.preprocessing import CloudPreprocessor, SignedDistance
-from sklearn_loopforest.summaries import _branch
+from sklearn_loopforest.summaries import _runner
 
 from ..helpers import SQUARE, clouds, uniform
 
@@ -90,8 +90,8 @@ def test_samples_are_not_all_held_in_memory(kind, tmp_path):
 def test_measures_past_the_budget_are_read_twice(monkeypatch):
     model, images = GeneralizedCurve(filtration=Cubical(missing="outside")), Images()
     expected = model.fit_transform(list(Images()))
-    monkeypatch.setattr(_branch, "SMALL", 0)
-    monkeypatch.setattr(_branch, "available_memory", lambda: 20_000)
+    monkeypatch.setattr(_runner, "SMALL", 0)
+    monkeypatch.setattr(_runner, "available_memory", lambda: 20_000)
     assert_array_equal(model.fit_transform(images), expected)
     assert images.loaded == 2 * len(images)
     with pytest.raises(MemoryError, match="grid_range"):
@@ -110,7 +110,7 @@ def test_measures_past_the_budget_are_read_twice(monkeypatch):
     ],
 )
 def test_work_that_cannot_fit_is_refused(model, sample, monkeypatch):
-    monkeypatch.setattr(_memory, "available_memory", lambda: 60_000_000)
+    monkeypatch.setattr(memory, "available_memory", lambda: 60_000_000)
     with pytest.raises(MemoryError, match=r"sample 0.*0.06 GB is available"):
         model.fit_transform([sample])
 
@@ -125,9 +125,9 @@ def test_too_many_columns_name_the_parameter():
 
 def test_the_profiles_of_all_bars_share_their_work(monkeypatch):
     forest, terms, passes = persistence_forest(uniform(1000)), [], []
-    plan_for = _boundary.plan_for
+    plan_for = _quantities.plan_for
     monkeypatch.setattr(
-        _boundary, "plan_for", lambda m: passes.append(m) or plan_for(m)
+        _quantities, "plan_for", lambda m: passes.append(m) or plan_for(m)
     )
     counting = FacetSum(lambda edges: terms.append(len(edges)) or np.ones(len(edges)))
     for bar in forest.bars:

@@ -2,9 +2,11 @@
 
 import pickle
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion
 from sklearn.preprocessing import StandardScaler
@@ -71,3 +73,37 @@ def test_a_generator_that_is_used_up_says_so():
     ):
         with pytest.raises(ValueError, match="used up"):
             job()
+
+
+class Doubled(HoleStatistics):
+    def transform(self, X):
+        return 2 * super().transform(X)
+
+
+class Weighted(HoleStatistics):
+    def fit(self, X, y=None, factor=1):
+        self.factor_ = factor
+        return super().fit(X, y)
+
+    def transform(self, X):
+        return super().transform(X) * self.factor_
+
+
+def test_a_branch_may_have_its_own_transform():
+    steps = [("own", Doubled("area")), ("plain", HoleStatistics("area"))]
+    union = ForestUnion(steps)
+    for rows in union.fit_transform(iter(X)), union.transform(iter(X)):
+        own, plain = np.hsplit(rows, 2)
+        assert_array_equal(own, 2 * plain)
+
+
+def test_a_branch_gets_the_metadata_that_it_requests():
+    with config_context(enable_metadata_routing=True):
+        steps = [
+            ("own", Weighted("area").set_fit_request(factor=True)),
+            ("plain", HoleStatistics("area")),
+        ]
+        rows = ForestUnion(steps).fit_transform(X, factor=3)
+        assert_array_equal(ForestUnion(steps).fit(X, factor=3).transform(X), rows)
+    own, plain = np.hsplit(rows, 2)
+    assert_array_equal(own, 3 * plain)

@@ -6,7 +6,7 @@ import pytest
 from gudhi.representations import Landscape
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest
-from sklearn_loopforest._geometry.triangulation import _simplex_tree
+from sklearn_loopforest._core import simplex_tree
 from sklearn_loopforest.filtrations import Alpha, DelaunayCech
 
 from ..helpers import (
@@ -139,10 +139,10 @@ def test_zero_radii_give_plain_alpha():
 @pytest.mark.parametrize("corners", [1, 2, 3, 4, 5])
 def test_the_buffer_reads_like_the_public_iterator(corners):
     tree = gudhi.AlphaComplex(points=uniform(40, 3)).create_simplex_tree()
-    fast = _simplex_tree._from_buffer(tree.__getstate__(), corners)
+    fast = simplex_tree._from_buffer(tree.__getstate__(), corners)
     if fast is None and gudhi.__version__.startswith(("3.11", "3.12")):
         pytest.skip("this gudhi's buffer has another form, so the iterator reads it")
-    for ours, theirs in zip(fast, _simplex_tree._iterate(tree, corners), strict=True):
+    for ours, theirs in zip(fast, simplex_tree._iterate(tree, corners), strict=True):
         np.testing.assert_array_equal(ours, theirs)
 
 
@@ -166,7 +166,7 @@ def test_an_unknown_buffer_falls_back_to_the_iterator(spoil):
         def __getstate__(self):
             return spoil(tree.__getstate__())
 
-    cells, _ = _simplex_tree.read_simplices(Changed(), 4)
+    cells, _ = simplex_tree.read_simplices(Changed(), 4)
     assert cells.tolist() == sorted(s for s, _ in tree.get_simplices() if len(s) == 4)
 
 

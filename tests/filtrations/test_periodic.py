@@ -19,7 +19,7 @@ from sklearn_loopforest import (
     persistence_forest,
 )
 from sklearn_loopforest import functionals as fu
-from sklearn_loopforest._geometry.periodic import _torus
+from sklearn_loopforest._core import torus as _torus
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.preprocessing import AtomicRadii
 

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from sklearn_loopforest import HoleStatistics, persistence_forest
-from sklearn_loopforest._utils import _memory
-from sklearn_loopforest._utils._memory import available_memory
+from sklearn_loopforest._core import memory
+from sklearn_loopforest._core.memory import available_memory
 from sklearn_loopforest.filtrations import Cubical
 from sklearn_loopforest.functionals import EnclosedSize, Offset
 
@@ -76,7 +76,7 @@ def test_infinity_is_not_missing():
     [(500, r"3.20 GB.*1.00 GB is available"), (1300, "32-bit indices")],
 )
 def test_an_image_that_cannot_fit_is_refused_unread(side, message, monkeypatch):
-    monkeypatch.setattr(_memory, "available_memory", lambda: 10**9)
+    monkeypatch.setattr(memory, "available_memory", lambda: 10**9)
     scan = np.broadcast_to(np.uint8(0), (side,) * 3)
     with pytest.raises(MemoryError, match=f"sample 1.*{message}.*Crop it"):
         HoleStatistics(filtration="cubical").fit([np.zeros((3, 3, 3)), scan])

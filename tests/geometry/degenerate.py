@@ -4,15 +4,16 @@
 """
 
 import sys
+import warnings
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 
-from sklearn_loopforest import persistence_forest
-from sklearn_loopforest._geometry.triangulation._cloud import prepare
-from sklearn_loopforest._geometry.triangulation._delaunay import delaunay
+from sklearn_loopforest import ForestTransformer, persistence_forest
+from sklearn_loopforest._core.clouds import prepare
+from sklearn_loopforest._core.delaunay import delaunay_cells
 from sklearn_loopforest.filtrations import Alpha
 
 from ..helpers import assert_same_diagram
@@ -127,14 +128,20 @@ def assert_is_delaunay(vertices, weights, cells, mates):
             assert heights[cells.flat[mate]] < 0, "two neighbours overlap"
 
 
+def triangulated(sample, weighted=False):
+    """Return the cloud in working coordinates, its cells, and their mates."""
+    cloud = prepare([sample], np.array([np.finfo(sample.dtype).eps], float), weighted)
+    return cloud, *delaunay_cells(cloud)[:2]
+
+
 def check(seed):
     """Check one sample, and tell whether it had any cells."""
     sample = sample_of(seed)
-    cloud = prepare(sample, weighted=True)
+    cloud, cells, mates = triangulated(sample, weighted=True)
     vertices, weights = cloud.frame.vertices, cloud.weights
-    if len(cloud.span) <= vertices.shape[1]:
+    if not len(cells):
         return False
-    assert_is_delaunay(vertices, weights, *delaunay(vertices, weights, cloud.span))
+    assert_is_delaunay(vertices, weights, cells, mates)
 
     weighted = bool(weights.any())
     sample = sample if weighted else sample[:, :-1]
@@ -143,13 +150,13 @@ def check(seed):
         np.random.default_rng(0).permutation(sample), Alpha(weighted)
     )
     assert np.array_equal(
-        ours._tree.complex.mesh.cells, shuffled._tree.complex.mesh.cells
+        *(forest.__getstate__()["cells"] for forest in (ours, shuffled))
     )
 
     radii = np.sqrt(weights) if weighted else None
     theirs = gudhi_diagram(vertices, radii)
-    diagrams = [ours.diagram / cloud.frame.unit, theirs]
-    tolerance = 1e-9 + 8 * cloud.frame.noise / np.abs(theirs).max(initial=1e-3)
+    diagrams = [ours.diagram / cloud.frame.units, theirs]
+    tolerance = 1e-9 + 8 * cloud.frame.noises[0] / np.abs(theirs).max(initial=1e-3)
     if weighted:  # compare powers: near 0 the root magnifies rounding
         diagrams = [d * np.abs(d) + 2 * weights.max() for d in diagrams]
     assert_same_diagram(*diagrams, tolerance)
@@ -165,6 +172,22 @@ def check_seeds(start, stop):
             error.add_note(f"The seed is {seed}.")
             raise
     return count
+
+
+def check_batches():
+    """Check that degenerate samples get in a batch the cells that they get alone."""
+    samples = [sample_of(seed) for seed in range(200)]
+    for width in 3, 4:
+        X = [sample for sample in samples if sample.shape[1] == width]
+        with warnings.catch_warnings(action="ignore"):
+            together = ForestTransformer(Alpha(weighted=True)).transform(X)[:, 0]
+            alone = [persistence_forest(x, Alpha(weighted=True)) for x in X]
+        assert len(X) > 50
+        for ours, theirs in zip(together, alone, strict=True):
+            for key in "cells", "cell_values", "early_values", "first_holes":
+                assert np.array_equal(
+                    ours.__getstate__()[key], theirs.__getstate__()[key]
+                )
 
 
 if __name__ == "__main__":

@@ -8,20 +8,14 @@ import numpy as np
 import pytest
 
 from sklearn_loopforest import GeneralizedLandscape, persistence_forest
-from sklearn_loopforest._geometry.exact import _predicates
-from sklearn_loopforest._geometry.triangulation import _delaunay
-from sklearn_loopforest._geometry.triangulation._cloud import prepare
-from sklearn_loopforest._utils import _memory
+from sklearn_loopforest._core import bowyer_watson, memory, predicates
+from sklearn_loopforest._core.insertion_order import insertion_order
 from sklearn_loopforest.filtrations import Alpha
 
 from ..helpers import ROOT, lattice, noisy_sphere, run_python, uniform
 from ..oracle import alpha_tree
 from . import degenerate
-
-
-def triangulated(sample, weighted=False):
-    cloud = prepare(sample, weighted)
-    return cloud, *_delaunay.delaunay(cloud.frame.vertices, cloud.weights, cloud.span)
+from .degenerate import triangulated
 
 
 def helix(n):
@@ -62,19 +56,24 @@ def test_degenerate_clouds(start):
     assert degenerate.check_seeds(start, start + 36) > 30
 
 
-@pytest.mark.slow
+def test_degenerate_clouds_in_a_batch():
+    degenerate.check_batches()
+
+
+@pytest.mark.ci
 def test_thousands_of_degenerate_clouds_with_bounds_checks(tmp_path):
     # numba's cache does not know of the checks, so these need one of their own.
     variables = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     code = """
 import numpy as np
-from sklearn_loopforest._compile._trees import accumulate
+from sklearn_loopforest._core.trees import accumulate
 from tests.geometry import degenerate, test_delaunay as tests
 try:
     accumulate(np.array([9], np.int32), np.zeros((2, 1)))
 except IndexError:
     tests.triangulated(tests.skew_lines(150))
     tests.triangulated(np.vstack([tests.noisy_sphere(4000, 3, noise=0), np.zeros(3)]))
+    degenerate.check_batches()
     print(degenerate.check_seeds(1000, 3000))
 """
     assert int(run_python("-c", code, cwd=ROOT, env=os.environ | variables)) > 1850
@@ -99,10 +98,10 @@ def test_the_rational_check_finds_faults(fault):
 @numba.njit
 def signs(a, b, c, d, e):
     return (
-        _predicates.orientation_2d((a, b, c), 4.0),
-        _predicates.orientation_3d((a, b, c, d), 4.0),
-        _predicates.in_circle((a, b, c, d), 4.0),
-        _predicates.in_sphere((a, b, c, d, e), 4.0),
+        predicates.orientation_2d((a, b, c), 4.0),
+        predicates.orientation_3d((a, b, c, d), 4.0),
+        predicates.in_circle((a, b, c, d), 4.0),
+        predicates.in_sphere((a, b, c, d, e), 4.0),
     )
 
 
@@ -131,9 +130,7 @@ def test_predicates_have_the_sign_of_exact_determinants():
 def test_insertion_stays_local_beside_a_far_outlier(dimension):
     points = np.vstack([uniform(20_000, dimension), np.full(dimension, 1e9)])
     points = points[points[:, 0].argsort()]
-    order = _delaunay._start(
-        points, np.zeros(len(points)), np.arange(dimension + 1)
-    ).ranks
+    order = insertion_order(points, np.array([0, len(points)]))
     assert sorted(order) == list(range(len(points)))
     steps = np.linalg.norm(np.diff(points[order], axis=0), axis=1)
     assert np.median(steps) < 2 * len(points) ** (-1 / dimension)
@@ -152,15 +149,15 @@ def test_max_cells_is_exact_and_names_the_sample():
     ("limit", "error"), [(None, MemoryError), (200_000, ValueError)]
 )
 def test_a_helix_is_refused_early(limit, error, monkeypatch):
-    reached, insert = [], _delaunay.bw.insert
+    reached, insert = [], bowyer_watson.insert
 
     def watched(t, *arguments):
         done = insert(t, *arguments)
-        reached.append(_delaunay.bw.Triangulation(*t).counters[_delaunay.bw.N_ROWS])
+        reached.append(t.counters[bowyer_watson.N_ROWS])
         return done
 
-    monkeypatch.setattr(_delaunay.bw, "insert", watched)
-    monkeypatch.setattr(_memory, "available_memory", lambda: 8 * 10**9)
+    monkeypatch.setattr(bowyer_watson, "insert", watched)
+    monkeypatch.setattr(memory, "available_memory", lambda: 8 * 10**9)
     with pytest.raises(error, match="smooth curve"):
         persistence_forest(helix(50_000), Alpha(max_cells=limit))
     assert max(reached) < 3_000_000  # of about a billion

@@ -35,18 +35,9 @@ X, Y = clouds(12), np.array(list("abc") * 4)
 def features_without(step, forest, bar):
     """Run the transformer on a forest whose list of bars lacks one."""
     twin = pickle.loads(pickle.dumps(forest))
-    bars = forest._barcode._bars
-    kept = np.ones(len(bars.steps), bool)
-    kept[bars.offsets[bar] : bars.offsets[bar + 1]] = False
-    counts = np.delete(np.diff(bars.offsets), bar)
-    fewer = type(bars)(
-        np.delete(bars.births, bar),
-        np.delete(bars.deaths, bar),
-        np.append(0, counts.cumsum()).astype(np.int32),
-        bars.steps[kept],
-        bars.starts[kept],
-    )
-    twin._tree = forest._tree._replace(bars=fewer)
+    bars = twin._batch.bars
+    bars.deaths[bar] = bars.births[bar]
+    twin._batch = twin._batch._replace(bars=bars.longer_than(1e-300))
     return step.transform([twin])
 
 

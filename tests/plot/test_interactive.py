@@ -59,7 +59,7 @@ def show(browser, tmp_path):
     assert not problems
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_slider_shows_the_cycles_that_are_alive(name, show):
     forest = persistence_forest(*SAMPLES[name])
@@ -86,7 +86,7 @@ def test_the_slider_shows_the_cycles_that_are_alive(name, show):
     assert len(pictures) > 1
 
 
-@pytest.mark.slow
+@pytest.mark.ci
 def test_a_users_words_stay_text(show):
     words = '<b>K&amp;R</b> </script><a href="x">$1 & $2</a>'
     page = show(

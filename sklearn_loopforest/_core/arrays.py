@@ -1,0 +1,117 @@
+"""Arrays that hold a batch of samples end to end.
+
+Sample k has the rows from `starts[k]` to `starts[k + 1]`. An index counts through the
+whole batch, so to most kernels a batch is one complex that falls into pieces.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .jit import compiled, helper, unsigned
+from .types import Int64Array, Numbers, Values
+
+
+def starts_of(counts: ArrayLike) -> Int64Array:
+    starts = np.zeros(np.size(counts) + 1, np.int64)
+    np.add.accumulate(counts, out=starts[1:])
+    return starts
+
+
+def counts_of(starts: Int64Array) -> Int64Array:
+    return starts[1:] - starts[:-1]
+
+
+def whole(length: int) -> Int64Array:
+    """Return the starts of a batch of one."""
+    return np.array([0, length])
+
+
+def each_whole(starts: Int64Array) -> Int64Array:
+    """Return a row for each sample, with its starts as a batch of one."""
+    return counts_of(starts)[:, None] * np.array([0, 1])
+
+
+def for_each_row(of_sample: Numbers, starts: Int64Array) -> Any:
+    """Repeat each sample's value for its rows, or leave that to broadcasting."""
+    return of_sample if len(of_sample) == 1 else of_sample.repeat(counts_of(starts), 0)
+
+
+def ranges(firsts: Numbers, counts: Numbers) -> Int64Array:
+    """Return several ranges of whole numbers, one after another."""
+    starts = starts_of(counts)
+    numbers = np.arange(starts[-1])
+    numbers += for_each_row(firsts - starts[:-1], starts)
+    return numbers
+
+
+def split(
+    array: Numbers, starts: Int64Array, targets: Int64Array | None = None
+) -> list[Numbers]:
+    """Copy each sample's rows. Indices need the starts of their `targets`."""
+    if targets is not None:
+        array = _shifted(array.copy(), starts, -targets[:-1])
+    return [array[start:stop].copy() for start, stop in pairwise(starts.tolist())]
+
+
+def join(arrays: Sequence[Numbers], targets: Int64Array | None = None) -> Numbers:
+    """Undo `split`."""
+    joined = np.concatenate(arrays)
+    if targets is None:
+        return joined
+    return _shifted(joined, starts_of([len(array) for array in arrays]), targets[:-1])
+
+
+def _shifted(indices: Numbers, starts: Int64Array, shifts: Int64Array) -> Numbers:
+    """Shift each sample's indices in place. OUTSIDE stays."""
+    flat, width = indices.reshape(-1), math.prod(indices.shape[1:])
+    flat += for_each_row(shifts.astype(flat.dtype), starts * width) * (flat >= 0)
+    return indices
+
+
+@helper
+def rows_of(starts: Numbers, sample: int) -> range:
+    return range(unsigned(starts[sample]), unsigned(starts[sample + 1]))
+
+
+@helper
+def sample_of(starts: Int64Array, row: int, near: int) -> int:
+    """Find the sample of a row, beginning with one that is likely to be near."""
+    while row < starts[near]:
+        near -= 1
+    while row >= starts[near + 1]:
+        near += 1
+    return near
+
+
+@compiled
+def all_between(values: Values, low: float, high: float) -> bool:
+    """Tell whether all of a 1D, contiguous array lies in a range. NaN lies in none."""
+    inside = True
+    for k in range(len(values)):
+        inside &= (low <= values[k]) & (values[k] <= high)
+    return inside
+
+
+@helper
+def count_below(rising: Values, value: float, or_equal: bool) -> int:
+    """Do what ``searchsorted`` does, on the right if `or_equal`, without a branch."""
+    low, span = 0, len(rising)
+    while span > 1:
+        half = span >> 1
+        entry = rising[unsigned(low + half - 1)]
+        low += half * (entry <= value if or_equal else entry < value)
+        span -= half
+    entry = rising[unsigned(low)] if span else np.nan
+    return low + (entry <= value if or_equal else entry < value)
+
+
+@compiled
+def take_signed_roots(values: Values) -> None:
+    for k in range(len(values)):
+        root = math.sqrt(abs(values[k]))
+        values[k] = -root if values[k] < 0 else root

@@ -1,0 +1,374 @@
+"""Put a cloud into a canonical form, so that nothing depends on row order or units."""
+
+import math
+from collections.abc import Sequence
+from itertools import starmap
+from typing import NamedTuple
+
+import numpy as np
+
+from .arithmetic import BITS
+from .arrays import (
+    counts_of,
+    each_whole,
+    for_each_row,
+    join,
+    ranges,
+    split,
+    starts_of,
+    whole,
+)
+from .jit import compiled, helper
+from .sorting import lexicographic_order, ranking
+from .types import OUTSIDE, Flags, Int64Array, Numbers, Values, as_c_array
+
+_QUANTA = 2.0**BITS
+_FAR = 100  # A point is far out at so many times the median's size.
+
+
+class Frame(NamedTuple):
+    """Where the vertices of a batch are.
+
+    Geometry is done on `vertices`, the *working coordinates*: `points[rows]` over the
+    sample's unit, in lexicographic order. The unit is a power of two near the sample's
+    extent, so the scaling is exact and no power of a length overflows.
+    """
+
+    points: Values  # (n_points, D): a copy of the caller's coordinates
+    rows: Int64Array  # (n_vertices,)
+    vertices: Values  # (n_vertices, D)
+    units: Values
+    noises: Values  # how far rounding may have moved a vertex, in the sample's unit
+    point_starts: Int64Array
+    vertex_starts: Int64Array
+
+    @classmethod
+    def of_one(
+        cls, points: Values, rows: Int64Array, unit: float, noise: float
+    ) -> "Frame":
+        vertices = quantized(points.take(rows, axis=0) / unit)
+        starts = whole(len(points)), whole(len(rows))
+        return cls(points, rows, vertices, np.array([unit]), np.array([noise]), *starts)
+
+    @classmethod
+    def join(cls, frames: Sequence["Frame"]) -> "Frame":
+        points, rows, vertices, units, noises, _, _ = zip(*frames, strict=True)
+        point_starts = starts_of([len(each) for each in points])
+        return cls(
+            join(points),
+            join(rows, point_starts),
+            join(vertices),
+            join(units),
+            join(noises),
+            point_starts,
+            starts_of([len(each) for each in rows]),
+        )
+
+    def split(self) -> list["Frame"]:
+        parts = zip(
+            split(self.points, self.point_starts),
+            split(self.rows, self.vertex_starts, self.point_starts),
+            split(self.vertices, self.vertex_starts),
+            self.units[:, None],
+            self.noises[:, None],
+            each_whole(self.point_starts),
+            each_whole(self.vertex_starts),
+            strict=True,
+        )
+        return list(starmap(Frame, parts))
+
+
+class Clouds(NamedTuple):
+    frame: Frame
+    weights: Values  # squared radii of the vertices, in working coordinates
+    reaches: Values  # No hole of a sample lives to see this radius, likewise.
+    # For each sample, D + 1 of its own vertices that span the space, up to rounding.
+    # A flat sample has fewer, and then OUTSIDE.
+    spans: Int64Array
+
+
+def prepare(samples: Sequence[Numbers], precisions: Values, weighted: bool) -> Clouds:
+    """Scale, sort and deduplicate. A precision is a sample's relative rounding."""
+    starts = starts_of([len(sample) for sample in samples])
+    given = np.concatenate(samples, out=np.empty((starts[-1], samples[0].shape[1])))
+    points = as_c_array(given[:, :-1]) if weighted else given
+    magnitudes, extents, diagonals = bounds_of(points, starts)
+    units = np.ldexp(1.0, np.frexp(extents)[1])
+    noises = 4 * precisions * magnitudes / units
+    has_extent = extents / units > noises
+    radii = np.zeros(len(points))
+    if weighted:
+        radii = given[:, -1] * for_each_row(has_extent, starts)
+        radii = scaled_radii(radii, for_each_row(units, starts))
+
+    rows = ranking(points[:, 0].copy(), starts)
+    vertices = quantized(
+        points.take(rows, axis=0) / for_each_row(units[:, None], starts)
+    )
+    counts = np.empty(len(samples), np.int64)
+    _sort_points(starts, noises, not weighted, rows, vertices, counts)
+    for sample in np.flatnonzero(has_extent & (counts == 0)):
+        start, stop = starts[sample : sample + 2]
+        scaled = quantized(points[start:stop] / units[sample])
+        kept = distinct_rows(scaled, radii[start:stop], noises[sample])
+        counts[sample], stop = len(kept), start + len(kept)
+        rows[start:stop], vertices[start:stop] = start + kept, scaled[kept]
+    counts *= has_extent
+    vertex_starts = starts_of(counts)
+    if vertex_starts[-1] < len(rows):
+        kept = ranges(starts[:-1], counts)
+        rows, vertices = rows.take(kept), vertices.take(kept, axis=0)
+    return Clouds(
+        Frame(points, rows, vertices, units, noises, starts, vertex_starts),
+        radii[rows] ** 2 if weighted else radii[: len(rows)],
+        diagonals * (extents / units),
+        spanning_points(vertices, vertex_starts, np.maximum(4 * noises, 1e-13)),
+    )
+
+
+def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Values]:
+    """Return each sample's largest coordinate, longest side, and diagonal over that.
+
+    The largest coordinate leaves out a few points that lie far out, such as marks of
+    missing data. Rounding moves those a long way, but says nothing of the others.
+    """
+    magnitudes, extents, diagonals = np.zeros((3, len(starts) - 1))
+    has_core = np.zeros(len(magnitudes), bool)
+    _find_bounds(points, starts, magnitudes, extents, diagonals, has_core)
+    for sample in np.flatnonzero(has_core):
+        own = np.unique(points[starts[sample] : starts[sample + 1]], axis=0)
+        sizes = np.abs(own).max(axis=1)
+        bulk = sizes[sizes <= _FAR * np.quantile(sizes, 0.5, method="lower")]
+        if len(bulk) <= points.shape[1]:
+            continue
+        if magnitudes[sample] > 1e12 * bulk.max():
+            raise ValueError(
+                f"most of its coordinates are within {bulk.max():.3g}, but some reach "
+                f"{sizes.max():.3g}. Drop those points, which may mark missing data."
+            )
+        magnitudes[sample] = bulk.max()
+    return magnitudes, extents, diagonals
+
+
+def quantized(scaled: Values) -> Values:
+    """Round in place to the grid on which the predicates are exact."""
+    scaled *= _QUANTA
+    np.rint(scaled, out=scaled)
+    scaled *= 1 / _QUANTA
+    scaled += 0.0
+    return scaled
+
+
+def scaled_radii(radii: Values, units: Values | float) -> Values:
+    """Return radii in working coordinates."""
+    if (radii > 1e15 * units).any():
+        raise ValueError(
+            "the radii are over 1e15 times the cloud's extent. Give radii and "
+            "coordinates in the same units."
+        )
+    return quantized(radii / units)
+
+
+def spanning_points(
+    vertices: Values, starts: Int64Array, tolerances: Values
+) -> Int64Array:
+    """Return `Clouds.spans`. Each is the farthest from the span of those before."""
+    width = vertices.shape[1] + 1
+    spans = np.full((len(tolerances), width), OUTSIDE)
+    _find_spans(
+        vertices, starts, tolerances, np.empty((width, counts_of(starts).max())), spans
+    )
+    return spans
+
+
+def unit_for(extent: float) -> float:
+    """Return the power of two just above `extent`, or 1 for 0."""
+    return math.ldexp(1.0, math.frexp(extent)[1])
+
+
+def generic_direction(dimension: int) -> Values:
+    """Return a vector that no lattice lines up with."""
+    return np.cos(np.arange(1.0, dimension + 1))
+
+
+def distinct_rows(scaled: Values, radii: Values, noise: float) -> Int64Array:
+    """Return one row per position, in lexicographic order.
+
+    Of equal points the largest stays, then the first. Points that only rounding
+    tells apart count as equal: the edge between them would point anywhere, and
+    put a kink into every cycle through it.
+    """
+    balls = np.column_stack([scaled, -radii])
+    rows = lexicographic_order(balls)
+    balls = balls.take(rows, axis=0)
+    fresh = np.ones(len(rows), dtype=bool)
+    fresh[1:] = (balls[1:, :-1] != balls[:-1, :-1]).any(axis=1)
+    rows, balls = rows[fresh], balls.compress(fresh, axis=0)
+    balls[:, -1] *= -1
+    direction = generic_direction(balls.shape[1])  # so few points share a height
+    heights = ((balls - balls[0]) * direction).sum(axis=1) / math.hypot(*direction)
+    keep = np.empty(len(rows), dtype=bool)
+    _mark_apart(balls, heights, ranking(heights), noise, keep)
+    return rows[keep]
+
+
+@compiled
+def _find_bounds(
+    points: Values,
+    starts: Int64Array,
+    magnitudes: Values,
+    extents: Values,
+    diagonals: Values,
+    has_core: Flags,
+) -> None:
+    """Fill the last four arrays. A *core* is many points near 0, beside the largest."""
+    for sample in range(len(starts) - 1):
+        own = points[starts[sample] : starts[sample + 1]]
+        if not len(own):
+            continue
+        magnitude = extent = squares = 0.0
+        for axis in range(own.shape[1]):
+            low = high = own[0, axis]
+            for i in range(len(own)):
+                low = own[i, axis] if own[i, axis] < low else low
+                high = own[i, axis] if own[i, axis] > high else high
+            magnitude = max(magnitude, max(high, -low))
+            side = high - low
+            if side > extent:
+                squares = 1.0 + squares * (extent / side) * (extent / side)
+                extent = side
+            elif side > 0:
+                squares += (side / extent) * (side / extent)
+        n_near, limit = 0, magnitude / _FAR
+        for i in range(len(own)):
+            is_near = True
+            for axis in range(own.shape[1]):
+                is_near &= abs(own[i, axis]) < limit
+            n_near += is_near
+        magnitudes[sample], extents[sample] = magnitude, extent
+        diagonals[sample] = math.sqrt(squares)
+        has_core[sample] = n_near >= 3 and n_near >= len(own) / 100
+
+
+@compiled
+def _sort_points(
+    starts: Int64Array,
+    noises: Values,
+    merges: bool,
+    rows: Int64Array,
+    vertices: Values,
+    counts: Int64Array,
+) -> None:
+    for sample in range(len(counts)):
+        own = slice(starts[sample], starts[sample + 1])
+        counts[sample] = _sort_ties(vertices[own], rows[own], noises[sample], merges)
+
+
+@helper
+def _sort_ties(vertices: Values, rows: Int64Array, noise: float, merges: bool) -> int:
+    """Do in place what `distinct_rows` does, if the first coordinates are in order.
+
+    Return how many are distinct. Give up with 0 if that would take long, if some nearly
+    coincide, or if some are equal and `merges` is false.
+    """
+    count, effort = 0, 2 * len(rows) + 20_000
+    for i in range(len(rows)):
+        place, earlier, twin = count, count - 1, -1
+        while earlier >= 0 and vertices[i, 0] - vertices[earlier, 0] <= 2 * noise:
+            distance = lead = 0.0
+            for axis in range(vertices.shape[1]):
+                gap = vertices[i, axis] - vertices[earlier, axis]
+                distance = max(distance, abs(gap))
+                lead = gap if lead == 0 else lead
+            effort -= 1
+            if distance == 0 and merges:
+                twin = earlier
+            elif distance <= 2 * noise or effort < 0:
+                return 0
+            place -= lead < 0
+            earlier -= 1
+        if twin >= 0:
+            rows[twin] = min(rows[twin], rows[i])
+            continue
+        for axis in range(vertices.shape[1]):
+            value = vertices[i, axis]
+            for k in range(count, place, -1):
+                vertices[k, axis] = vertices[k - 1, axis]
+            vertices[place, axis] = value
+        row = rows[i]
+        for k in range(count, place, -1):
+            rows[k] = rows[k - 1]
+        rows[place] = row
+        count += 1
+    return count
+
+
+@compiled
+def _mark_apart(
+    balls: Values, heights: Values, order: Int64Array, noise: float, keep: Flags
+) -> None:
+    """Mark points that are farther than `noise` from every marked lower one.
+
+    The marked ones gather at the start of `order`.
+    """
+    n_kept = 0
+    for place in range(len(order)):
+        i, k, apart = order[place], n_kept - 1, True
+        while apart and k >= 0 and heights[i] - heights[order[k]] <= 2 * noise:
+            square = 0.0
+            for axis in range(balls.shape[1]):
+                gap = balls[i, axis] - balls[order[k], axis]
+                square += gap * gap
+            apart = square > noise * noise
+            k -= 1
+        keep[i], order[n_kept] = apart, i
+        n_kept += apart
+
+
+@compiled
+def _find_spans(
+    vertices: Values,
+    starts: Int64Array,
+    tolerances: Values,
+    rest: Values,
+    spans: Int64Array,
+) -> None:
+    for sample in range(len(spans)):
+        if starts[sample] < starts[sample + 1]:
+            own = vertices[starts[sample] : starts[sample + 1]]
+            _choose(own, tolerances[sample], rest, spans[sample])
+
+
+@helper
+def _choose(
+    vertices: Values, tolerance: float, rest: Values, chosen: Int64Array
+) -> None:
+    """Project out the longest offset again and again. `rest` has a row to spare."""
+    chosen[0] = 0
+    n, dimension = vertices.shape
+    spare = rest[dimension]
+    for axis in range(dimension):
+        for i in range(n):
+            rest[axis, i] = vertices[i, axis] - vertices[0, axis]
+    for rank in range(1, dimension + 1):
+        for i in range(n):
+            spare[i] = 0.0
+        for axis in range(dimension):
+            for i in range(n):
+                spare[i] += rest[axis, i] * rest[axis, i]
+        far, longest = 0, 0.0
+        for i in range(n):
+            if spare[i] > longest:
+                far, longest = i, spare[i]
+            spare[i] = 0.0
+        if math.sqrt(longest) <= tolerance:
+            return
+        chosen[rank] = far
+        for axis in range(dimension):
+            share = rest[axis, far] / longest
+            for i in range(n):
+                spare[i] += rest[axis, i] * share
+        for axis in range(dimension):
+            pivot = rest[axis, far]
+            for i in range(n):
+                rest[axis, i] -= spare[i] * pivot

@@ -1,0 +1,143 @@
+"""Means of spherical harmonics of the positions and the normals of a surface."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .jit import compiled, helper, unsigned
+from .types import Int64Array, Values
+
+MAX_SURFACE_POWER, MAX_SURFACE_ORDER = 4, 8
+
+
+# Dunavant's six-point rule on triangles, which is exact up to degree 4. Each row has
+# the barycentric coordinates of a node, and then its weight.
+_RULE = np.array(
+    [
+        [*np.roll([a, a, 1 - 2 * a], turn), weight]
+        for a, weight in [
+            (0.44594849091596489, 0.22338158967801147),
+            (0.09157621350977074, 0.10995174365532187),
+        ]
+        for turn in range(3)
+    ]
+)
+
+
+def surface_moments(
+    triangles: Values, wanted: tuple[tuple[int, int, int], ...]
+) -> Values:
+    """Return the ``SurfaceMoment`` for each (a, l, k). This shifts the triangles."""
+    terms, n_orders, blocks = _plan(wanted)
+    triangles -= triangles[0, 0]
+    table = np.zeros((len(terms), n_orders**2))
+    _integrate(
+        triangles, terms, n_orders, np.empty((3, (MAX_SURFACE_ORDER + 1) ** 2)), table
+    )
+    table *= table
+    return np.sqrt([table[block].sum() for block in blocks])
+
+
+@lru_cache(16)
+def _plan(
+    wanted: tuple[tuple[int, int, int], ...],
+) -> tuple[Int64Array, int, list[Any]]:
+    """Plan one table of means, with a row for each power of |w|² and harmonic of w."""
+    firsts, terms = {}, list[tuple[int, int]]()
+    for a, order in sorted({(a, order) for a, order, _ in wanted}):
+        firsts[a, order] = len(terms)
+        terms += [((a - order) // 2, h) for h in range(order**2, (order + 1) ** 2)]
+    blocks = [
+        np.s_[firsts[a, order] : firsts[a, order] + 2 * order + 1, k**2 : (k + 1) ** 2]
+        for a, order, k in wanted
+    ]
+    return np.array(terms), max(k for _, _, k in wanted) + 1, blocks
+
+
+@compiled
+def _integrate(
+    triangles: Values, terms: Int64Array, n_orders: int, work: Values, table: Values
+) -> None:
+    of_point, of_normal, means = work[0], work[1], work[2]
+    total = squares = cx = cy = cz = 0.0
+    for triangle in triangles:
+        area = _normal(triangle)[3]
+        total += area
+        for node in range(len(_RULE)):
+            x, y, z, weight = _node(triangle, node)
+            weight *= area
+            cx, cy, cz = cx + weight * x, cy + weight * y, cz + weight * z
+            squares += weight * (x * x + y * y + z * z)
+    cx, cy, cz = cx / total, cy / total, cz / total
+    shrink = 1 / math.sqrt(squares / total - (cx * cx + cy * cy + cz * cz))
+
+    for triangle in triangles:
+        nx, ny, nz, area = _normal(triangle)
+        if area == 0:
+            continue
+        for row in range(len(terms)):
+            means[row] = 0.0
+        for node in range(len(_RULE)):
+            x, y, z, weight = _node(triangle, node)
+            x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
+            square = _harmonics(x, y, z, MAX_SURFACE_POWER + 1, of_point)
+            factors = weight, weight * square, weight * square * square
+            for row in range(len(terms)):
+                means[row] += factors[terms[row, 0]] * of_point[unsigned(terms[row, 1])]
+        _harmonics(nx, ny, nz, n_orders, of_normal)
+        for row in range(len(terms)):
+            mean = means[row] * (area / total)
+            for k in range(table.shape[1]):
+                table[row, k] += mean * of_normal[k]
+
+
+@helper
+def _node(triangle: Values, node: int) -> tuple[float, float, float, float]:
+    u, v, w = _RULE[node, 0], _RULE[node, 1], _RULE[node, 2]
+    x = u * triangle[0, 0] + v * triangle[1, 0] + w * triangle[2, 0]
+    y = u * triangle[0, 1] + v * triangle[1, 1] + w * triangle[2, 1]
+    z = u * triangle[0, 2] + v * triangle[1, 2] + w * triangle[2, 2]
+    return x, y, z, _RULE[node, 3]
+
+
+@helper
+def _normal(triangle: Values) -> tuple[float, float, float, float]:
+    """Return a triangle's unit normal, and then its area."""
+    a, b, c = triangle[0], triangle[1], triangle[2]
+    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
+    x, y, z = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+    length = math.sqrt(x * x + y * y + z * z)
+    scale = 1 / length if length > 0 else 0.0
+    return x * scale, y * scale, z * scale, length / 2
+
+
+# The harmonic of the order n and the index m is (x + iy)**m times a polynomial in z and
+# r², which recurs upwards in n. These are that recurrence's two factors, and the factor
+# from one m to the next.
+_N, _M = np.indices((MAX_SURFACE_ORDER + 2, MAX_SURFACE_ORDER + 2))
+_ROOTS = np.sqrt(np.maximum(_N**2 - _M**2, 1))
+_RISES = (2 * _N - 1) / _ROOTS
+_FALLS = np.sqrt(np.maximum((_N - 1) ** 2 - _M**2, 0)) / _ROOTS
+_TURNS = np.where(_M[0] > 0, np.sqrt((2 * _M[0] + 1) / (2 * _M[0] + 2)), 1.0)
+
+
+@helper
+def _harmonics(x: float, y: float, z: float, n_orders: int, out: Values) -> float:
+    """Write the solid harmonics of order n from `out[n * n]` on, and return r²."""
+    square, real, imag = x * x + y * y + z * z, 1.0, 0.0
+    for m in range(n_orders):
+        below, height = 0.0, 1.0
+        for n in range(m, n_orders):
+            out[unsigned(n * n + 2 * m)] = real * height
+            if m:
+                out[unsigned(n * n + 2 * m - 1)] = imag * height
+            rise, fall = _RISES[n + 1, m] * z, _FALLS[n + 1, m] * square
+            below, height = height, rise * height - fall * below
+        real, imag = (
+            (real * x - imag * y) * _TURNS[m],
+            (real * y + imag * x) * _TURNS[m],
+        )
+    return square

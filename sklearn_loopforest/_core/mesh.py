@@ -1,0 +1,250 @@
+"""The combinatorics of a simplicial mesh: neighbours, orientation and facets.
+
+Slot k of a cell is the facet opposite its corner k. A slot's *mate* is the flat
+index of the slot across it, or OUTSIDE.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import starmap
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import each_whole, join, split, starts_of, whole
+from .jit import compiled, helper, in_parts, unsigned, wide
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
+
+
+class Mesh(NamedTuple):
+    """Positively oriented cells, their facets, and how they meet."""
+
+    cells: Indices  # (n_cells, D + 1)
+    facets: Indices  # (n_facets, D), oriented out of their first cells
+    facet_cells: Indices  # (n_facets, 2): the second may be OUTSIDE
+    cell_facets: Indices  # (n_cells, D + 1): the facet in each slot
+    cell_starts: Int64Array
+    facet_starts: Int64Array
+
+    @classmethod
+    def join(cls, meshes: Sequence["Mesh"], vertex_starts: Int64Array) -> "Mesh":
+        cells, facets, facet_cells, cell_facets, _, _ = zip(*meshes, strict=True)
+        cell_starts = starts_of([len(each) for each in cells])
+        facet_starts = starts_of([len(each) for each in facets])
+        return cls(
+            join(cells, vertex_starts),
+            join(facets, vertex_starts),
+            join(facet_cells, cell_starts),
+            join(cell_facets, facet_starts),
+            cell_starts,
+            facet_starts,
+        )
+
+    def split(self, vertex_starts: Int64Array) -> list["Mesh"]:
+        parts = zip(
+            split(self.cells, self.cell_starts, vertex_starts),
+            split(self.facets, self.facet_starts, vertex_starts),
+            split(self.facet_cells, self.facet_starts, self.cell_starts),
+            split(self.cell_facets, self.cell_starts, self.facet_starts),
+            each_whole(self.cell_starts),
+            each_whole(self.facet_starts),
+            strict=True,
+        )
+        return list(starmap(Mesh, parts))
+
+
+class CrowdedFacetError(ValueError):
+    """Three cells share the facet whose vertices are `args[0]`."""
+
+
+def find_mates(cells: Indices) -> Indices:
+    mates = np.full(cells.shape, OUTSIDE, np.int32)
+    table = np.full((1 << int(1.25 * cells.size).bit_length(), 2), -1, np.int32)
+    crowded = _pair_slots(cells, table, mates)
+    if crowded >= 0:
+        cell, slot = divmod(crowded, cells.shape[1])
+        raise CrowdedFacetError(np.delete(cells[cell], slot))
+    return mates
+
+
+def mesh_of(cells: Indices, mates: Indices, starts: Int64Array | None = None) -> Mesh:
+    """Number the facets in order of first appearance. `mates` is overwritten."""
+    slots, owners = mates.reshape(-1), np.empty(mates.size + 1, np.int32)
+    n_facets = _list_first_slots(slots, owners)
+    facets = np.empty((n_facets, cells.shape[1] - 1), np.int32)
+    facet_cells = np.empty((n_facets, 2), np.int32)
+    _number_facets(
+        cells, tuple(range(cells.shape[1])), owners, slots, facets, facet_cells
+    )
+    starts = whole(len(cells)) if starts is None else starts
+    first_slots = (starts * cells.shape[1]).astype(np.int32)
+    facet_starts = owners[:n_facets].searchsorted(first_slots)
+    return Mesh(cells, facets, facet_cells, mates, starts, facet_starts)
+
+
+def outward_corners(width: int) -> Indices:
+    """For each slot, list the corners of its facet so that it faces out of the cell."""
+    table = np.array([np.delete(np.arange(width), slot) for slot in range(width)])
+    table[1::2, :2] = table[1::2, 1::-1]
+    return table.astype(np.int32)
+
+
+def oriented_mesh(cells: Indices, negative: Flags) -> Mesh:
+    """Swap two corners of the `negative` cells, in place, and number the facets."""
+    cells[negative, :2] = cells[negative, 1::-1]
+    return mesh_of(cells, find_mates(cells))
+
+
+def relative_signs(cells: Indices) -> tuple[Indices, Indices]:
+    """Orient cells, whose vertices ascend, like the first cell of their piece.
+
+    Return each cell's sign and its piece. Going by neighbours, unlike taking
+    determinants, is right for slivers too.
+    """
+    signs, pieces, stack = np.zeros((3, len(cells)), np.int32)
+    _propagate_signs(find_mates(cells), stack, signs, pieces)
+    return signs, pieces
+
+
+@helper
+def _scramble(vertex: int) -> int:
+    bits = wide(vertex + 1) * 0x2545F4914F6CDD1D
+    return (bits ^ (bits >> 29)) * 0x5851F42D4C957F2D
+
+
+@compiled
+def _pair_slots(cells: Indices, table: Indices, mates: Indices) -> int:
+    """Hash each facet to a slot and a tag. Return a third slot on a facet, or -1."""
+    n_cells, width = cells.shape
+    for cell in range(n_cells):
+        total = 0
+        for k in range(width):
+            total += _scramble(cells[cell, k])
+        for slot in range(width):
+            code = total - _scramble(cells[cell, slot])
+            at, tag = (code >> 32) & (len(table) - 1), code & 0x7FFFFFFF
+            while table[at, 0] >= 0:
+                if table[at, 1] == tag:
+                    other, across = table[at, 0] // width, table[at, 0] % width
+                    shared = 0
+                    for i in range(width):
+                        for j in range(width):
+                            equal = cells[cell, i] == cells[other, j]
+                            shared += equal & (i != slot) & (j != across)
+                    if shared == width - 1:
+                        if mates[other, across] != OUTSIDE:
+                            return cell * width + slot
+                        mates[other, across] = cell * width + slot
+                        mates[cell, slot] = table[at, 0]
+                        break
+                at = (at + 1) & (len(table) - 1)
+            if table[at, 0] < 0:
+                table[at, 0], table[at, 1] = cell * width + slot, tag
+    return -1
+
+
+@compiled
+def _propagate_signs(
+    mates: Indices, stack: Indices, signs: Indices, pieces: Indices
+) -> None:
+    n_cells, width = mates.shape
+    n_pieces = 0
+    for seed in range(n_cells):
+        if signs[seed]:
+            continue
+        signs[seed], stack[0], height = 1, seed, 1
+        while height:
+            height -= 1
+            cell = stack[height]
+            pieces[cell] = n_pieces
+            for slot in range(width):
+                other = mates[cell, slot] // width
+                if other != OUTSIDE and not signs[other]:
+                    odd = (slot + mates[cell, slot] - other * width) & 1
+                    signs[other] = signs[cell] if odd else -signs[cell]
+                    stack[height] = other
+                    height += 1
+        n_pieces += 1
+
+
+@compiled
+def _list_first_slots(slots: Indices, owners: Indices) -> int:
+    count = 0
+    for here in range(len(slots)):
+        owners[unsigned(count)] = here
+        count += unsigned(slots[here]) > here  # unsigned, OUTSIDE comes last
+    return count
+
+
+@compiled
+def _number_facets(
+    cells: Indices,
+    corners: tuple[int, ...],
+    owners: Indices,
+    slots: Indices,
+    facets: Indices,
+    facet_cells: Indices,
+) -> None:
+    """Replace each slot's mate by its facet. The tuple makes the width a constant."""
+    width = len(corners)
+    for facet in range(len(facets)):
+        here = wide(unsigned(owners[facet]))
+        cell, slot, mate = here // width, here % width, slots[here]
+        for k in range(width - 1):
+            source = k ^ (slot & 1) if k < 2 else k  # see `outward_corners`
+            facets[facet, k] = cells[cell, source + (source >= slot)]
+        facet_cells[facet, 0], facet_cells[facet, 1] = cell, mate // width
+        slots[here] = slots[unsigned(here if mate == OUTSIDE else mate)] = facet
+
+
+def simplex_sizes(vertices: Values, simplices: Indices) -> Values:
+    """Return the volumes of cells, or of facets."""
+    sizes = np.empty(len(simplices))
+    if vertices.shape[1] == 2:
+        _planar_sizes(vertices, simplices, sizes)
+    elif vertices.shape[1] == 3:
+        _spatial_sizes(vertices, simplices, sizes)
+    else:
+        for start, stop in in_parts(len(simplices), 2**15):
+            corners = vertices[simplices[start:stop]]
+            edges = (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
+            heights = np.diagonal(np.linalg.qr(edges, mode="r"), axis1=1, axis2=2)
+            sizes[start:stop] = np.abs(heights.prod(axis=1))
+        sizes /= math.factorial(simplices.shape[1] - 1)
+    return sizes
+
+
+@compiled
+def _planar_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
+    for s in range(len(simplices)):
+        a, b = unsigned(simplices[s, 0]), unsigned(simplices[s, 1])
+        ux, uy = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
+        if simplices.shape[1] == 2:
+            sizes[s] = math.sqrt(ux * ux + uy * uy)
+        else:
+            c = unsigned(simplices[s, 2])
+            vx, vy = vertices[c, 0] - vertices[a, 0], vertices[c, 1] - vertices[a, 1]
+            sizes[s] = abs(ux * vy - uy * vx) / 2
+
+
+@helper
+def _edge(vertices: Values, a: int, b: int) -> tuple[float, float, float]:
+    a, b = unsigned(a), unsigned(b)
+    return (
+        vertices[b, 0] - vertices[a, 0],
+        vertices[b, 1] - vertices[a, 1],
+        vertices[b, 2] - vertices[a, 2],
+    )
+
+
+@compiled
+def _spatial_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
+    for s in range(len(simplices)):
+        ux, uy, uz = _edge(vertices, simplices[s, 0], simplices[s, 1])
+        vx, vy, vz = _edge(vertices, simplices[s, 0], simplices[s, 2])
+        nx, ny, nz = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+        if simplices.shape[1] == 3:
+            sizes[s] = math.sqrt(nx * nx + ny * ny + nz * nz) / 2
+        else:
+            wx, wy, wz = _edge(vertices, simplices[s, 0], simplices[s, 3])
+            sizes[s] = abs(nx * wx + ny * wy + nz * wz) / 6

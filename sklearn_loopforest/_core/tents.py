@@ -1,0 +1,236 @@
+"""The paper's kernels, which the code calls *tents*, and the largest of them.
+
+With F the antiderivative of a bar's profile, its tent at x is half of F's rise
+over the widest window inside the bar that is centred on x.
+"""
+
+import numpy as np
+
+from .arrays import count_below, counts_of
+from .jit import allow_interrupt, compiled, helper, unsigned, wide
+from .profiles import Profiles
+from .types import Flags, Int64Array, Values
+
+_FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid point.
+
+
+def largest_tents(profiles: Profiles, grid: Values, depth: int) -> Values:
+    """Return (n_samples, n_functionals, depth, len(grid)), for a rising grid.
+
+    The largest comes first. A sample whose tents overflow gets infinity.
+    """
+    n_samples, n_rows = len(profiles.sizes), len(profiles.values)
+    layers = np.zeros((n_samples, n_rows, depth, len(grid)))
+    heights, is_finite = np.empty((len(grid) + 1, n_rows)), np.ones(n_samples, bool)
+    heaps = None
+    if depth > _FEW_LAYERS:
+        room = max(1, min(depth, counts_of(profiles.bar_starts).max()))
+        heaps = np.zeros((n_samples, n_rows, len(grid), room))
+    _offer_tents(profiles, grid, heights, layers, heaps, is_finite)
+    if heaps is not None:
+        heaps.sort()
+        layers[:, :, -1] = 0.0
+        layers[:, :, :room] = heaps[..., ::-1].swapaxes(2, 3)
+    layers[~is_finite] = np.inf
+    return layers
+
+
+def ranked_bars(
+    profiles: Profiles, row: int, radius: float
+) -> tuple[Int64Array, Values]:
+    """Return the bars with a positive tent at `radius`, and those, largest first."""
+    tents = np.zeros(len(profiles.deaths))
+    alone = profiles._replace(values=profiles.values[row : row + 1])
+    _tents_at(alone, np.full(1, radius), np.empty((2, 1)), tents)
+    bars = np.flatnonzero(tents)
+    bars = bars[np.argsort(-tents[bars], kind="stable")]
+    return bars, tents[bars]
+
+
+@helper
+def _points_inside(profiles: Profiles, bar: int, grid: Values) -> tuple[int, int]:
+    """Return the range of the grid points strictly between a bar's birth and death."""
+    low = high = count_below(grid, profiles.starts[profiles.offsets[bar]], True)
+    while high < len(grid) and grid[high] < profiles.deaths[bar]:
+        high += 1
+    return low, high
+
+
+@helper
+def _write_tents(
+    profiles: Profiles, bar: int, grid: Values, low: int, high: int, out: Values
+) -> None:
+    """Write a bar's tents at grid[low:high], by point and then by functional.
+
+    Windows grow from the nearer end of the bar, so nothing is ever subtracted. The
+    spare last row of `out` holds the integrals over the steps that they have passed.
+    """
+    starts, passed = profiles.starts, out[-1]
+    first, last = wide(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
+    birth, death = starts[first], profiles.deaths[bar]
+    step = first
+    for row in range(len(passed)):
+        passed[row] = 0.0
+    while low < high and grid[low] - birth <= death - grid[low]:
+        edge = grid[low] + (grid[low] - birth)
+        while step < last and starts[unsigned(step + 1)] <= edge:
+            width = starts[unsigned(step + 1)] - starts[unsigned(step)]
+            _add_step(profiles, step, width, passed, 1.0, passed)
+            step += 1
+        _add_step(profiles, step, edge - starts[step], passed, 0.5, out[low])
+        low += 1
+    step, end = last, death
+    for row in range(len(passed)):
+        passed[row] = 0.0
+    for j in range(high - 1, low - 1, -1):
+        edge = grid[j] - (death - grid[j])
+        while step > first and starts[unsigned(step)] >= edge:
+            _add_step(profiles, step, end - starts[unsigned(step)], passed, 1.0, passed)
+            step, end = step - 1, starts[unsigned(step)]
+        _add_step(profiles, step, end - edge, passed, 0.5, out[j])
+
+
+@helper
+def _add_step(
+    profiles: Profiles, step: int, width: float, sums: Values, share: float, out: Values
+) -> None:
+    for row in range(len(sums)):
+        out[row] = (sums[row] + profiles.values[row, unsigned(step)] * width) * share
+
+
+@helper
+def _stays_below(
+    profiles: Profiles, bar: int, layers: Values, low: int, high: int
+) -> bool:
+    """Tell whether each tent's peak, half its profile's area, is below all layers."""
+    starts, below = profiles.starts, True
+    first = unsigned(profiles.offsets[bar])
+    last = unsigned(profiles.offsets[bar + 1] - 1)
+    for row in range(len(layers)):
+        values = profiles.values[row]
+        area = values[last] * (profiles.deaths[bar] - starts[last])
+        for step in range(first, last):
+            area += values[step] * (starts[step + 1] - starts[step])
+        for j in range(low, high):
+            below &= area * (0.5 + 1e-9) <= layers[row, -1, unsigned(j)]
+        if not below:
+            break
+    return below
+
+
+@helper
+def _stack(layers: Values, row: int, point: int, height: float) -> None:
+    """Sort a tent's height into one functional's layers."""
+    for k in range(layers.shape[1]):
+        old = layers[row, k, unsigned(point)]
+        layers[row, k, unsigned(point)] = height if height > old else old
+        height = height if height < old else old
+
+
+@helper
+def _offer(heap: Values, value: float) -> float:
+    """Let a larger value replace a binary heap's least. Return the new least."""
+    at, child = 0, 1
+    if value > heap[0]:
+        while child < len(heap):
+            child += child + 1 < len(heap) and heap[child + 1] < heap[child]
+            if heap[child] >= value:
+                break
+            heap[at] = heap[child]
+            at, child = child, 2 * child + 1
+        heap[at] = value
+    return heap[0]
+
+
+@compiled
+def _offer_tents(
+    profiles: Profiles,
+    grid: Values,
+    heights: Values,
+    all_layers: Values,
+    heaps: Values | None,
+    is_finite: Flags,
+) -> None:
+    """Fill the layers. With `heaps`, fill those and only the last layer."""
+    for sample in range(len(all_layers)):
+        layers, finite = all_layers[sample], True
+        for bar in range(profiles.bar_starts[sample], profiles.bar_starts[sample + 1]):
+            allow_interrupt(bar)
+            low, high = _points_inside(profiles, bar, grid)
+            if low == high or _stays_below(profiles, bar, layers, low, high):
+                continue
+            _write_tents(profiles, bar, grid, low, high, heights)
+            for j in range(low, high):
+                for row in range(len(layers)):
+                    height = heights[unsigned(j), row]
+                    finite &= height < np.inf
+                    if heaps is None:
+                        _stack(layers, row, j, height)
+                    else:
+                        layers[row, -1, j] = _offer(heaps[sample, row, j], height)
+        is_finite[sample] = finite
+
+
+@compiled
+def _tents_at(profiles: Profiles, point: Values, height: Values, tents: Values) -> None:
+    for bar in range(len(tents)):
+        low, high = _points_inside(profiles, bar, point)
+        if low < high:
+            _write_tents(profiles, bar, point, low, high, height)
+            tents[bar] = height[0, 0]
+
+
+_FEW_BARS = 400  # fewer take less room than their features, as a rule
+_N_FENCES = 50
+
+
+def pruned(profiles: Profiles, n_layers: int) -> Profiles:
+    """Drop bars that reach no layer of a landscape, on whatever grid."""
+    is_crowded = counts_of(profiles.bar_starts) >= max(_FEW_BARS, 8 * n_layers)
+    if not is_crowded.any():
+        return profiles
+    n_rows, keep = len(profiles.values), np.ones(len(profiles.deaths), bool)
+    births, deaths, ranks = profiles.births, profiles.deaths, np.arange(_N_FENCES // 3)
+    for sample in np.flatnonzero(is_crowded):
+        first, stop = profiles.bar_starts[sample : sample + 2]
+        # These radii are close together where bars are many, and cover them all.
+        fences = np.concatenate(
+            [
+                births[first + ranks * (stop - first) // len(ranks)],
+                deaths[first + ranks],
+                (births[first + 2 * ranks] + deaths[first + 2 * ranks]) / 2,
+                [-np.inf, np.inf],
+            ]
+        )
+        fences.sort()
+        heights, floors = (
+            np.empty((_N_FENCES + 1, n_rows)),
+            np.zeros((n_rows, n_layers, _N_FENCES)),
+        )
+        _mark_contenders(profiles, first, stop, fences, heights, floors, keep)
+    return profiles.take(np.flatnonzero(keep))
+
+
+@compiled
+def _mark_contenders(
+    profiles: Profiles,
+    first: int,
+    stop: int,
+    fences: Values,
+    heights: Values,
+    floors: Values,
+    keep: Flags,
+) -> None:
+    """Mark the bars whose peak is not below enough longer bars all along them.
+
+    A tent rises to the middle of its bar and then falls, so between two fences
+    it is never below the lesser of its heights at them.
+    """
+    for bar in range(first, stop):
+        low, high = _points_inside(profiles, bar, fences)
+        keep[bar] = not _stays_below(profiles, bar, floors, low - 1, high)
+        if keep[bar]:
+            _write_tents(profiles, bar, fences, low, high, heights)
+            for j in range(low, high - 1):
+                for row in range(len(floors)):
+                    _stack(floors, row, j, min(heights[j, row], heights[j + 1, row]))

@@ -1,1 +1,0 @@
-"""Geometry in four parts. Each has a folder of its own."""

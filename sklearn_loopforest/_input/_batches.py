@@ -1,0 +1,155 @@
+"""Run a job on batches of samples through joblib: in order, and as a stream."""
+
+import operator
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from itertools import islice
+from numbers import Integral
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+# scikit-learn's Parallel would reset the warning filters in each task. Threads share
+# those, so it can leave the whole process without any.
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+
+from .._utils import check_integer, refuse
+from ._blame import call_for
+
+_Item = TypeVar("_Item")
+
+# A batch is so many points in the plane, or some milliseconds of work. That hides the
+# Python between the kernels, and its arrays still fit in the processor's cache.
+_BATCH_POINTS = 12_000
+_SAMPLE_POINTS = 20  # Any sample costs as much as this many points.
+
+
+class Sample(NamedTuple):
+    """A checked sample, ready to be sent to a worker."""
+
+    name: str
+    data: Any
+    work: int  # This is a rough measure, in points.
+
+
+def work_of_points(n_points: int, dimension: int) -> int:
+    return n_points * 5 ** min(dimension - 2, 6)
+
+
+def work_of_pixels(n_pixels: int) -> int:
+    return n_pixels // 4
+
+
+def in_batches(
+    items: Iterable[_Item], work: Callable[[_Item], int], most: int = _BATCH_POINTS
+) -> Iterator[list[_Item]]:
+    """Group neighbours, `most` at most. A large sample is a batch of one."""
+    batch: list[_Item] = []
+    load = 0
+    for item in items:
+        added = work(item) + _SAMPLE_POINTS
+        added = _BATCH_POINTS if 3 * added > _BATCH_POINTS else added
+        if batch and load + added > _BATCH_POINTS:
+            yield batch
+            batch, load = [], 0
+        batch.append(item)
+        load += added
+        if load >= _BATCH_POINTS or len(batch) >= most:
+            yield batch
+            batch, load = [], 0
+    if batch:
+        yield batch
+
+
+def check_workers(estimator: Any) -> None:
+    """Check the parameters `n_jobs` and `verbose`."""
+    n_jobs = estimator.n_jobs
+    if n_jobs is not None and not (isinstance(n_jobs, Integral) and n_jobs != 0):
+        raise refuse(estimator, "n_jobs", "None or an int other than 0")
+    if not isinstance(estimator.verbose, np.bool_):
+        check_integer(estimator, "verbose", 0)
+
+
+def map_batches(
+    job: Callable[[list[Any]], _Item],
+    samples: Iterable[Sample],
+    count: int | None,
+    *,
+    n_jobs: int | None,
+    verbose: int = 0,
+    in_python: bool = False,
+) -> Generator[_Item, None, None]:
+    """Yield the job's result for each batch's data. Close this to stop the workers.
+
+    Our kernels run in threads. A job that is `in_python` gets processes.
+    """
+    workers = effective_n_jobs(n_jobs)
+    most = _BATCH_POINTS
+    if count is not None and (workers > 1 or verbose):
+        most = max(1, count // (4 * workers))
+    batches = in_batches(samples, operator.attrgetter("work"), most)
+    with ExitStack() as stack:
+        if workers == 1 and n_jobs in (None, 1):
+            outcomes: Iterable[Any] = map(partial(_run, job), batches)
+        else:
+            wave_size = None if isinstance(samples, list) else 2 * workers
+            remote = _in_workers(job, batches, wave_size, n_jobs, in_python)
+            outcomes = stack.enter_context(closing(remote))
+        progress = stack.enter_context(_progress_bar(count)) if verbose else None
+        for n_samples, results in outcomes:
+            if progress is not None:
+                progress.update(n_samples)
+            yield from results
+
+
+def _progress_bar(count: int | None) -> Any:
+    with warnings.catch_warnings():  # Without widgets, a notebook gets a text bar.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        from tqdm.auto import tqdm
+    return tqdm(total=count, unit="sample")
+
+
+def _in_workers(
+    job: Callable[[list[Any]], Any],
+    batches: Iterator[list[Sample]],
+    wave_size: int | None,
+    n_jobs: int | None,
+    in_python: bool,
+) -> Generator[Any, None, None]:
+    # The wrapper pickles by value. That carries lambdas, and it bypasses joblib's own
+    # handling of memory maps, which misreads views with negative strides.
+    tasks = (
+        delayed(wrap_non_picklable_objects(partial(_run, job, batch), False))()
+        for batch in batches
+    )
+    # joblib would pull tasks from its own threads, but a database cursor, for one, must
+    # stay in the caller's. So samples that load on demand are read here, in waves.
+    wave = list(islice(tasks, wave_size))
+    if (workers := effective_n_jobs(n_jobs)) > 1:
+        n_jobs = min(workers, max(len(wave), 2))
+    options = {
+        "n_jobs": n_jobs,
+        "prefer": None if in_python else "threads",
+        "batch_size": 1,
+    }
+    try:
+        parallel = Parallel(return_as="generator", **options)
+    except ValueError:  # The backend "multiprocessing" returns only lists.
+        parallel = Parallel(**options)
+    with parallel:
+        while wave:
+            yield from parallel(wave)
+            wave.clear()
+            wave += islice(tasks, wave_size)
+
+
+def _run(
+    job: Callable[[list[Any]], _Item], batch: list[Sample]
+) -> tuple[int, list[_Item]]:
+    """After an error, run the batch again sample by sample, to name the culprit."""
+    if len(batch) > 1:
+        with suppress(Exception):
+            return len(batch), [job([sample.data for sample in batch])]
+    return len(batch), [call_for(sample.name, job, [sample.data]) for sample in batch]

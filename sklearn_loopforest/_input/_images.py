@@ -1,0 +1,154 @@
+"""Read an image or a volume."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.types import Flags, Numbers, Values
+from ._kinds import refuse_shape
+from ._numbers import LARGEST, as_reals, check_finite, keeping_masks
+
+_TO_GREY = "Convert it to grey, or pass one channel per sample."
+
+
+def as_image(data: Any, spacing: Any = None) -> Numbers:
+    """Return a 2D or 3D array of real numbers, without a copy if that is possible.
+
+    Axes of length 1 are dropped, unless `spacing` has an entry for them. A masked array
+    stays one. This does not look at the values, which may take long.
+    """
+    mask = None
+    if type(data) is not np.ndarray:
+        refuse_shape(data, lists=False)
+        if hasattr(data, "getbands"):
+            data = from_pillow(data)
+        elif not (hasattr(data, "toarray") or hasattr(type(data), "columns")):
+            data = keeping_masks(data, "the image")
+        if isinstance(data, np.ma.MaskedArray):
+            data, mask = data.data, np.ma.getmask(data)
+    image = as_reals(data, "the image")
+    if mask is not None:
+        image = np.ma.array(image, mask=mask)
+    while 1 in image.shape and image.ndim > (3 if np.size(spacing) == 3 else 2):
+        image = image.squeeze(image.shape.index(1))
+    if image.ndim not in (2, 3):
+        raise ValueError(
+            f"an image has 2 axes and a volume 3, but this has the shape "
+            f"{image.shape}. Pass one channel of one image per sample."
+        )
+    return image
+
+
+def from_pillow(picture: Any) -> Numbers:
+    """Return the grey levels of a Pillow image, with its pages as the first axis."""
+    from PIL import ImageSequence
+
+    pages, current = [], picture.tell()
+    try:
+        for page in ImageSequence.Iterator(picture):
+            if page.mode != "P" and len(page.getbands()) == 1:
+                pages.append(np.array(page))
+                continue
+            colours = np.asarray(page.convert("RGB"))
+            if (colours != colours[..., :1]).any():
+                raise ValueError(f"it is a colour image. {_TO_GREY}")
+            pages.append(colours[..., 0])
+    finally:
+        picture.seek(current)
+    return np.stack(pages) if len(pages) > 1 else pages[0]
+
+
+def check_pixel_values(image: Numbers, missing: str | None = None) -> None:
+    """Refuse values that are infinite, and missing ones unless they are allowed.
+
+    `missing` is the parameter of ``Cubical``, or None where there is no such choice.
+    """
+    absent = missing_pixels(image)
+    if absent is not None and missing != "outside":
+        place = tuple(int(i) for i in np.unravel_index(absent.argmax(), absent.shape))
+        option = ' Or let them be the outside, with Cubical(missing="outside").'
+        raise ValueError(
+            f"the image holds NaN or a masked value at {place}. Replace such values."
+            + (option if missing else "")
+        )
+    if image.dtype.kind == "f":
+        values = image if absent is None else np.where(absent, 0, image)
+        check_finite(np.asarray(values), "the image")
+
+
+def missing_pixels(image: Numbers) -> Flags | None:
+    """Mark the masked and NaN pixels, if there are any."""
+    values, missing = np.asarray(image), getattr(image, "mask", None)
+    if values.dtype.kind == "f" and np.isnan(values.min(initial=0)):
+        missing = np.isnan(values) | np.ma.getmask(image)
+    return missing if missing is not None and missing.any() else None
+
+
+def colour_refusal(shape: tuple[int, ...], spacing: Any) -> str | None:
+    """Complain if a volume has the shape of a colour image."""
+    if len(shape) != 3 or np.size(spacing) == 3:
+        return None
+    thin, *others = sorted(shape)
+    if not 2 <= thin <= 4 < min(others) or thin == shape[1]:
+        return None
+    return (
+        f"the shape {shape} is that of a colour image. {_TO_GREY} If it is a thin "
+        "volume, say so with a spacing of three numbers, such as (1, 1, 1)."
+    )
+
+
+def cloud_refusal(image: Numbers) -> str | None:
+    """Complain if an image has the shape of a cloud."""
+    n_rows, n_columns = image.shape[:2]
+    if image.ndim != 2 or n_rows <= {2: 2, 3: 12}.get(n_columns, n_rows):
+        return None
+    return (
+        f"the shape {image.shape} is that of a cloud, but the filtration is for "
+        "images. "
+        'Pass images, or fit the model with filtration="alpha".'
+    )
+
+
+def as_mask(image: Numbers, dark_on_white: bool = True) -> Flags | None:
+    """Return the object of an image of two values, or None if it has more.
+
+    The object is True, or the larger number, or a lone number other than 0. With
+    `dark_on_white`, a larger number that covers the whole border is the background.
+    """
+    if image.dtype == bool or not image.size:
+        return image.astype(bool, copy=False)
+    low, high = image.min(), image.max()
+    if low == high:
+        return image != 0
+    mask = image == high
+    if not (mask | (image == low)).all():
+        return None
+    faces = (mask.take([0, -1], axis) for axis in range(mask.ndim))
+    return ~mask if dark_on_white and all(face.all() for face in faces) else mask
+
+
+def as_spacing(
+    spacing: Any, dimension: int | None = None, name: str = "spacing"
+) -> Values:
+    """Return pixel sizes, one per axis if `dimension` is given."""
+    if spacing is None:
+        return np.array(1.0 if dimension is None else [1.0] * dimension)
+    try:
+        sizes = np.array(spacing, dtype=np.float64)
+    except (TypeError, ValueError):
+        sizes = np.array(np.nan)
+    if sizes.shape not in ((), (2,), (3,)) or not np.all(
+        (sizes > 0) & (sizes < LARGEST)
+    ):
+        raise ValueError(
+            f"{name} must be None, a positive number, or one positive number for "
+            f"each of 2 or 3 axes. Got {spacing!r} instead."
+        )
+    if dimension is None:
+        return sizes
+    if sizes.shape not in ((), (dimension,)):
+        raise ValueError(
+            f"the image has {dimension} axes, but {sizes.size} sizes of a pixel are "
+            "given. Give one per axis."
+        )
+    return np.full(dimension, sizes)

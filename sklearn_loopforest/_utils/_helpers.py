@@ -1,0 +1,61 @@
+"""Warnings, optional imports, and results that are computed once."""
+
+import sys
+import warnings
+from collections.abc import Callable, Hashable
+from functools import wraps
+from importlib import import_module
+from types import FrameType
+from typing import Any, TypeVar, cast
+
+_LIBRARIES = "sklearn_loopforest", "sklearn", "joblib", "contextlib"
+
+
+def warn(message: str | None, category: type[Warning]) -> bool:
+    """Issue a warning at the user's line if there is a message, and tell if so."""
+    if not message:
+        return False
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+    return True
+
+
+def require(module: str, who: str, extra: str) -> Any:
+    """Return a module, or say how to get it. `who` ends in "need" or "needs"."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0].replace("skimage", "scikit-image")
+        raise ImportError(
+            f"{who} {package}. Install it with `pip install {package}`, or install "
+            f"sklearn-loopforest with its extra [{extra}]."
+        ) from error
+
+
+_Table = TypeVar("_Table", bound=Callable[..., Any])
+
+
+def shared(table: _Table) -> _Table:
+    """Compute `table(owner, *args)` once, and keep it in the dict `owner.tables`.
+
+    Readers must not edit it. `cached_property` would make all threads share one lock.
+    """
+
+    @wraps(table)
+    def lookup(owner: Any, *args: Hashable) -> Any:
+        key = (table.__name__, *args)
+        found = owner.tables.get(key)
+        if found is None:
+            found = owner.tables[key] = table(owner, *args)
+        return found
+
+    return cast(_Table, lookup)
+
+
+def is_overridden(obj: object, *methods: str) -> bool:
+    """Tell whether a user's subclass has its own version of any of these methods."""
+    owners = (next(c for c in type(obj).__mro__ if m in vars(c)) for m in methods)
+    return any(owner.__module__.split(".")[0] != _LIBRARIES[0] for owner in owners)

@@ -1,0 +1,335 @@
+"""The quantities of which the built-in functionals are formulas.
+
+Each is a function of `Cycles`, and gives one value per cycle in working coordinates.
+One with a parameter takes that first, and is declared as a ``partial``. Its first call
+then serves all the parameters in the plan with one pass.
+"""
+
+import math
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias, cast
+
+import numpy as np
+
+from .._core.arrays import for_each_row
+from .._core.bends import bend_quantiles
+from .._core.boundary_moments import Centres, boundary_moments
+from .._core.boundary_plan import Powers, plan_for
+from .._core.harmonics import surface_moments
+from .._core.interior_moments import merge_centroids, merge_moments, merge_scatter
+from .._core.types import ComplexArray, Indices, Int64Array, Numbers, Values, as_c_array
+from .._cycles import Geometry
+from .._utils import shared
+from ..complexes import Grid
+
+Quantity: TypeAlias = Callable[["Cycles"], Numbers]
+
+
+class Cycles:
+    """The cycles of some regions, which come sample by sample."""
+
+    def __init__(self, geometry: Geometry, regions: Indices, signed: bool) -> None:
+        self.geometry, self.regions, self.signed = geometry, regions, signed
+        self.dimension = geometry.complex.facts.space.dimension
+        self.plan: list[Quantity] = []
+        self.tables: dict[Hashable, Any] = {}
+
+    def planned(
+        self, quantity: Callable[..., Numbers], parameter: Any
+    ) -> tuple[Any, ...]:
+        """Return all the parameters with which a quantity is needed."""
+        needs = (need for need in self.plan if isinstance(need, partial))
+        return tuple(need.args[0] for need in needs if need.func is quantity) or (
+            parameter,
+        )
+
+    @shared
+    def samples(self) -> Indices:
+        """Return each cycle's sample, or leave that to broadcasting."""
+        if self.geometry.forests.n_samples == 1:
+            return np.zeros(1, np.int32)
+        return self.geometry.samples().take(self.regions)
+
+    def by_sample(self) -> list["Cycles"]:
+        """Return each sample's cycles on a geometry of its own, for users' code."""
+        if self.geometry.forests.n_samples == 1:
+            return [self]
+        starts = self.geometry.region_starts.tolist()
+        parts = np.split(
+            self.regions, self.samples().searchsorted(range(1, len(starts) - 1))
+        )
+        return [
+            Cycles(geometry, regions - start, self.signed)
+            for geometry, regions, start in zip(
+                self.geometry.split(), parts, starts, strict=False
+            )
+            if len(regions)
+        ]
+
+    def in_callers_units(self, sizes: Values, power: int) -> Values:
+        """Convert sizes in place, which are lengths to some power."""
+        units = self.geometry.complex.facts.units
+        if (power + 1) * math.log10(units.min()) < -290:
+            raise ValueError("its sizes are too small for float64. Rescale the data.")
+        units = units.take(self.samples())
+        for _ in range(power):  # A power may overflow where this does not.
+            sizes *= units
+        sizes *= self.geometry.density
+        return sizes
+
+    def without_rounding(self, values: Values) -> Values:
+        """Zero, in place, the values of a scale-free measure that are only rounding.
+
+        A square's elongation is 0, and must be so when the square is rotated. Data with
+        hardly any digits left still keeps all but its faintest values.
+        """
+        faint = np.flatnonzero(np.abs(values) < 1e-11 + 1e-4)
+        if len(faint):
+            levels, noises = (
+                np.full(len(faint), 1e-11),
+                self.geometry.complex.facts.noises,
+            )
+            if noises.any():
+                sizes = self.geometry.sizes().take(self.regions.take(faint))
+                noises = noises.take(self.samples().take(faint, mode="clip"))
+                levels += 2 * noises / sizes ** (1 / self.dimension)
+            values[faint[np.abs(values.take(faint)) < levels]] = 0.0
+        return values
+
+
+# Sizes
+
+
+def enclosed_size(cycles: Cycles) -> Values:
+    return cycles.geometry.sizes().take(cycles.regions)
+
+
+def boundary_size(cycles: Cycles) -> Values:
+    geometry = cycles.geometry
+    sizes = (
+        _smooth_sizes(geometry)
+        if geometry.is_smooth
+        else geometry.cycle_sizes(cycles.signed)
+    )
+    return sizes.take(cycles.regions)
+
+
+@shared
+def _smooth_sizes(geometry: Geometry) -> Values:
+    grid, d = cast(Grid, geometry.complex), geometry.complex.facts.space.dimension
+    table = grid.smooth_sizes(geometry.of_cell, len(geometry.parents))
+    # For a hole of a few pixels the estimate may be less than any shape can have.
+    of_balls = ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
+    return np.maximum(geometry.totals(table), of_balls)
+
+
+def isoperimetric_ratio(cycles: Cycles) -> Values:
+    """Return S**D / V**(D - 1), without a power that might overflow."""
+    ratio = boundary_size(cycles)
+    factor = ratio / enclosed_size(cycles)
+    for _ in range(cycles.dimension - 1):
+        ratio *= factor
+    return ratio
+
+
+def ball_ratio(dimension: int) -> float:
+    """Return the isoperimetric ratio of a ball."""
+    half = dimension / 2
+    return dimension**dimension * math.pi**half / math.gamma(half + 1)
+
+
+def value_integral(cycles: Cycles) -> Values:
+    """Integrate the values, as the caller gave them, over the interior."""
+    return _value_integrals(cycles.geometry).take(cycles.regions)
+
+
+@shared
+def _value_integrals(geometry: Geometry) -> Values:
+    complex_ = geometry.complex
+    values = complex_.cell_values()
+    values = 0.0 - values if complex_.facts.negated else values
+    return geometry.totals(
+        complex_.integral(geometry.of_cell, len(geometry.parents), values)
+    )
+
+
+# Moments of the interior
+
+
+class Spreads(NamedTuple):
+    centroids: Values  # as offsets from the sample's first vertex
+    radii: Values  # the root mean square distances from those
+    elongations: Values
+
+
+@shared
+def spreads_of(geometry: Geometry) -> Spreads:
+    complex_, parents, sizes = geometry.complex, geometry.parents, geometry.sizes()
+    centroids = complex_.first_moments(geometry.of_cell, len(parents))
+    axes = tuple(range(complex_.facts.space.dimension))
+    merge_centroids(parents, axes, sizes, centroids)
+    scatter = complex_.second_moments(geometry.of_cell, centroids)
+    radii, elongations = np.empty(len(parents)), np.empty(len(parents))
+    merge_scatter(parents, axes, sizes, centroids, scatter, radii, elongations)
+    return Spreads(centroids, radii, elongations)
+
+
+def anisotropy(cycles: Cycles) -> Values:
+    """Return how far the interior's covariance is from a ball's, from 0 to 1."""
+    return spreads_of(cycles.geometry).elongations.take(cycles.regions)
+
+
+def interior_moment(order: int, cycles: Cycles) -> ComplexArray:
+    """Integrate z**order over the interior, with z in the interior's own radius."""
+    # Each highest order is compiled on its own, so the common ones share 4.
+    highest = max(4, order, *cycles.planned(interior_moment, order))
+    table = _interior_moments(cycles.geometry, highest)
+    return table.ravel().take(cycles.regions * np.int64(highest + 1) + order)
+
+
+@shared
+def _interior_moments(geometry: Geometry, order: int) -> ComplexArray:
+    centroids, radii, _ = spreads_of(geometry)
+    moments = geometry.complex.planar_moments(geometry.of_cell, centroids, radii, order)
+    work = np.empty(order + 1, np.complex128)
+    merge_moments(
+        geometry.parents, centroids, radii, work, tuple(range(order + 1)), moments
+    )
+    return moments
+
+
+# Moments of the cycle
+
+
+def boundary_moment(powers: Powers, cycles: Cycles) -> Values:
+    """Return one part of the mean of w**p conj(w)**q n**k, or of the offset, in 2D."""
+    planned = cycles.planned(boundary_moment, powers)
+    table = _boundary_moments(cycles.geometry, cycles.signed, planned)
+    return table[planned.index(powers)].take(_places(cycles))
+
+
+@shared
+def _places(cycles: Cycles) -> Int64Array:
+    return cycles.geometry.layout().places.take(cycles.regions).astype(np.int64)
+
+
+@shared
+def _boundary_moments(
+    geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
+) -> Values:
+    plan, complex_, sides = plan_for(moments), geometry.complex, geometry.sides(signed)
+    count = geometry.forests.n_samples
+    means, radii = (
+        complex_.spread()
+        if plan.reads_offset
+        else (np.zeros((count, 2)), np.ones(count))
+    )
+    edges = complex_.coordinates(complex_.side_corners(sides.numbers))
+    centres = Centres(means, radii, geometry.region_starts)
+    return boundary_moments(
+        plan, geometry.parents, geometry.layout(), sides, edges, centres
+    )
+
+
+def offset_length(cycles: Cycles) -> Values:
+    """Return the centroid's distance from the sample's mean, over its radius."""
+    return _offset_lengths(cycles.geometry, cycles.signed).take(cycles.regions)
+
+
+@shared
+def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
+    complex_, sides = geometry.complex, geometry.sides(signed).numbers
+    means, radii = complex_.spread()
+    corners = complex_.coordinates(complex_.side_corners(sides))
+    corners -= for_each_row(means[:, None], geometry.side_starts(signed))
+    centres = np.einsum("ijk->ki", corners) / corners.shape[1]
+    terms = np.multiply(centres, complex_.side_sizes(sides), order="C")
+    sums = np.array([geometry.sum_sides(signed, row) for row in terms])
+    radii = for_each_row(radii, geometry.region_starts)
+    return np.linalg.norm(sums, axis=0) / (radii * geometry.cycle_sizes(signed))
+
+
+def bond_order(order: int, cycles: Cycles) -> Values:
+    """Return Steinhardt's q of the normals, in 3D."""
+    return _steinhardt(cycles.geometry, cycles.signed, order).take(cycles.regions)
+
+
+@shared
+def _normals(geometry: Geometry, signed: bool) -> tuple[Values, Values]:
+    """Return the sides' unit normals, as three rows, and their sizes."""
+    complex_, sides = geometry.complex, geometry.sides(signed).numbers
+    a, b, c = complex_.coordinates(complex_.side_corners(sides).T[:3].copy())
+    normals = np.cross(b - a, c - a).T
+    lengths = np.sqrt(np.einsum("ij,ij->j", normals, normals))
+    return normals / np.where(lengths > 0, lengths, 1), complex_.side_sizes(sides)
+
+
+@shared
+def _steinhardt(geometry: Geometry, signed: bool, order: int) -> Values:
+    (x, y, z), sizes = _normals(geometry, signed)
+    squares, around = np.zeros(len(geometry.parents)), sizes.astype(np.complex128)
+    for m in range(order + 1):
+        # Y_lm is (x + iy)**m times a polynomial in z, which recurs upwards in l. These
+        # are scaled as Schmidt's, so that their squares add up to 1.
+        below, height = 0.0, np.ones_like(z)
+        for n in range(m + 1, order + 1):
+            step = (2 * n - 1) * z * height - math.sqrt((n - 1) ** 2 - m * m) * below
+            below, height = height, step / math.sqrt(n * n - m * m)
+        for part in (around.real, around.imag)[: 1 + (m > 0)]:
+            squares += geometry.sum_sides(signed, part * height) ** 2
+        around *= (x + 1j * y) * (math.sqrt((2 * m + 1) / (2 * m + 2)) if m else 1.0)
+    return np.sqrt(squares) / geometry.cycle_sizes(signed)
+
+
+def surface_moment(orders: tuple[int, int, int], cycles: Cycles) -> Values:
+    planned = cycles.planned(surface_moment, orders)
+    return _surface_moments(cycles, planned)[planned.index(orders)].copy()
+
+
+@shared
+def _surface_moments(
+    cycles: Cycles, planned: tuple[tuple[int, int, int], ...]
+) -> Values:
+    geometry, complex_, columns = cycles.geometry, cycles.geometry.complex, []
+    for region in cycles.regions.tolist():
+        corners = complex_.side_corners(geometry.cycle(region, cycles.signed))
+        if corners.shape[1] == 4:
+            corners = corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+        columns.append(
+            surface_moments(as_c_array(complex_.coordinates(corners)), planned)
+        )
+    return np.transpose(columns)
+
+
+# How the cycle hangs together and how it bends
+
+
+def component_count(cycles: Cycles) -> Values:
+    return cycles.geometry.count_components(cycles.regions, cycles.signed)
+
+
+def turning_and_loops(cycles: Cycles) -> Values:
+    """Return two columns: the total absolute turning, and the number of loops."""
+    return cycles.geometry.turning(cycles.signed).take(cycles.regions, axis=0)
+
+
+def bend(step_and_quantile: tuple[float, float], cycles: Cycles) -> Values:
+    planned = cycles.planned(bend, step_and_quantile)
+    return _bends(cycles, planned)[planned.index(step_and_quantile)].copy()
+
+
+@shared
+def _bends(cycles: Cycles, planned: tuple[tuple[float, float], ...]) -> Values:
+    geometry, columns = cycles.geometry, []
+    steps, step_of = np.unique([step for step, _ in planned], return_inverse=True)
+    quantiles = as_c_array([quantile for _, quantile in planned])
+    # At a tendril's tip the chords are opposite. A hole turns right there.
+    tip = -math.pi if geometry.keeps_left else math.pi
+    for region in cycles.regions.tolist():
+        loops = geometry.loops(region, cycles.signed)
+        closed = np.concatenate([part for loop in loops for part in (loop, loop[:1])])
+        path = geometry.complex.coordinates(closed).view(np.complex128)[:, 0]
+        ends = np.cumsum([len(loop) + 1 for loop in loops])
+        columns.append(bend_quantiles(path, ends, steps, step_of, quantiles, tip))
+    return np.transpose(columns)
