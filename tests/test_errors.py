@@ -94,13 +94,13 @@ def test_all_clouds_transposed(sizes):
 
 def test_images_passed_as_clouds():
     with pytest.raises(ValueError, match='filtration="cubical"'):
-        GeneralizedLandscape().fit(np.ones((3, 8, 8)))
+        GeneralizedLandscape(filtration="alpha").fit(np.ones((3, 8, 8)))
 
 
 def test_the_limit_on_points_can_be_moved():
     cloud = np.vstack([np.eye(11), np.ones(11)]).repeat(3, axis=0)
     with pytest.raises(ValueError, match="limit of 24"):
-        persistence_forest(cloud)
+        persistence_forest(cloud, "alpha")
     assert len(persistence_forest(cloud, Alpha(max_points=36)).bars) == 1
     with pytest.raises(ValueError, match="limit of 3"):
         persistence_forest(SQUARE, Alpha(max_points=3))

@@ -165,7 +165,7 @@ def test_masks_are_traced_to_their_frame_and_other_images_need_a_level():
         assert_allclose(ImageContours().transform([mask])[0, 0] + shift, expected)
     assert_array_equal(*SignedDistance().transform([block, block + 1])[:, 0])
     for step in ImageContours(), SignedDistance():
-        with pytest.raises(ValueError, match=r"midway.*regionprops.*BoundaryPoints"):
+        with pytest.raises(ValueError, match=r"regionprops.*midway"):
             step.transform([np.hstack([block, 2 * block])])
 
 
@@ -245,4 +245,4 @@ def test_molecules_are_clouds():
 )
 def test_what_is_no_cloud_is_told_what_to_do(sample, message):
     with pytest.raises(ValueError, match=f"sample 0.*{message}"):
-        HoleStatistics().fit([sample])
+        HoleStatistics(filtration="alpha").fit([sample])

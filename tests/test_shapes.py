@@ -1,6 +1,5 @@
 """BoundaryPoints, against shapely, scikit-image, trimesh and closed forms."""
 
-import pickle
 from copy import deepcopy
 
 import geopandas
@@ -13,16 +12,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial import Delaunay, KDTree
 from skimage import draw, io, measure
 from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
 
 from sklearn_loopforest import (
     ForestTransformer,
     GeneralizedLandscape,
     OutlineProfile,
     persistence_forest,
-    plot,
 )
-from sklearn_loopforest.exceptions import DataWarning
 from sklearn_loopforest.preprocessing import (
     BoundaryPoints,
     CloudPreprocessor,
@@ -175,30 +171,6 @@ def test_too_many_points_are_refused(shape):
         one(shape, spacing=1e-12)
 
 
-def test_degrees_get_a_warning():
-    with pytest.warns(DataWarning, match="to_crs"):
-        BoundaryPoints().transform(geopandas.GeoSeries([POLYGON], crs=4326))
-
-
-@pytest.mark.parametrize("shape", [POLYGON, MASK])
-def test_displays_draw_on_the_shape_in_its_coordinates(shape):
-    model = make_pipeline(BoundaryPoints(normalize=True), GeneralizedLandscape(), SVC())
-    model.fit([shape, SQUARE], [0, 1])
-    stored = pickle.loads(pickle.dumps(persistence_forest(one(shape, normalize=True))))
-    box = np.array([[10, 10], [190, 160]])[:, :: -1 if shape is MASK else 1]
-    for display in (
-        plot.CycleDisplay.from_estimator(model, shape, 0.1),
-        plot.ImportanceDisplay.from_estimator(model, shape),
-        plot.CycleDisplay.from_forest(stored, 0.1),
-    ):
-        for drawn in (
-            display.sample_.get_offsets(),
-            display.cycles_.get_paths()[0].vertices,
-        ):
-            assert_allclose([drawn.min(axis=0), drawn.max(axis=0)], box, atol=5)
-        assert display.ax_.yaxis_inverted() == (shape is MASK)
-
-
 def test_outliers_are_dropped_and_the_rest_keep_their_order():
     ring = one(CORNERS)
     noisy = np.vstack([[[300, 9]] * 3, ring, [[50, 50], [51, 50]]])
@@ -209,8 +181,7 @@ def test_outliers_are_dropped_and_the_rest_keep_their_order():
 
 def test_real_countries_and_nuclei():
     countries = geopandas.read_file(shared("data/files/countries.geojson"))
-    countries = countries.set_crs(None, allow_override=True)
-    clouds = BoundaryPoints(spacing=0.005).transform(countries)[:, 0]
+    clouds = BoundaryPoints(spacing=0.005).transform(countries.geometry)[:, 0]
     for cloud, country in zip(clouds, countries.geometry, strict=True):
         if country.geom_type == "Polygon" and not country.interiors:
             assert length(cloud) == pytest.approx(country.length, rel=0.01)

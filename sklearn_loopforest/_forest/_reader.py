@@ -1,6 +1,5 @@
 """Read X: decide once what its samples are, and then read each as that."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, groupby, starmap
@@ -9,7 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.types import Flags
-from .._input import Items, Sample, SampleWarnings, call_for, cloud_refusal, map_batches
+from .._input import (
+    LOOK_AHEAD,
+    Conventions,
+    Items,
+    Queue,
+    RegionIndex,
+    Sample,
+    SampleWarnings,
+    call_for,
+    cloud_refusal,
+    learn_conventions,
+    map_batches,
+)
 from ..complexes import (
     Complex,
     Forests,
@@ -23,6 +34,7 @@ from ..filtrations import (
     Alpha,
     Checked,
     Cubical,
+    DelaunayCech,
     Filtration,
     FiltrationLike,
     Given,
@@ -30,7 +42,9 @@ from ..filtrations import (
     build_complexes,
     resolve_filtration,
 )
+from ..preprocessing import clouds_on, work_of_shape
 from ._forest import PersistenceForest, as_batch
+from ._kind import kind_of
 
 _FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
@@ -39,7 +53,6 @@ _FLAT = (
 )
 
 
-_LOOK_AHEAD = 32  # So many doubtful samples of a stream wait for a clear one.
 _UNKNOWN_WORK = 1000
 
 
@@ -48,6 +61,7 @@ class Reader(NamedTuple):
 
     filtration: Filtration | None
     space: Space | None = None
+    shapes: Conventions | None = None  # With these, samples are shapes.
     is_implied: bool = False  # Then no user named the filtration.
     witness: str = "the training data"  # This is where the space came from.
 
@@ -56,6 +70,14 @@ class Reader(NamedTuple):
         if filtration is None:
             return cls(None, is_implied=True)
         return cls(resolve_filtration(filtration))
+
+    @property
+    def kind(self) -> str | None:
+        if self.shapes:
+            return "shape"
+        if isinstance(self.filtration, Cubical):
+            return "image"
+        return "cloud" if isinstance(self.filtration, Alpha | DelaunayCech) else None
 
     @property
     def in_python(self) -> bool:
@@ -72,6 +94,12 @@ class Reader(NamedTuple):
             return _check_ready(item, ours)
         if not (built_in := as_built_in(ours)):
             return Checked(item, None, _UNKNOWN_WORK)
+        if self.shapes:
+            shape = self.shapes.shape(item, None)
+            space = Space(shape.dimension) if len(shape[0]) else None
+            return Checked(shape, space, work_of_shape(shape))
+        if item is None:
+            raise ValueError(f"there is the single value None, and no {self.kind}.")
         checked = built_in._lf_check(item, self.space)
         # Only a user who names this filtration can mean two columns as an image.
         is_unsure = self.is_implied and isinstance(built_in, Cubical)
@@ -98,7 +126,11 @@ class Reader(NamedTuple):
             if kind is Complex:
                 yield from (grow(each, Given()) for each in join_complexes(run))
                 continue
-            for complex_ in build_complexes(ours, list(run)):
+            data = list(run)
+            if self.shapes:
+                as_clouds = self._replace(shapes=None)
+                data = [as_clouds.check(cloud).data for cloud in clouds_on(data)]
+            for complex_ in build_complexes(ours, data):
                 if complex_.facts.n_points.any():
                     _check_space(complex_.facts.space, self.space, "the training data")
                 yield grow(complex_, ours)
@@ -143,6 +175,49 @@ def _check_space(found: Space | None, expected: Space | None, witness: str) -> N
         )
 
 
+def queue_for(items: Items, readers: Sequence[Reader]) -> Queue:
+    any_kind = any(reader.in_python for reader in readers)
+    return Queue(
+        items, any_kind, none=any(r.shapes or not r.filtration for r in readers)
+    )
+
+
+def implied_reader(queue: Queue) -> Reader:
+    """Decide from the samples what they are, where no filtration says so."""
+    head = queue.head()
+    kinds = list(map(_ready_kind, head))
+    if PersistenceForest in kinds:
+        return Reader(head[kinds.index(PersistenceForest)].filtration, is_implied=True)
+    if all(kinds):
+        return Reader(Given(), is_implied=True)
+    kind = kind_of(head)
+    if kind == "image":
+        return Reader(Cubical(border="closed"), is_implied=True)
+    shapes = learn_conventions(head, queue.items.unit) if kind == "shape" else None
+    return Reader(Alpha(), None, shapes, is_implied=True)
+
+
+def with_space(
+    reader: Reader, queue: Queue, built: dict[Any, PersistenceForest]
+) -> Reader:
+    """Take the space from the first clear sample. `built` keeps any forests made."""
+    fallback, n_doubtful = reader, 0
+    for name, item in queue.peek():
+        if reader.in_python and not _ready_kind(item):  # Only building tells.
+            forest = call_for(name, next, reader.forests([item]))
+            item = built[id(reader.filtration), name] = PersistenceForest(forest)
+        checked = call_for(name, reader.check, item)
+        if checked.space and not checked.refusal:
+            found = reader._replace(space=checked.space, witness=name)
+            if not checked.squeezed:
+                return found
+            fallback = fallback if fallback.space else found
+        n_doubtful += checked.space is not None
+        if n_doubtful == LOOK_AHEAD and not queue.items.in_memory:
+            break
+    return fallback
+
+
 class Dataset:
     """X, which is read once for several readers.
 
@@ -150,10 +225,10 @@ class Dataset:
     are needed, after a look at as many as the readers' decisions take.
     """
 
-    def __init__(self, items: Items, readers: Sequence[Reader]) -> None:
-        self.items, self._warnings = items, SampleWarnings()
-        self._rest = items.named(any(reader.in_python for reader in readers))
-        self._seen = deque(self._rest if items.in_memory else ())
+    def __init__(self, items: Items | Queue, readers: Sequence[Reader]) -> None:
+        queue = items if isinstance(items, Queue) else queue_for(items, readers)
+        self.items, self._queue, self._warnings = queue.items, queue, SampleWarnings()
+        self.index = RegionIndex(self.items)
         self._built: dict[tuple[int, str], PersistenceForest] = {}
         self.readers: list[Reader] = []  # These are the distinct ones.
         self.choices: list[int] = []  # This is which of them each given reader became.
@@ -164,9 +239,10 @@ class Dataset:
             else:
                 self.choices.append(self._number_of(self._decided(reader)))
             asked.append(reader)
-        unread = (self._seen.popleft() for _ in range(len(self._seen)))
-        samples = starmap(self._accepted, chain(unread, self._rest))
-        self.samples: Iterable[Sample] = list(samples) if items.in_memory else samples
+        samples = starmap(self._accepted, queue)
+        self.samples: Iterable[Sample] = (
+            list(samples) if self.items.in_memory else samples
+        )
 
     def finish(self, is_flat: Flags, has_cells: bool, training: bool = False) -> None:
         """Give the warnings about samples, or refuse a training set of flat clouds."""
@@ -179,51 +255,21 @@ class Dataset:
 
     def _number_of(self, reader: Reader) -> int:
         for number, known in enumerate(self.readers):
-            if known[:2] == reader[:2]:
+            if known[:3] == reader[:3]:
                 return number
         self.readers.append(reader)
         return len(self.readers) - 1
 
-    def _peek(self) -> Iterator[tuple[str, Any]]:
-        """Yield the named items from the first on, and keep them for later."""
-        yield from self._seen
-        for entry in self._rest:
-            self._seen.append(entry)
-            yield entry
-
     def _decided(self, reader: Reader) -> Reader:
         if reader.filtration is None:
-            reader = reader._replace(filtration=self._implied_filtration())
-        if reader.space is not None:
-            return reader
-        # The first sample that is clear gives the space.
-        fallback, n_doubtful = reader, 0
-        for name, item in self._peek():
-            if reader.in_python and not _ready_kind(item):  # Only building tells.
-                forest = call_for(name, next, reader.forests([item]))
-                item = self._built[id(reader.filtration), name] = PersistenceForest(
-                    forest
-                )
-            checked = call_for(name, reader.check, item)
-            if checked.space and not checked.refusal:
-                found = reader._replace(space=checked.space, witness=name)
-                if not checked.squeezed:
-                    return found
-                fallback = fallback if fallback.space else found
-            n_doubtful += checked.space is not None
-            if n_doubtful == _LOOK_AHEAD and not self.items.in_memory:
-                break
-        return fallback
-
-    def _implied_filtration(self) -> Filtration:
-        next(self._peek())
-        kinds = [_ready_kind(item) for _, item in self._seen]
-        if PersistenceForest in kinds:
-            return self._seen[kinds.index(PersistenceForest)][1].filtration
-        return Given() if all(kinds) else Alpha()
+            reader = implied_reader(self._queue)
+        if reader.shapes:
+            reader.shapes.check_unit(self.items.unit)
+        return reader if reader.space else with_space(reader, self._queue, self._built)
 
     def _accepted(self, name: str, item: Any) -> Sample:
         data, work = [], 0
+        self.index.add(item)
         for reader in self.readers:
             own = (
                 self._built.pop((id(reader.filtration), name), item)
@@ -239,14 +285,14 @@ class Dataset:
 
 
 def forests_of(
-    items: Items, reader: Reader, n_jobs: int | None = 1, verbose: int = 0
+    queue: Queue, reader: Reader, n_jobs: int | None = 1, verbose: int = 0
 ) -> list[PersistenceForest]:
-    data = Dataset(items, [reader])
+    data = Dataset(queue, [reader])
     (reader,) = data.readers
     batches = map_batches(
         partial(_build, reader),
         data.samples,
-        items.length,
+        queue.items.length,
         n_jobs=n_jobs,
         verbose=verbose,
         in_python=reader.in_python,
@@ -267,21 +313,21 @@ def _build(reader: Reader, samples: list[list[Any]]) -> list[PersistenceForest]:
 
 
 def forest_of(item: Any, reader: Reader) -> PersistenceForest:
-    return forests_of(Items([item], 1, is_single=True), reader)[0]
+    return forests_of(Queue(Items([item], 1, is_single=True)), reader)[0]
 
 
 def persistence_forest(
-    points: Any, filtration: FiltrationLike = "alpha"
+    points: Any, filtration: FiltrationLike = None
 ) -> PersistenceForest:
     """Follow all the holes of one sample through a filtration.
 
     Parameters
     ----------
-    points : array-like
-        A cloud of shape (n_points, D), whatever else `filtration` takes, or a
-        :class:`~sklearn_loopforest.complexes.Complex`.
-    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default="alpha"
-        How the sample grows.
+    points : sample
+        A shape, an image, a cloud of shape (n_points, D), whatever else `filtration`
+        takes, or a :class:`~sklearn_loopforest.complexes.Complex`.
+    filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
+        How the sample grows. None goes by its kind, as ``GeneralizedLandscape`` does.
 
     Returns
     -------

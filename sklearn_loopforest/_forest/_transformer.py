@@ -1,25 +1,37 @@
 """The transformer from samples to forests."""
 
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
+
 from sklearn.utils import Tags
 
 from .._core.types import Objects
-from .._input import Samples, check_column_name, check_workers, column_of, items_of
-from ..filtrations import FiltrationLike, allows_nan, resolve_filtration
+from .._input import Conventions, Queue, Samples, check_workers, column_of, items_of
+from ..complexes import Space
+from ..filtrations import Filtration, FiltrationLike, allows_nan, resolve_filtration
 from ..preprocessing import SampleTransformer
-from ._reader import Reader, forests_of
+from ._reader import Reader, forests_of, implied_reader, queue_for, with_space
+
+
+class _Reading(NamedTuple):
+    """A `Reader`, in values that can be stored."""
+
+    filtration: Filtration | None
+    space: Any
+    shapes: Any
 
 
 class ForestTransformer(SampleTransformer):
     """Turn each sample into its :class:`PersistenceForest`.
 
     Building forests is much of the work of the other transformers, which all
-    take ready ones. This transformer learns nothing, so calling it once before a
-    search leaks nothing, and spares every candidate that work.
+    take ready ones. This transformer learns only the kind of the samples, so calling it
+    once before a search leaks nothing, and spares every candidate that work.
 
     Parameters
     ----------
     filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
-        How each sample grows. None is alpha.
+        How each sample grows. None goes by the kind of the samples.
     n_jobs : int, default=None
         How many samples to work on at once, as in joblib.
     verbose : int, default=0
@@ -33,6 +45,7 @@ class ForestTransformer(SampleTransformer):
     """
 
     _output_name = "forest"
+    _lf_stored: ClassVar = {"lf:reading": ("_lf_reading", _Reading)}
 
     def __init__(
         self,
@@ -49,22 +62,28 @@ class ForestTransformer(SampleTransformer):
         check_workers(self)
         resolve_filtration(self.filtration)
 
-    def transform(self, X: Samples) -> Objects:
-        """Build the forests.
+    def _queue(self, X: Samples) -> Queue:
+        return queue_for(items_of(X), [Reader.asking_for(self.filtration)])
 
-        Parameters
-        ----------
-        X : sequence of samples
-            As for :meth:`GeneralizedLandscape.fit`.
+    def _decide(self, queue: Callable[[], Queue]) -> _Reading | None:
+        if self.filtration is not None:
+            return None
+        reader = implied_reader(queue())
+        if reader.kind == "image":
+            reader = with_space(reader, queue(), {})
+        return _Reading(reader.filtration, *(x and tuple(x) for x in reader[1:3]))
 
-        Returns
-        -------
-        ndarray of shape (n_samples, 1) and dtype object
-        """
-        self._check_params()
-        check_column_name(self, X, reset=False)
+    def _map(self, queue: Queue, reading: _Reading | None) -> Objects:
         reader = Reader.asking_for(self.filtration)
-        return column_of(forests_of(items_of(X), reader, self.n_jobs, self.verbose))
+        if reading and self.filtration is None:
+            shapes = reading.shapes and Conventions(*reading.shapes)
+            reader = Reader(
+                reading.filtration,
+                reading.space and Space(*reading.space),
+                shapes or None,
+                True,
+            )
+        return column_of(forests_of(queue, reader, self.n_jobs, self.verbose))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

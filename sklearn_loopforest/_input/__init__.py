@@ -9,10 +9,17 @@ from ._batches import (
     work_of_points,
 )
 from ._blame import SampleWarnings, blame, call_for
-from ._clouds import as_cloud, as_crystal, atoms_of, check_precision, coordinate_columns
+from ._clouds import (
+    as_cloud,
+    as_crystal,
+    atoms_of,
+    check_precision,
+    coordinate_columns,
+    is_distance_matrix,
+    is_pair_with_cell,
+)
 from ._images import (
     as_image,
-    as_mask,
     as_spacing,
     check_pixel_values,
     cloud_refusal,
@@ -20,7 +27,9 @@ from ._images import (
     missing_pixels,
 )
 from ._items import (
+    LOOK_AHEAD,
     Items,
+    Queue,
     Samples,
     check_column_name,
     column_of,
@@ -28,8 +37,20 @@ from ._items import (
     rereadable,
     sample_tags,
 )
-from ._kinds import TO_POINTS, is_region
+from ._kinds import (
+    TO_POINTS,
+    is_a,
+    is_list,
+    is_list_of_outlines,
+    is_list_of_shapes,
+    is_picture,
+    is_shape_object,
+    leading_shape,
+)
+from ._masks import extremes, is_two_valued
+from ._meshes import Surface
 from ._numbers import as_numbers, from_table
+from ._output import KnowsOutput, RegionIndex
 from ._precision import Placement, noise_of, precision_of, with_precision
-from ._shapes import Curves, Mask, Shape, Surface, as_shape
+from ._shapes import Conventions, Curves, Mask, Shape, images_among, learn_conventions
 from ._targets import classes_of, is_continuous

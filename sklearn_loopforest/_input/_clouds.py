@@ -8,8 +8,8 @@ import numpy as np
 from .._core.arrays import whole
 from .._core.clouds import bounds_of
 from .._core.types import Numbers, Values, as_c_array
-from ._kinds import TO_POINTS, refuse_shape
-from ._numbers import as_numbers, is_nested
+from ._kinds import TO_POINTS, is_a, is_nested, is_table, refuse_shape
+from ._numbers import as_numbers
 from ._precision import noise_of, precision_of, with_precision
 
 
@@ -61,7 +61,7 @@ def _points_of(data: Any, radii: bool) -> Any:
             "Alpha(periodic=True), or pass the points alone."
         )
     refuse_shape(data)
-    if hasattr(type(data), "columns"):
+    if is_table(data):
         names = list(getattr(data, "column_names", data.columns))
         named = coordinate_columns(names)
         if named and len(names) > len(named) + radii:
@@ -79,11 +79,16 @@ def coordinate_columns(names: Sequence[Any]) -> list[Any]:
     return found if spelled in ("xy", "xyz") else []
 
 
+def is_distance_matrix(array: Numbers) -> bool:
+    if array.ndim != 2 or len(array) != array.shape[1] or array.diagonal().any():
+        return False
+    return bool(array.any()) and np.allclose(array, array.T)
+
+
 def _refuse_matrix(cloud: Numbers) -> None:
     if cloud.dtype == bool and cloud.shape[1] > 4:
         raise ValueError(f'it is a mask. {TO_POINTS} Or use filtration="cubical".')
-    square = len(cloud) == cloud.shape[1] and cloud.any()
-    if square and not cloud.diagonal().any() and np.allclose(cloud, cloud.T):
+    if is_distance_matrix(cloud):
         raise ValueError(
             "it looks like a matrix of distances, but holes need coordinates. Pass the "
             "points, or embed them first, as sklearn.manifold.MDS does."
@@ -117,23 +122,27 @@ class Atoms(NamedTuple):
 
 
 def is_atomic(sample: Any) -> bool:
-    names = "get_scaled_positions", "cart_coords", "select_atoms"
-    return any(hasattr(type(sample), name) for name in names)
+    return is_a(sample, "ase.Atoms", "pymatgen.SiteCollection") or _is_group(sample)
+
+
+def _is_group(sample: Any) -> bool:
+    """Recognize MDAnalysis's universes and groups, which share no base class."""
+    return hasattr(type(sample), "select_atoms") and hasattr(sample, "atoms")
 
 
 def atoms_of(sample: Any) -> Atoms | None:
     """Return the positions and the cell of another library's atoms."""
     if not is_atomic(sample):
         return None
-    if hasattr(sample, "select_atoms"):
+    if _is_group(sample):
         return Atoms(sample.atoms.positions, sample.dimensions, must_repeat=False)
-    if hasattr(sample, "get_scaled_positions"):
+    if is_a(sample, "ase.Atoms"):
         sites = sample.info.get("occupancy", {}).values()
         occupancies = [sum(site.values()) for site in sites]
         points, cell, repeats = sample.positions, sample.cell, sample.pbc
     else:
         occupancies = [] if sample.is_ordered else [s.species.num_atoms for s in sample]
-        cell = sample.lattice.matrix if hasattr(sample, "lattice") else None
+        cell = sample.lattice.matrix if is_a(sample, "pymatgen.IStructure") else None
         points, repeats = sample.cart_coords, getattr(sample, "pbc", [False])
     if min(occupancies, default=1) < 0.99:
         raise ValueError(

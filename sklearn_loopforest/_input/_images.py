@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .._core.types import Flags, Numbers, Values
-from ._kinds import refuse_shape
+from ._kinds import is_picture, is_table, refuse_shape
 from ._numbers import LARGEST, as_reals, check_finite, keeping_masks
 
 _TO_GREY = "Convert it to grey, or pass one channel per sample."
@@ -20,9 +21,9 @@ def as_image(data: Any, spacing: Any = None) -> Numbers:
     mask = None
     if type(data) is not np.ndarray:
         refuse_shape(data, lists=False)
-        if hasattr(data, "getbands"):
+        if is_picture(data):
             data = from_pillow(data)
-        elif not (hasattr(data, "toarray") or hasattr(type(data), "columns")):
+        elif not (issparse(data) or is_table(data)):
             data = keeping_masks(data, "the image")
         if isinstance(data, np.ma.MaskedArray):
             data, mask = data.data, np.ma.getmask(data)
@@ -43,19 +44,29 @@ def from_pillow(picture: Any) -> Numbers:
     """Return the grey levels of a Pillow image, with its pages as the first axis."""
     from PIL import ImageSequence
 
-    pages, current = [], picture.tell()
+    current = picture.tell()
     try:
-        for page in ImageSequence.Iterator(picture):
-            if page.mode != "P" and len(page.getbands()) == 1:
-                pages.append(np.array(page))
-                continue
-            colours = np.asarray(page.convert("RGB"))
-            if (colours != colours[..., :1]).any():
-                raise ValueError(f"it is a colour image. {_TO_GREY}")
-            pages.append(colours[..., 0])
+        pages = list(map(_grey_levels, ImageSequence.Iterator(picture)))
     finally:
         picture.seek(current)
     return np.stack(pages) if len(pages) > 1 else pages[0]
+
+
+def _grey_levels(page: Any) -> Numbers:
+    if page.mode != "P" and len(page.getbands()) == 1:
+        return np.array(page)
+    pixels = np.array(page.convert("RGBA"))
+    colours, opacity = pixels[..., :3], pixels[..., 3]
+    if opacity.min() < opacity.max():
+        if np.ptp(colours[opacity > 0], axis=0).any():
+            raise ValueError(
+                'it has both shades and transparency. Pass getchannel("A") for its '
+                "silhouette, or paste it on a ground and convert it to grey."
+            )
+        return opacity  # It is a silhouette of one colour.
+    if (colours != colours[..., :1]).any():
+        raise ValueError(f"it is a colour image. {_TO_GREY}")
+    return colours[..., 0]
 
 
 def check_pixel_values(image: Numbers, missing: str | None = None) -> None:
@@ -84,7 +95,9 @@ def missing_pixels(image: Numbers) -> Flags | None:
     return missing if missing is not None and missing.any() else None
 
 
-def colour_refusal(shape: tuple[int, ...], spacing: Any) -> str | None:
+def colour_refusal(
+    shape: tuple[int, ...], spacing: Any, name: str = "spacing"
+) -> str | None:
     """Complain if a volume has the shape of a colour image."""
     if len(shape) != 3 or np.size(spacing) == 3:
         return None
@@ -93,7 +106,7 @@ def colour_refusal(shape: tuple[int, ...], spacing: Any) -> str | None:
         return None
     return (
         f"the shape {shape} is that of a colour image. {_TO_GREY} If it is a thin "
-        "volume, say so with a spacing of three numbers, such as (1, 1, 1)."
+        f"volume, say so with a {name} of three numbers, such as (1, 1, 1)."
     )
 
 
@@ -104,27 +117,8 @@ def cloud_refusal(image: Numbers) -> str | None:
         return None
     return (
         f"the shape {image.shape} is that of a cloud, but the filtration is for "
-        "images. "
-        'Pass images, or fit the model with filtration="alpha".'
+        'images. Pass images, or fit the model with filtration="alpha".'
     )
-
-
-def as_mask(image: Numbers, dark_on_white: bool = True) -> Flags | None:
-    """Return the object of an image of two values, or None if it has more.
-
-    The object is True, or the larger number, or a lone number other than 0. With
-    `dark_on_white`, a larger number that covers the whole border is the background.
-    """
-    if image.dtype == bool or not image.size:
-        return image.astype(bool, copy=False)
-    low, high = image.min(), image.max()
-    if low == high:
-        return image != 0
-    mask = image == high
-    if not (mask | (image == low)).all():
-        return None
-    faces = (mask.take([0, -1], axis) for axis in range(mask.ndim))
-    return ~mask if dark_on_white and all(face.all() for face in faces) else mask
 
 
 def as_spacing(

@@ -1,27 +1,45 @@
 """Find the items of X, in whatever container."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
 from copy import deepcopy
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.sparse import issparse
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from .._core.types import Objects
+from .._utils import warn
+from ..exceptions import DataWarning
 from ._blame import call_for
 from ._clouds import is_atomic
 from ._images import from_pillow
-from ._kinds import is_geometry, is_region
+from ._kinds import (
+    has_hierarchy,
+    is_a,
+    is_mesh,
+    is_nested,
+    is_picture,
+    is_ready,
+    is_region,
+    is_shape_object,
+    is_table,
+    leading_shape,
+)
 from ._numbers import keeping_masks
 
 # One item per sample: a list, generator, array, Series or one-column table.
 Samples: TypeAlias = Iterable[Any]
 
 _WHAT_X_HOLDS = (
-    "X should hold one item per sample, such as a list of (n_points, D) clouds or "
-    "of images."
+    "X should hold one item per sample, such as a list of shapes, images or "
+    "(n_points, D) clouds."
 )
+LOOK_AHEAD = 32  # So many samples of a stream may wait for a decision.
+_HEAD_BYTES = 200_000_000
 
 
 class Items(NamedTuple):
@@ -33,6 +51,7 @@ class Items(NamedTuple):
     # Items that are not in memory are loaded one by one, perhaps into one buffer.
     in_memory: bool = True
     is_single: bool = False  # Then the caller gave one sample, and no X.
+    unit: tuple[str, float] | None = None  # a map's unit, with its length in metres
 
     def name(self, position: int) -> str:
         if self.is_single:
@@ -46,25 +65,58 @@ class Items(NamedTuple):
             return f"sample {position}"
         return f"sample {position} (index {label!r})"
 
-    def named(
-        self, any_kind: bool = False, none: bool = False
-    ) -> Iterator[tuple[str, Any]]:
-        """Yield each item with its name. Scalars and single rows need `any_kind`.
 
-        So does None, unless `none` allows it.
-        """
-        position = -1
-        for position, item in enumerate(self.values):
-            if not (any_kind or self.is_single or getattr(item, "ndim", 0) > 1) and (
+class Queue:
+    """The named items of X. They can be looked at ahead, and are then read once.
+
+    Scalars and single rows need `any_kind`. So does None, unless `none` allows it.
+    """
+
+    def __init__(
+        self, items: Items, any_kind: bool = False, none: bool = False
+    ) -> None:
+        self.items = items
+        self._rest = self._named(any_kind, none)
+        self._seen = deque(self._rest if items.in_memory else ())
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        while self._seen:
+            yield self._seen.popleft()
+        yield from self._rest
+
+    def peek(self) -> Iterator[tuple[str, Any]]:
+        """Yield the named items from the first on, and keep them for later."""
+        yield from self._seen
+        for entry in self._rest:
+            self._seen.append(entry)
+            yield entry
+
+    def head(self) -> list[Any]:
+        """Return the items by which to decide: all, or the first of a stream."""
+        if not self.items.in_memory:
+            n_bytes = 0
+            for _, item in islice(self.peek(), LOOK_AHEAD):
+                n_bytes += getattr(item, "nbytes", 0)
+                axes = leading_shape(item)
+                is_plain = (
+                    len(axes) == 2 and axes[1] < 4 < axes[0]
+                )  # a cloud or an outline
+                if n_bytes > _HEAD_BYTES or is_plain or (not axes and item is not None):
+                    break
+        return [item for _, item in self._seen]
+
+    def _named(self, any_kind: bool, none: bool) -> Iterator[tuple[str, Any]]:
+        items, position = self.items, -1
+        for position, item in enumerate(items.values):
+            name = items.name(position)
+            if not (any_kind or items.is_single or getattr(item, "ndim", 0) > 1) and (
                 (item is None and not none) or np.isscalar(item) or _is_row(item)
             ):
-                raise ValueError(_not_a_sample(self.name(position), item, position))
-            name = self.name(position)
-            yield (
-                name,
-                item if self.in_memory else call_for(name, _detached, item, any_kind),
-            )
-        if position < 0 and isinstance(self.values, Iterator):
+                raise ValueError(_not_a_sample(name, item, position))
+            if not items.in_memory:
+                item = call_for(name, _detached, item, any_kind)
+            yield name, item
+        if position < 0 and isinstance(items.values, Iterator):
             raise ValueError(
                 "X is a generator that is empty or used up. It can be read only once, "
                 "so pass a list, use fit_transform, or join summaries with "
@@ -76,26 +128,83 @@ class Items(NamedTuple):
 
 def items_of(X: Any) -> Items:
     """Find the samples in any of the containers that X may be."""
-    labels = X.index if hasattr(X, "iloc") and hasattr(X, "to_numpy") else None
+    labels, unit = None, None
+    if is_a(X, "pandas.DataFrame", "pandas.Series"):
+        X = _shapes_of_table(X) if is_a(X, "geopandas.GeoDataFrame") else X
+        labels, unit = X.index, _unit_of(X)
     if not isinstance(X, list | tuple | np.ndarray):
+        _refuse_single(X)
         X = _column(X)
     if hasattr(X, "__array__") and not hasattr(X, "__iter__"):
         X = np.asarray(X)
     if isinstance(X, np.ndarray) and X.dtype == object and X.shape[1:] == (1,):
         X = X[:, 0]
-    if hasattr(type(X), "diagram"):
-        raise ValueError(f"X is one forest. {_WHAT_X_HOLDS} Wrap it as [X].")
-    if is_atomic(X):
-        raise ValueError(f"X is one crystal. {_WHAT_X_HOLDS} Wrap it as [X].")
-    if hasattr(X, "toarray"):
-        raise ValueError(f"X is a sparse matrix. {_WHAT_X_HOLDS}")
+    if has_hierarchy(X) and X[1] is not None:
+        raise ValueError(
+            "X is OpenCV's pair (contours, hierarchy). Pass the contours alone."
+        )
     iterable = np.iterable(X) and getattr(X, "ndim", 1) > 0
     if isinstance(X, str | bytes | Mapping | Set) or not iterable:
         raise ValueError(f"X is of the type {type(X).__name__}. {_WHAT_X_HOLDS}")
     in_memory = type(X) in (list, tuple) or isinstance(X, np.ndarray)
     if in_memory and len(X):
         in_memory = not _loads_on_demand(X[0])
-    return Items(X, len(X) if isinstance(X, Sized) else None, labels, in_memory)
+    return Items(
+        X, len(X) if isinstance(X, Sized) else None, labels, in_memory, unit=unit
+    )
+
+
+def _refuse_single(X: Any) -> None:
+    if issparse(X):
+        raise ValueError(f"X is a sparse matrix. {_WHAT_X_HOLDS}")
+    if isinstance(X, Mapping) and X.get("type") == "FeatureCollection":
+        raise ValueError('X is a FeatureCollection. Pass its list X["features"].')
+    is_shape = is_region(X) or is_mesh(X) or is_a(X, "shapely.BaseGeometry")
+    for noun, is_one in (
+        ("forest", is_ready(X)),
+        ("crystal", is_atomic(X)),
+        ("shape", is_shape),
+    ):
+        if is_one:
+            raise ValueError(f"X is one {noun}. {_WHAT_X_HOLDS} Wrap it as [X].")
+
+
+def _shapes_of_table(table: Any) -> Any:
+    """Return the geometry of a GeoDataFrame, unless other columns hold shapes too."""
+    others = table.drop(columns=table.geometry.name)
+    if others.map(lambda value: is_nested(value) or is_shape_object(value)).any(
+        axis=None
+    ):
+        raise ValueError(
+            f"X has the columns {list(table)}, and several hold shapes. Pass one "
+            "column, or give each its own transformer in a ColumnTransformer."
+        )
+    if others.shape[1]:
+        message = (
+            f"The columns {list(others)} are not used. To say so, pass X.geometry."
+        )
+        warn(message, DataWarning)
+    return table.geometry
+
+
+def _unit_of(X: Any) -> tuple[str, float] | None:
+    """Return the unit of a column of geometries, and refuse degrees."""
+    if X.shape[1:] not in ((), (1,)):
+        return None
+    shapes = (X.iloc[:, 0] if X.ndim == 2 else X).array
+    if not is_a(shapes, "geopandas.GeometryArray") or shapes.crs is None:
+        return None
+    if not shapes.crs.is_geographic:
+        axis = shapes.crs.axis_info[0]
+        return axis.unit_name, axis.unit_conversion_factor
+    # GeoJSON files are taken to be in degrees, whatever their coordinates.
+    if (np.abs(shapes.total_bounds) > [361, 91, 361, 91]).any():
+        return None
+    raise ValueError(
+        "The coordinates of X are degrees, in which shapes stretch towards the poles. "
+        "Project them, as with X.to_crs(X.estimate_utm_crs()). If they are no degrees, "
+        "use X.set_crs(None, allow_override=True)."
+    )
 
 
 def rereadable(X: Any) -> Any:
@@ -106,19 +215,19 @@ def check_column_name(estimator: Any, X: Any, reset: bool) -> None:
     """Record the name of a table's one column, or compare it with the recorded one."""
     if reset and len(getattr(estimator, "feature_names_in_", ())) == 1:
         del estimator.feature_names_in_, estimator.n_features_in_
-    is_table = hasattr(type(X), "columns") and getattr(X, "shape", (0, 0))[1] == 1
-    if is_table and (reset or hasattr(estimator, "feature_names_in_")):
+    is_column = is_table(X) and X.shape[1] == 1
+    if is_column and (reset or hasattr(estimator, "feature_names_in_")):
         validate_data(estimator, X, reset=reset, skip_check_array=True)
 
 
 def _detached(item: Any, any_kind: bool) -> Any:
     """Copy an item, since a loader may go on to overwrite it, or close its file."""
-    if hasattr(type(item), "diagram") or hasattr(item, "facts") or is_region(item):
+    if is_ready(item) or is_region(item):
         return item
-    if hasattr(item, "getbands") and not any_kind:
+    if is_picture(item) and not any_kind:
         return from_pillow(item)
     if _loads_on_demand(item) and not (
-        any_kind or is_geometry(item) or is_atomic(item)
+        any_kind or is_shape_object(item) or is_atomic(item)
     ):
         return keeping_masks(item, "it").copy()
     return deepcopy(item)
@@ -126,15 +235,15 @@ def _detached(item: Any, any_kind: bool) -> Any:
 
 def _loads_on_demand(item: Any) -> bool:
     """Recognize the arrays of h5py, dask and zarr, and Pillow's images."""
-    array_like = hasattr(item, "__array__") or hasattr(item, "getbands")
-    return array_like and not (isinstance(item, np.ndarray) or hasattr(item, "columns"))
+    array_like = hasattr(item, "__array__") or is_picture(item)
+    return array_like and not (isinstance(item, np.ndarray) or is_table(item))
 
 
 def _column(X: Any) -> Any:
     """Return a Series or a one-column table as an array, and anything else as it is."""
     import narwhals.stable.v2 as nw
 
-    if hasattr(X, "to_pylist") and not hasattr(X, "columns"):  # pyarrow's arrays
+    if is_a(X, "pyarrow.Array", "pyarrow.ChunkedArray"):
         return _from_arrow(X)
     if hasattr(X, "__dask_graph__") and hasattr(X, "index"):
         X = X.compute()
@@ -172,13 +281,16 @@ def _is_row(item: Any) -> bool:
 
 
 def _not_a_sample(name: str, item: Any, position: int) -> str:
+    if isinstance(item, bytes | str):
+        return (
+            f"In X, {name} is the single value {item[:40]!r}. {_WHAT_X_HOLDS} Load "
+            "files first, and convert WKB or WKT with shapely.from_wkb or from_wkt."
+        )
     if not _is_row(item):
         return f"In X, {name} is the single value {item!r}. {_WHAT_X_HOLDS}"
-    remedy = (
-        "Give each point a row of its own."
-        if position
-        else "If X is one cloud or image, wrap it as [X]."
-    )
+    remedy = "Give each point a row of its own, as reshape(-1, 2) does for x, y, x, y."
+    if not position:
+        remedy = f"If X is one cloud or image, wrap it as [X]. {remedy}"
     return f"In X, {name} is one row of {len(item)} values. {_WHAT_X_HOLDS} {remedy}"
 
 

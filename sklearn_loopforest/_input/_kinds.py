@@ -1,15 +1,50 @@
-"""Recognize other libraries' objects by their attributes, without importing any."""
+"""Recognize what an item is. Other libraries' types go by name, so none is imported."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-TO_POINTS = "Put preprocessing.BoundaryPoints() before this step."
+TO_POINTS = (
+    "Fit a model on shapes, with no filtration, or put preprocessing.BoundaryPoints() "
+    "before this step."
+)
+
+
+@cache
+def _type_names(kind: type) -> frozenset[str]:
+    return frozenset(
+        f"{base.__module__.partition('.')[0]}.{base.__name__}" for base in kind.__mro__
+    )
+
+
+def is_a(data: Any, *names: str) -> bool:
+    """Do ``isinstance``, for types that are given as "package.Class"."""
+    kind: type = type(data)
+    return not _type_names(kind).isdisjoint(names)
+
+
+def is_ready(data: Any) -> bool:
+    return is_a(
+        data, "sklearn_loopforest.PersistenceForest", "sklearn_loopforest.Complex"
+    )
+
+
+def is_table(data: Any) -> bool:
+    return is_a(data, "pandas.DataFrame", "polars.DataFrame", "pyarrow.Table")
+
+
+def is_picture(data: Any) -> bool:
+    return is_a(data, "PIL.Image")
+
+
+def is_region(data: Any) -> bool:
+    return is_a(data, "skimage.RegionProperties")
 
 
 def is_geometry(data: Any) -> bool:
-    """Recognize shapely's protocol, and GeoJSON."""
+    """Recognize GeoJSON, and the protocol by which libraries convert to it."""
     if isinstance(data, Mapping):
         return "type" in data
     return hasattr(type(data), "__geo_interface__") or hasattr(
@@ -17,49 +52,80 @@ def is_geometry(data: Any) -> bool:
     )
 
 
-def is_region(data: Any) -> bool:
-    """Recognize an item of scikit-image's ``regionprops``."""
-    return hasattr(type(data), "bbox") and hasattr(type(data), "image")
+def is_mesh(data: Any) -> bool:
+    return is_a(data, "meshio.Mesh", "trimesh.Scene", "pyvista.DataSet") or (
+        not is_table(data) and hasattr(data, "vertices") and hasattr(data, "faces")
+    )
 
 
-def is_surface(data: Any) -> bool:
-    """Recognize a mesh of trimesh or meshio, or a pair (vertices, faces)."""
-    if not isinstance(data, tuple | list):
-        has_faces = hasattr(data, "vertices") and hasattr(data, "faces")
-        return has_faces or hasattr(type(data), "cells_dict")
-    # scikit-image's marching_cubes adds two more arrays, of which the last is flat.
-    paired = len(data) == 2 or (len(data) == 4 and not _width(data[3]))
-    return paired and _width(data[0]) in (2, 3) and _width(data[1]) in (3, 4)
+def is_shape_object(data: Any) -> bool:
+    if isinstance(data, np.ndarray | list | tuple):
+        return False
+    return is_region(data) or is_geometry(data) or is_mesh(data)
+
+
+def is_nested(data: Any) -> bool:
+    return isinstance(data, list | tuple) or getattr(data, "ndim", 0) > 0
+
+
+def is_list(data: Any) -> bool:
+    """Recognize a list, or the object array in which Arrow gives one."""
+    if isinstance(data, np.ndarray):
+        return data.dtype == object and data.ndim == 1
+    return isinstance(data, list | tuple)
+
+
+def leading_shape(data: Any) -> tuple[int, ...]:
+    """Return an array's shape, or that of nested lists, going by the longest part."""
+    if is_picture(data):
+        return data.size[::-1]
+    if not is_list(data):
+        return tuple(getattr(data, "shape", ()))
+    if not (len(data) and is_nested(data[0])):
+        return (len(data),)
+    longest = max(data, key=lambda part: len(part) if is_nested(part) else 0)
+    return len(data), *leading_shape(longest)
+
+
+def is_vertices_and_faces(data: Any) -> bool:
+    """Recognize that pair, to which ``marching_cubes`` adds normals and values."""
+    if not (isinstance(data, list | tuple) and len(data) in (2, 4)):
+        return False
+    vertices, faces, *others = map(leading_shape, data)
+    if vertices[1:] not in ((2,), (3,)) or (others and len(others[1]) != 1):
+        return False
+    return len(faces) in (1, 2) and (faces[-1] > 2 or vertices[1] == 3)
 
 
 def is_list_of_outlines(data: Any) -> bool:
-    """Recognize a list of (n, 2) or (n, 1, 2) outlines, as opposed to one of points."""
-    ragged = isinstance(data, np.ndarray) and data.dtype == object and data.ndim == 1
-    if not (ragged or isinstance(data, tuple | list)):
-        return False
-    # One of OpenCV's contours, as a list, has one row in each of its parts.
-    return any(
-        _width(part) and (len(part) > 1 or np.ndim(part) > 2) for part in data[:1]
+    """Recognize (n, 2) outlines, or OpenCV's (n, 1, 2), in a list or a stack."""
+    shape = leading_shape(data)
+    if len(shape) == 3:
+        return shape[2] == 2 and shape[1] > 1
+    return shape[2:] == (1, 2)
+
+
+def is_list_of_shapes(data: Any) -> bool:
+    """Recognize a list that is a shape, or that was meant as one."""
+    return is_list(data) and (
+        is_vertices_and_faces(data)
+        or is_list_of_outlines(data)
+        or has_hierarchy(data)
+        or (len(data) > 0 and is_shape_object(data[0]))
     )
+
+
+def has_hierarchy(data: Any) -> bool:
+    """Recognize the pair that ``cv2.findContours`` returns."""
+    if not (isinstance(data, list | tuple) and len(data) == 2 and is_list(data[0])):
+        return False
+    return data[1] is None or leading_shape(data[1]) == (1, len(data[0]), 4)
 
 
 def refuse_shape(data: Any, lists: bool = True) -> None:
     """Refuse a shape that has to be turned into points. With `lists`, also those."""
-    if isinstance(data, tuple | list):
-        is_shape = lists and (is_surface(data) or is_list_of_outlines(data))
-    else:
-        is_shape = is_geometry(data) or is_region(data) or is_surface(data)
-    if is_shape:
+    if is_shape_object(data) or (lists and is_list_of_shapes(data)):
         kind = type(data).__name__
         raise ValueError(
             f"this {kind} is a shape, not an array of numbers. {TO_POINTS}"
         )
-
-
-def _width(table: Any) -> int:
-    """Return the length of the first row, or 0 if this is not made of rows."""
-    if getattr(table, "ndim", 0) > 1:
-        return table.shape[-1]
-    listed = isinstance(table, tuple | list | np.ndarray) and np.iterable(table)
-    has_rows = listed and len(table) > 0 and isinstance(table[0], Sized)
-    return len(table[0]) if has_rows and not isinstance(table[0], str) else 0

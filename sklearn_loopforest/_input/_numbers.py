@@ -4,9 +4,11 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .._core.arrays import all_between
 from .._core.types import Numbers
+from ._kinds import is_a, is_nested
 from ._precision import Rounded, precision_of, with_precision
 
 LARGEST = 1e300
@@ -47,9 +49,9 @@ def check_finite(data: Numbers, what: str) -> Numbers:
 
 
 def _to_array(data: Any, what: str) -> Numbers:
-    if hasattr(data, "toarray"):
+    if issparse(data):
         raise ValueError(f"{what} is a sparse matrix. Convert it with .toarray().")
-    if hasattr(type(data), "columns") and hasattr(data, "iloc"):
+    if is_a(data, "pandas.DataFrame"):
         return from_table(data)
     array = keeping_masks(data, what)
     if np.ma.is_masked(array):
@@ -107,10 +109,6 @@ def _from_objects(data: Numbers, what: str) -> Numbers:
             f"{what} holds a missing value or something that is not a number "
             f"({type(odd).__name__}). Pass an array of real numbers."
         ) from error
-
-
-def is_nested(value: Any) -> bool:
-    return isinstance(value, list | tuple) or np.ndim(value) > 0
 
 
 def _describe_bad_value(data: Numbers, what: str) -> str:

@@ -1,17 +1,31 @@
 """Read a shape: outlines, a geometry, a mask, a region of a label image, or a mesh."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.types import Flags, Int64Array, Numbers
+from .._core.types import Flags, Numbers, Values
 from ._clouds import as_cloud
-from ._images import as_image, as_mask, check_pixel_values, colour_refusal
-from ._kinds import is_geometry, is_list_of_outlines, is_region, is_surface
-from ._numbers import as_numbers, keeping_masks
+from ._images import as_image, as_spacing, check_pixel_values, colour_refusal
+from ._kinds import (
+    has_hierarchy,
+    is_geometry,
+    is_list,
+    is_list_of_outlines,
+    is_mesh,
+    is_picture,
+    is_region,
+    is_shape_object,
+    is_vertices_and_faces,
+    leading_shape,
+)
+from ._masks import Polarity, cropped_object, is_two_valued, learn_polarity
+from ._meshes import Surface, as_surface
+from ._numbers import as_reals, check_finite, keeping_masks
 
 _KINDS = (
     "A shape is an outline or a list of them, a polygon, a mask, one of scikit-image's "
@@ -19,7 +33,6 @@ _KINDS = (
 )
 _DEPTHS = {"LineString": 0, "LinearRing": 0, "MultiLineString": 1}
 _DEPTHS |= {"Polygon": 1, "MultiPolygon": 2}  # These count the lists around a path.
-_TETRAHEDRON = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]
 
 
 class Curves(NamedTuple):
@@ -34,19 +47,13 @@ class Curves(NamedTuple):
         return 2
 
 
-class Surface(NamedTuple):
-    vertices: Numbers
-    faces: list[Int64Array]  # Each table has the faces with one number of corners.
-
-    @property
-    def dimension(self) -> int:
-        return 3
-
-
 class Mask(NamedTuple):
+    """Pixel i of these lies at ``(corner + i) * sides + offset``."""
+
     pixels: Flags
-    corner: tuple[int, ...]  # This is the index of its first pixel in the whole image.
-    refusal: str | None = None  # This is set if it may be a colour image.
+    corner: tuple[int, ...]
+    sides: Values
+    offset: Values | float = 0.0
 
     @property
     def dimension(self) -> int:
@@ -56,28 +63,145 @@ class Mask(NamedTuple):
 Shape: TypeAlias = Curves | Surface | Mask
 
 
-def as_shape(item: Any, pixel_size: Any) -> Shape:
-    """Tell by its type and its axes what kind of shape an item is, and check it."""
-    if not isinstance(item, np.ndarray):
-        if item is None or is_geometry(item):  # GeoPandas has None for no geometry.
-            found = list(_paths_of(item))
-            return Curves([path for path, _ in found], [closed for _, closed in found])
-        if is_region(item):
-            return Mask(item.image, tuple(axis.start for axis in item.slice))
-        if is_surface(item):
-            return _as_surface(item)
-    if is_list_of_outlines(item) and np.shape(item[0])[-1] == 2:
-        return _as_outlines(item)
-    array = item if hasattr(item, "getbands") else keeping_masks(item, "the shape")
-    if isinstance(array, np.ndarray):
-        if not array.ndim:
+class Conventions(NamedTuple):
+    """What the training set decided about how images and shapes are read.
+
+    The first three fields are a `Polarity`, kept flat so that they store as one tuple.
+    """
+
+    dark: bool | None = False
+    is_named: bool = False
+    levels: tuple[float, float] | None = None
+    has_volumes: bool | None = False  # Only with False can one be a colour image.
+    unit: tuple[str, float] | None = None  # a map's unit, with its length in metres
+    has_masks: bool = False
+
+    @property
+    def polarity(self) -> Polarity:
+        return Polarity(self.dark, self.is_named, self.levels)
+
+    def check_unit(self, unit: tuple[str, float] | None) -> None:
+        if unit and self.unit and not math.isclose(unit[1], self.unit[1], rel_tol=1e-4):
+            raise ValueError(
+                f"The unit of X is the {unit[0]}, but in the training data it is the "
+                f"{self.unit[0]}. Convert X with to_crs."
+            )
+
+    def image(self, item: Any, spacing: Any, name: str = "spacing") -> Numbers:
+        """Return an image or a volume that has no missing pixels."""
+        image = as_image(item, (1, 1, 1) if self.has_volumes else spacing)
+        if self.has_volumes is False and (
+            refusal := colour_refusal(image.shape, spacing, name)
+        ):
+            raise ValueError(refusal)
+        check_pixel_values(image)
+        return np.asarray(image)
+
+    def shape(self, item: Any, pixel_size: Any) -> Shape:
+        """Tell by its type and its axes what kind of shape an item is, and check it."""
+        if type(item) is not np.ndarray or item.dtype == object:
+            if found := _as_object(item, pixel_size):
+                return found
+            if is_list_of_outlines(item) and is_list(item):
+                return _as_outlines(item)
+        axes = leading_shape(item)
+        if not axes:
             raise ValueError(f"this {type(item).__name__} is no shape. {_KINDS}")
-        if array.shape[-1:] == (0,) and array.ndim < 3:
+        if axes[-1] == 0 and len(axes) < 3:
             return Curves([], [])
-        if array.shape[-1] == 2 and array.dtype != bool and array.ndim in (2, 3):
-            single = array.ndim == 2 or array.shape[1] == 1
-            return _as_outlines([item] if single else array)
-    return _as_mask(array, pixel_size)
+        if axes[-1] == 2 and len(axes) > 1 and not self._is_narrow_mask(item):
+            return _as_outlines(item if is_list_of_outlines(item) else [item])
+        if len(axes) == 2 and not is_picture(item):
+            self._refuse_coordinates(item, *axes)
+        image = self.image(item, pixel_size, "pixel_size")
+        pixels, box = self.mask(image, "Threshold any other image.")
+        corner = tuple(side.start for side in box)
+        return Mask(pixels, corner, as_spacing(pixel_size, image.ndim))
+
+    def mask(self, image: Numbers, remedy: str) -> tuple[Flags, tuple[slice, ...]]:
+        if found := cropped_object(image, self.polarity):
+            return found
+        raise ValueError(
+            "the image has more than two values, so it is no mask. For a label image, "
+            f"pass scikit-image's regionprops(labels) as X. {remedy}"
+        )
+
+    def _is_narrow_mask(self, item: Any) -> bool:
+        """Tell a mask two pixels wide from an outline, which visits each point once."""
+        if is_picture(item) or getattr(item, "dtype", None) == np.bool_:
+            return True
+        if not self.has_masks:
+            return False
+        rows = as_reals(item, "the shape").reshape(-1, 2)
+        return self.polarity.knows(rows) and len(np.unique(rows, axis=0)) < max(
+            3, len(rows) - 1
+        )
+
+    def _refuse_coordinates(self, item: Any, n_rows: int, n_columns: int) -> None:
+        is_flat = is_list(item) and len(set(map(np.size, item))) > 1
+        if not is_flat and (n_rows <= 2 or n_columns == 3):
+            array = keeping_masks(item, "the shape")
+            array = as_reals(array, "the shape") if array.dtype == object else array
+            if self.polarity.knows(array) or (n_rows > 2 and is_two_valued(array)):
+                return
+            if n_rows > 2:
+                raise ValueError(
+                    "it has three columns, so it is a cloud in 3D. Pass it to a model "
+                    "of clouds, or pass its surface as (vertices, faces)."
+                )
+            is_flat = True
+        if is_flat and n_columns > 2:
+            transposed = "it looks transposed. If its rows are x and y, pass its .T. "
+            raise ValueError(
+                f"an outline has one row for each point, but this has {n_rows} of "
+                f"{n_columns} values, so "
+                + (transposed if n_rows == 2 else "it may be flattened. ")
+                + "If a row runs x, y, x, y, as in COCO, reshape it to (-1, 2)."
+            )
+
+
+def images_among(items: Iterable[Any], spacing: Any = None) -> Iterator[Numbers]:
+    """Yield the items that are plainly images or volumes. Errors are left for later."""
+    for item in items:
+        axes = leading_shape(item)
+        if len(axes) > 1 and (axes[-1] > 2 or is_picture(item)):
+            with suppress(ValueError):
+                yield np.asarray(as_image(item, spacing))
+
+
+def learn_conventions(
+    items: list[Any], unit: Any, spacing: Any = None, foreground: str = "auto"
+) -> Conventions:
+    images = list(images_among(items, spacing))
+    has_volumes = any(
+        image.ndim == 3 and not colour_refusal(image.shape, spacing) for image in images
+    ) or any(
+        is_mesh(item) or (is_region(item) and len(item.slice) == 3) for item in items
+    )
+    thick = [image for image in images if min(image.shape) > 2]
+    return Conventions(
+        *learn_polarity(thick, foreground), has_volumes, unit, bool(thick)
+    )
+
+
+def _as_object(item: Any, pixel_size: Any) -> Shape | None:
+    if is_region(item):
+        return _as_region(item, pixel_size)
+    if item is None or is_geometry(item):  # GeoPandas has None for no geometry.
+        found = list(_paths_of(item))
+        return Curves([path for path, _ in found], [closed for _, closed in found])
+    if has_hierarchy(item):
+        raise ValueError(
+            "it is OpenCV's pair (contours, hierarchy). Pass the contours alone."
+        )
+    if is_mesh(item) or is_vertices_and_faces(item):
+        return as_surface(item)
+    if is_list(item) and len(item) and is_shape_object(item[0]):
+        raise ValueError(
+            f"it is a list of {type(item[0]).__name__}, but a sample is one shape. "
+            "Join the lists into one X, as with [x for shapes in X for x in shapes]."
+        )
+    return None
 
 
 def _as_outlines(items: Iterable[Any]) -> Curves:
@@ -87,98 +211,60 @@ def _as_outlines(items: Iterable[Any]) -> Curves:
     return Curves(paths, [True] * len(paths), in_order=False)
 
 
-def _as_mask(array: Any, pixel_size: Any) -> Mask:
-    image = as_image(array, pixel_size)
-    check_pixel_values(image)
-    refusal = colour_refusal(image.shape, pixel_size)
-    pixels = as_mask(np.asarray(image))
-    if pixels is None and image.shape[1:] == (3,):
+def _as_region(region: Any, pixel_size: Any) -> Mask:
+    corner = tuple(axis.start for axis in region.slice)
+    sides, offset = placement_of_region(region)
+    given = as_spacing(pixel_size, len(corner))
+    if (sides == 1).all():
+        return Mask(region.image, corner, given, offset * given)
+    if pixel_size is not None and not np.allclose(sides, given, atol=0):
         raise ValueError(
-            "it has three columns, so it is a cloud in 3D. Pass it straight to the "
-            "next step, or pass its surface as (vertices, faces)."
+            f"the region has the spacing {tuple(sides.tolist())}, but pixel_size is "
+            f"{pixel_size!r}. Give only one of them."
         )
-    if pixels is None:
-        raise ValueError(
-            refusal
-            or "the image has more than two values, so it is no mask. For a label "
-            "image, pass scikit-image's regionprops(labels) as X. Threshold any other "
-            "image."
-        )
-    return Mask(
-        pixels, (0,) * pixels.ndim, refusal and refusal.replace("spacing", "pixel_size")
-    )
+    return Mask(region.image, corner, sides, offset)
 
 
-def _paths_of(geometry: Any) -> Iterator[tuple[Numbers, bool]]:
+def placement_of_region(region: Any) -> tuple[Values, Values]:
+    """Return a region's spacing and offset, which only its measures show."""
+    last = np.array([axis.stop - 1 for axis in region.slice])
+    offset = region.coords.max(axis=0) - last
+    sides = (region.coords_scaled.max(axis=0) - offset) / np.maximum(last, 1)
+    if (
+        not last.all()
+    ):  # It lies in the first row, but its area still shows the spacing.
+        rest = region.area / region.num_pixels / sides[last > 0].prod()
+        sides[last == 0] = rest ** (1 / (last == 0).sum())
+    return sides, offset
+
+
+def _paths_of(geometry: Any, is_part: bool = False) -> Iterator[tuple[Numbers, bool]]:
     """Yield each path of a GeoJSON object, and whether it is closed."""
     geometry = getattr(geometry, "__geo_interface__", geometry)
     if geometry is None:
         return
     kind = geometry.get("type")
     if kind == "Feature":
-        yield from _paths_of(geometry.get("geometry"))
+        yield from _paths_of(geometry.get("geometry"), is_part)
     elif kind in ("FeatureCollection", "GeometryCollection"):
-        for part in geometry.get("features") or geometry.get("geometries") or ():
-            yield from _paths_of(part)
+        parts = geometry.get("features") or geometry.get("geometries") or ()
+        paths = [path for part in parts for path in _paths_of(part, is_part=True)]
+        yield from paths or (
+            path for part in parts for path in _paths_of(part, is_part)
+        )
     elif kind in _DEPTHS and "coordinates" in geometry:
-        paths = [geometry["coordinates"]]
+        rings = [geometry["coordinates"]]
         for _ in range(_DEPTHS[kind]):
-            paths = list(chain.from_iterable(paths))
-        for path in (as_numbers(path, "the geometry") for path in paths if len(path)):
+            rings = list(chain.from_iterable(rings))
+        for path in (as_reals(ring, "the geometry") for ring in rings if len(ring)):
             if path.ndim != 2 or path.shape[1] < 2:
                 raise ValueError(f"these are not the coordinates of a {kind}.")
-            closed = "LineString" not in kind or np.array_equal(path[0], path[-1])
-            yield path[:, :2], closed
+            path = check_finite(path[:, :2], "the geometry")
+            yield path, "LineString" not in kind or np.array_equal(path[0], path[-1])
+    elif is_part and kind in ("Point", "MultiPoint"):
+        return  # Beside a curve, a point adds nothing to the boundary.
     elif len(geometry.get("coordinates", [kind])):
         raise ValueError(
             f"a geometry of the type {kind!r} has no boundary to follow. Pass polygons "
-            "or lines. Points can go straight to the next step, as an array."
+            "or lines. Points make a cloud, which is an array."
         )
-
-
-def _as_surface(mesh: Any) -> Surface:
-    if hasattr(type(mesh), "cells_dict"):
-        vertices, blocks = mesh.points, _meshio_faces(mesh.cells_dict)
-    elif isinstance(mesh, tuple | list):
-        vertices, blocks = mesh[0], [mesh[1]]
-    else:
-        vertices, blocks = mesh.vertices, [mesh.faces]
-    vertices, tables = as_numbers(vertices, "the mesh"), []
-    for faces in (
-        as_numbers(block, "the list of faces") for block in blocks if len(block)
-    ):
-        if vertices.shape[1:] != (3,):
-            raise ValueError(
-                f"a surface's vertices have three columns, but these have the shape "
-                f"{vertices.shape}. For a mesh in the plane, pass its outline."
-            )
-        if faces.dtype.kind not in "iu" or faces.shape[1:] not in ((3,), (4,)):
-            raise ValueError(
-                f"faces are rows of 3 or 4 integers, but these have the shape "
-                f"{faces.shape} and the type {faces.dtype}."
-            )
-        if faces.min() < 0 or faces.max() >= len(vertices):
-            raise ValueError(
-                f"the faces use the vertices {faces.min()} to {faces.max()}, but those "
-                f"are numbered from 0 to {len(vertices) - 1}."
-            )
-        tables.append(faces.astype(np.int64))
-    return Surface(vertices, tables)
-
-
-def _meshio_faces(cells: Mapping[str, Numbers]) -> list[Numbers]:
-    """Return the corners of a mesh's faces or, for tetrahedra, of their outer faces."""
-    blocks: dict[str, list[Numbers]] = defaultdict(list)
-    for kind, corners in cells.items():  # A kind like "quad8" lists its corners first.
-        blocks[kind.rstrip("0123456789")].append(corners)
-    if "tetra" in blocks:
-        sides = np.vstack([c[:, _TETRAHEDRON].reshape(-1, 3) for c in blocks["tetra"]])
-        sides, counts = np.unique(np.sort(sides), axis=0, return_counts=True)
-        return [sides[counts == 1]]
-    faces = [c[:, :3] for c in blocks["triangle"]] + [c[:, :4] for c in blocks["quad"]]
-    if cells and not faces:
-        raise ValueError(
-            f"the mesh has only cells of the kinds {list(cells)}. Pass triangles, "
-            "quads or tetrahedra."
-        )
-    return faces

@@ -17,6 +17,10 @@ from .._core.types import OUTSIDE, Indices
 from .._utils import PUBLISHED, defaults_of
 from ..complexes import Complex, Grid, grow
 
+# These conventions let each mask choose its object, take thin volumes for volumes, and
+# keep rings and faces in their order.
+_BY_SAMPLE = None, False, None, None
+
 # For each format, the parameters that it added, with the values that give the results
 # of the formats before it.
 _OLD_VALUES: dict[int, dict[str, dict[str, Any]]] = {
@@ -29,7 +33,12 @@ _OLD_VALUES: dict[int, dict[str, dict[str, Any]]] = {
         "GeneralizedLandscape": {"grid_spacing": "linear", "reference_size": None},
     },
     4: {
-        "BoundaryPoints": {"drop_specks": False, "lf:keeps_order": True},
+        "BoundaryPoints": {
+            "drop_specks": False,
+            "foreground": "auto",
+            "lf:reading": _BY_SAMPLE,
+        },
+        "ImageContours": {"lf:reading": _BY_SAMPLE},
         "DerivedField": {"halving": "skip"},
     },
 }

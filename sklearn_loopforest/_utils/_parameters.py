@@ -127,7 +127,8 @@ class Parameters:
             name, _, inner = key.partition("__")
             if name not in known:
                 raise ValueError(
-                    f"Invalid parameter {name!r} for {self!r}. It has {known}."
+                    f"Invalid parameter {name!r} for {self!r}. "
+                    f"Valid parameters are: {known}."
                 )
             if inner:
                 getattr(self, name).set_params(**{inner: params[key]})

@@ -22,6 +22,11 @@ ROUNDING = 1e-12
 
 _WORD_STARTS = r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
 
+_RECIPES = {
+    2: " The recipe for shapes in 2D is outline_features().",
+    3: " The recipe for shapes in 3D is surface_features().",
+}
+
 
 class Functional(Stored, Parameters, ABC):
     """A measure of cycles. Subclass it and write ``__call__(self, cycle)``.
@@ -166,7 +171,7 @@ class Formula(Functional):
             raise ValueError(
                 f"The functional {self._lf_label()!r} is defined only in {where}, but "
                 f'the data is {space.dimension}D. Use functional="auto" or "shape" for '
-                "those that fit."
+                "those that fit." + _RECIPES.get(space.dimension, "")
             )
 
 

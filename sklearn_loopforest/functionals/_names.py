@@ -166,7 +166,7 @@ def _oriented_shape(space: Space) -> list[Functional]:
     if space.dimension != 2:
         raise ValueError(
             f'"oriented_shape" is defined only in 2D, but the data is '
-            f'{space.dimension}D. Use "shape".'
+            f'{space.dimension}D. Use "shape", or the recipe surface_features().'
         )
     return _shape(space, ("abs", "real", "imag"))
 

@@ -72,7 +72,10 @@ class Explainer:
         summary, sample = tap.original.as_fitted(), tap.sample()
         forest = None
         for site in self.sites:  # Summaries that would build the same forest share one.
-            alike = site.summary.filtration_ == summary.filtration_
+            alike = all(
+                getattr(site.summary, n) == getattr(summary, n)
+                for n in ("kind_", "filtration_")
+            )
             if alike and is_same(site.tap.sample(), sample):
                 forest = site.forest
         forest = summary.forest_of(forest or sample)

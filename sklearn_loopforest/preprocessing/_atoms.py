@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._core.types import Values, as_c_array
-from .._input import atoms_of
+from .._input import atoms_of, is_a
 from .._utils import refuse
 from ._base import Preprocessor
 
@@ -59,7 +59,8 @@ class AtomicRadii(Preprocessor):
 
     def _process(self, sample: Any) -> Values | tuple[Values, Values]:
         atoms = atoms_of(sample)
-        if atoms is None or hasattr(sample, "select_atoms"):
+        from_ase = is_a(sample, "ase.Atoms")
+        if atoms is None or not (from_ase or is_a(sample, "pymatgen.SiteCollection")):
             raise ValueError(
                 "AtomicRadii takes the atoms of ase or pymatgen, but this is a "
                 f"{type(sample).__name__}. To your own points, add a column of radii."
@@ -68,7 +69,6 @@ class AtomicRadii(Preprocessor):
             raise ValueError(
                 "it is not periodic along every axis. Set all of its pbc alike."
             )
-        from_ase = hasattr(sample, "get_chemical_symbols")
         if not (from_ase or sample.is_ordered):
             raise ValueError("it has sites of mixed occupancy. Order it first.")
         symbols = sample.symbols if from_ase else [s.specie.symbol for s in sample]

@@ -1,6 +1,8 @@
 """What the transformers that map samples to samples have in common."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,30 +12,76 @@ from sklearn.utils import Tags
 
 from .._core.types import Objects
 from .._input import (
+    Queue,
     Samples,
     SampleWarnings,
     blame,
     check_column_name,
     column_of,
     items_of,
+    rereadable,
     sample_tags,
 )
 from .._storage import Stored
+from .._utils import is_overridden
 
 
 class SampleTransformer(Stored, TransformerMixin, BaseEstimator):
-    """Maps each sample on its own to one object, and learns nothing."""
+    """Maps each sample to one object. It learns at most how samples are to be read."""
 
     _output_name: ClassVar[str]
+    _lf_reading: Any = None
 
     def _check_params(self) -> None:
         """Raise a ValueError for a bad parameter."""
 
+    def _queue(self, X: Samples) -> Queue:
+        return Queue(items_of(X))
+
+    def _decide(self, queue: Callable[[], Queue]) -> Any:
+        """Return how samples are to be read. Call `queue` only if they must be seen."""
+        return None
+
+    @abstractmethod
+    def _map(self, queue: Queue, reading: Any) -> Any: ...
+
     def fit(self, X: Samples, y: object = None) -> Self:
-        """Check the parameters and return the transformer. No sample is read."""
-        self._check_params()
-        check_column_name(self, X, reset=True)
+        """Check the parameters, and decide from the whole set how to read samples."""
+        self.__fit(X, partial(self._queue, X))
         return self
+
+    def fit_transform(self, X: Samples, y: object = None, **params: Any) -> Any:
+        """Do ``fit(X).transform(X)``, but read X only once."""
+        if is_overridden(self, "fit", "transform"):
+            return super().fit_transform(rereadable(X), y, **params)
+        queue = cache(partial(self._queue, X))
+        self.__fit(X, queue)
+        return self._map(queue(), self._lf_reading)
+
+    def transform(self, X: Samples) -> Any:
+        """Process each sample, leaving X unchanged.
+
+        Parameters
+        ----------
+        X : sequence of samples
+            In any container that ``GeneralizedLandscape.fit`` takes. An unfitted
+            transformer decides from these how to read them.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 1) and dtype object
+        """
+        self._check_params()
+        check_column_name(self, X, reset=False)
+        queue = self._queue(X)
+        return self._map(queue, self._lf_reading or self._decide(lambda: queue))
+
+    def __fit(self, X: Samples, queue: Callable[[], Queue]) -> None:
+        self._check_params()
+        self.__dict__.pop("_lf_reading", None)
+        if reading := self._decide(queue):
+            self._lf_reading = reading
+        check_column_name(self, X, reset=True)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Objects:
         """Return the name of the one output column: the input's, if it is given."""
@@ -57,41 +105,21 @@ class Preprocessor(SampleTransformer):
     @abstractmethod
     def _process(self, sample: Any) -> Any: ...
 
-    def _read(self, item: Any) -> Any:
+    def _read(self, item: Any, reading: Any) -> Any:
         """Check an item, and return what `_process` takes."""
         return item
-
-    def _check_shapes(self, shapes: dict[str, tuple[int, ...]]) -> None:
-        """Refuse samples that are ambiguous, given the shapes of all by their names."""
 
     def _warning(self, sample: Any) -> str | None:
         """Return what to warn of, in a sample that was read."""
         return None
 
-    def transform(self, X: Samples) -> Objects:
-        """Process each sample on its own, leaving X unchanged.
-
-        Parameters
-        ----------
-        X : sequence of samples
-            In any container that ``GeneralizedLandscape.fit`` takes.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, 1) and dtype object
-            One result per sample, in float64.
-        """
-        self._check_params()
-        check_column_name(self, X, reset=False)
+    def _map(self, queue: Queue, reading: Any) -> Objects:
         results, warnings = [], SampleWarnings()
-        shapes = {}
-        for name, item in items_of(X).named():
+        for name, item in queue:
             with blame(name):
-                sample = self._read(item)
+                sample = self._read(item, reading)
                 if message := self._warning(sample):
                     warnings.add(name, "input", message)
                 results.append(self._process(sample))
-            shapes[name] = getattr(sample, "shape", ())
-        self._check_shapes(shapes)
         warnings.warn()
         return column_of(results)

@@ -108,7 +108,7 @@ class CloudPreprocessor(Preprocessor):
             return None
         return check_precision(sample, sample.shape[1] - int(self.weighted))
 
-    def _read(self, item: Any) -> Numbers:
+    def _read(self, item: Any, reading: None) -> Numbers:
         return as_cloud(item, radii=bool(self.weighted))
 
     def _process(self, given: Numbers) -> Values:
@@ -129,9 +129,8 @@ class CloudPreprocessor(Preprocessor):
             need = 32 * (dimension + 1) * self.resample
             check_memory(need, "resampling it", "Lower resample.")
             if self.check_order:
-                check_order(
-                    cloud[:, :dimension], "Sort them, or use subsample instead."
-                )
+                remedy = "Put them in order, or use subsample instead."
+                check_order(cloud[:, :dimension], bool(self.closed), remedy)
             cloud = _resample(cloud, dimension, self.resample, bool(self.closed))
         if self.subsample is not None:
             cloud = cloud[self._choose(cloud[:, :dimension], self.subsample)]

@@ -1,15 +1,15 @@
 """Turn images into distance fields and into clouds."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy import ndimage
 
 from .._core.memory import check_memory
 from .._core.types import Flags, Numbers, Values, as_c_array
-from .._input import as_image, as_mask, as_spacing, check_pixel_values, colour_refusal
+from .._input import Conventions, Queue, as_spacing, learn_conventions
 from .._utils import check_integer, check_real, same
 from ._base import Preprocessor
 
@@ -18,36 +18,28 @@ _DISTANCE_BYTES = 72  # SciPy's distance transform takes this much for each voxe
 
 class _ImagePreprocessor(Preprocessor):
     spacing: float | Sequence[float] | None
+    _lf_stored: ClassVar = {"lf:reading": ("_lf_reading", Conventions)}
 
     def _check_params(self) -> None:
         as_spacing(self.spacing)
 
-    def _read(self, item: Any) -> Numbers:
-        image = as_image(item, self.spacing)
-        check_pixel_values(image)
-        return np.asarray(image)
+    def _decide(self, queue: Callable[[], Queue]) -> Conventions:
+        return learn_conventions(queue().head(), None, self.spacing)
 
-    def _check_shapes(self, shapes: dict[str, tuple[int, ...]]) -> None:
-        volumes = {name: shape for name, shape in shapes.items() if len(shape) == 3}
-        refusals = [colour_refusal(shape, self.spacing) for shape in volumes.values()]
-        if refusals and all(refusals):
-            raise ValueError(f"In {next(iter(volumes))}, {refusals[0]}")
+    def _read(self, item: Any, reading: Conventions) -> Any:
+        return reading.image(item, self.spacing), reading
 
     def _check_level(self, name: str) -> None:
         if not same(getattr(self, name), "midway"):
             check_real(self, name, optional=True)
 
-    def _mask(self, image: Numbers, name: str, dark_on_white: bool) -> Flags:
-        mask = as_mask(image, dark_on_white)
-        if mask is None:
-            raise ValueError(
-                colour_refusal(image.shape, self.spacing)
-                or "the image has more than two values, so it is no mask. Give a "
-                f"{name}, "
-                'or "midway" for halfway between its extremes. For a label image, pass '
-                "scikit-image's regionprops(labels) to BoundaryPoints."
-            )
-        return mask
+
+def _mask_in(image: Numbers, reading: Conventions, name: str) -> Flags:
+    remedy = f'Otherwise give a {name}, or "midway" for halfway between its extremes.'
+    pixels, box = reading.mask(image, remedy)
+    mask = np.zeros(image.shape, bool)
+    mask[box] = pixels
+    return mask
 
 
 def _level_in(image: Numbers, level: float | str) -> float:
@@ -95,12 +87,13 @@ class SignedDistance(_ImagePreprocessor):
         super()._check_params()
         self._check_level("threshold")
 
-    def _process(self, sample: Any) -> Values:
+    def _process(self, read: tuple[Numbers, Conventions]) -> Values:
+        sample, _ = read
         check_memory(
             _DISTANCE_BYTES * sample.size, "its distance transform", "Crop it."
         )
         if self.threshold is None:
-            mask = self._mask(sample, "threshold", dark_on_white=False)
+            mask = _mask_in(sample, Conventions(), "threshold")
         else:
             mask = sample > _level_in(sample, self.threshold)
         spacing = as_spacing(self.spacing, mask.ndim)
@@ -168,7 +161,8 @@ class ImageContours(_ImagePreprocessor):
         check_integer(self, "pad", 0)
         check_real(self, "zoom", 1)
 
-    def _process(self, sample: Any) -> Values:
+    def _process(self, read: tuple[Numbers, Conventions]) -> Values:
+        sample, reading = read
         spacing, pad = as_spacing(self.spacing, sample.ndim), self.pad
         if not sample.size:
             return np.empty((0, sample.ndim))
@@ -176,7 +170,7 @@ class ImageContours(_ImagePreprocessor):
         check_memory(32 * n_pixels, "tracing it", "Lower zoom or pad, or crop it.")
         # Subtracting first keeps a blank image exactly blank through the zoom.
         if self.level is None:
-            mask = self._mask(sample, "level", dark_on_white=True)
+            mask = _mask_in(sample, reading, "level")
             heights, least = as_c_array(mask) - 0.5, -0.5
             pad = max(pad, any(mask.take([0, -1], k).any() for k in range(mask.ndim)))
         else:

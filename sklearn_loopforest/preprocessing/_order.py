@@ -1,4 +1,4 @@
-"""Tell an outline from points in no order."""
+"""Tell an outline from points in no order, and from padding."""
 
 from itertools import combinations
 
@@ -12,9 +12,56 @@ from .._core.types import Values
 # clouds of more than a few dozen points lie above it.
 _DETOUR = 4
 _PROBES = 64
+_FAR = 200  # A vertex that lies so many times as far out as most is a marker.
 
 
-def check_order(points: Values, remedy: str) -> None:
+def check_outline(points: Values, remedy: str) -> None:
+    """Refuse a ring with rows that are no vertices, or with its points in no order."""
+    steps = np.abs(np.diff(points.view(complex)[:, 0]))
+    is_padded = not (points[0].any() and points[-1].any() and steps[-1:].all())
+    if len(points) > 3 and (is_padded or 20 * steps.max() > steps.sum()):
+        rows = _markers(points) or _padding(points, steps)
+        rows = (
+            rows
+            or [len(points) - 1 - k for k in _padding(points[::-1], steps[::-1])][::-1]
+        )
+        if rows:
+            which = (
+                f"the rows {rows}"
+                if len(rows) < 6
+                else f"{len(rows)} rows from {rows[0]} to {rows[-1]}"
+            )
+            raise ValueError(
+                f"{which}, at {points[rows[0]].tolist()}, look like padding or missing "
+                "values. Drop them. If they are vertices, pass a shapely Polygon."
+            )
+    check_order(points, True, remedy)
+
+
+def _markers(points: Values) -> list[int]:
+    distances = np.abs(points - np.median(np.unique(points, axis=0), axis=0)).max(
+        axis=1
+    )
+    usual = np.quantile(np.unique(distances), 0.75, method="lower")
+    return np.flatnonzero(distances > _FAR * usual).tolist() if usual else []
+
+
+def _padding(points: Values, steps: Values) -> list[int]:
+    """Return the last rows, if they repeat 0 or a negative filler, or spike to it."""
+    x, y = filler = points[-1]
+    others = np.flatnonzero((points != filler).any(axis=1))
+    if x != y or x > 0 or not len(others) or others[0]:
+        return []
+    count = others[-1] + 1
+    if count == len(points) - 1:  # One row may well be a vertex.
+        usual = steps[: count - 1].max()
+        gap = np.linalg.norm(points[count - 1] - points[0])
+        if count < 8 or gap > 2 * usual or steps[-1] < 5 * usual:
+            return []
+    return list(range(count, len(points)))
+
+
+def check_order(points: Values, closed: bool, remedy: str) -> None:
     """Refuse a path that zigzags among its points, and does not follow them."""
     steps = np.diff(points, axis=0)
     lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
@@ -22,26 +69,47 @@ def check_order(points: Values, remedy: str) -> None:
     onwards = np.einsum("ij,ij->", steps[1:], steps[:-1])
     if len(points) < 8 or onwards > 0.5 * (lengths @ lengths):
         return
-    if lengths.sum() <= _DETOUR * np.ptp(points, axis=0).max():
+    detour = _DETOUR
+    if points.shape[1] == 2:
+        crossed = _share_crossed(points, closed)
+        if closed and _is_sorted(steps, crossed > 0):
+            raise ValueError(f"its points are sorted, and so are no outline. {remedy}")
+        if not crossed:  # It may be a spiky star.
+            return
+        detour = _DETOUR // 2 if crossed > 0.6 else _DETOUR
+    if lengths.sum() <= detour * np.ptp(points, axis=0).max():
         return
-    if points.shape[1] == 2 and not _crosses_itself(points):  # It may be a spiky star.
-        return
-    if lengths.sum() > _DETOUR * _spanning_length(points):
+    if lengths.sum() > detour * _spanning_length(points):
         raise ValueError(f"its points are not in order along an outline. {remedy}")
 
 
-def _crosses_itself(points: Values) -> bool:
-    """Test some of the longest edges of a path in the plane against all the others."""
-    z = points @ [1, 1j]
-    tails, steps = z[:-1], np.diff(z)
-    for k in np.argsort(-np.abs(steps))[:_PROBES]:
-        offsets = tails - tails[k]
-        ours = [(x * steps[k].conjugate()).imag for x in (offsets, offsets + steps)]
-        theirs = [(x * steps.conj()).imag for x in (-offsets, steps[k] - offsets)]
-        tiny = 1e-18 * np.abs(steps[k]) ** 4
-        if ((ours[0] * ours[1] < -tiny) & (theirs[0] * theirs[1] < -tiny)).any():
+def _is_sorted(steps: Values, crosses_itself: bool) -> bool:
+    """Tell whether a ring scans its points line by line."""
+    for across, along in steps.T, steps.T[::-1]:
+        if (across < 0).any() and (across > 0).any():
+            continue
+        lines = along[(across == 0) & (along != 0)]
+        scans = 2 * len(lines) > len(steps) and np.ptp(np.sign(lines)) == 0
+        if (scans and np.count_nonzero(across) > 1) or crosses_itself:
             return True
     return False
+
+
+def _share_crossed(points: Values, closed: bool) -> float:
+    """Return the share of a path's longest edges that cross another, in the plane."""
+    z = points @ [1, 1j]
+    steps = np.diff(z, append=z[:1]) if closed else np.diff(z)
+    tails = z[: len(steps)]
+    probes = np.argsort(-np.abs(steps))[:_PROBES]
+    n_crossed = 0
+    for chunk in np.array_split(probes[:, None], 1 + len(z) * len(probes) // 2**18):
+        offsets, own = tails - tails[chunk], steps[chunk]
+        ours = [(x * own.conj()).imag for x in (offsets, offsets + steps)]
+        theirs = [(x * steps.conj()).imag for x in (-offsets, own - offsets)]
+        tiny = 1e-18 * np.abs(own) ** 4
+        meets = (ours[0] * ours[1] < -tiny) & (theirs[0] * theirs[1] < -tiny)
+        n_crossed += meets.any(axis=1).sum()
+    return n_crossed / len(probes)
 
 
 def _spanning_length(points: Values) -> float:

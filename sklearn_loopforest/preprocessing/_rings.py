@@ -60,7 +60,7 @@ def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
         counts = np.maximum(counts + [not path.closed for path in paths], 3)
     else:
         counts = _shares(lengths * (options.n_points / total), options.n_points)
-    check_count(counts.sum(), 64)
+    check_count(counts.sum(), 600)  # The triangulation that follows takes the most.
     points = [
         _along(path, centroid, int(count), noise)
         for path, count in zip(paths, counts, strict=True)

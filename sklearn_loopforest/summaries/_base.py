@@ -17,7 +17,10 @@ from .._core.types import Int64Array, Objects, Values
 from .._cycles import Cycle
 from .._forest import Dataset, PersistenceForest, Reader, forest_of
 from .._input import (
+    Conventions,
     Items,
+    KnowsOutput,
+    RegionIndex,
     Samples,
     check_column_name,
     check_workers,
@@ -29,7 +32,7 @@ from .._input import (
 from .._storage import Stored
 from .._utils import check_choice, is_overridden, warn
 from ..complexes import Space
-from ..exceptions import DataWarning, GridWarning
+from ..exceptions import DataWarning, GridWarning, NoHolesWarning
 from ..filtrations import Filtration, FiltrationLike, allows_nan
 from ._explain import decisive_cycles
 from ._grid import Survey
@@ -50,7 +53,7 @@ if TYPE_CHECKING:
 _MOST_NAMES = 10_000_000
 
 
-class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
+class Summary(Stored, KnowsOutput, TransformerMixin, BaseEstimator, ABC):
     """The base class of transformers that turn each sample's forest into one row.
 
     A subclass writes :meth:`measure` and :meth:`blocks`, and may write :meth:`learn`,
@@ -72,8 +75,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         Such features have seen y, so fit them inside the folds of a cross-validation.
         Without y it is "centered".
     filtration : {"alpha", "delaunay-cech", "cubical"} or Filtration, default=None
-        How each sample grows. None is the filtration of the training samples if they
-        are ready forests, and otherwise alpha.
+        How each sample grows. With None, ``fit`` goes by the kind of the training
+        samples. Clouds get ``Alpha()``, shapes ``BoundaryPoints()`` and then that, and
+        images ``Cubical(border="closed")``. Ready forests bring their own.
     n_jobs : int, default=None
         How many samples to work on at once, as in joblib. It changes no result.
     verbose : int, default=0
@@ -81,6 +85,8 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
 
     Attributes
     ----------
+    kind_ : {"cloud", "shape", "image"} or None
+        As what every sample is read. It is None with a filtration of your own.
     scaling_ : str or None
         The scaling that is used.
     scales_ : ndarray of shape (n_blocks,) or None
@@ -121,11 +127,14 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     dimension_: int
     _lf_params: dict[str, Any]  # as they were in `fit`
     _lf_space: Space
+    _lf_shapes: Conventions | None = None
     _lf_scaler: Scaler
     _lf_usual_sizes: UsualSizes | None
     _lf_stored: ClassVar[dict[str, tuple[str, Any]]] = {
         "lf:params": ("_lf_params", None),
         "lf:space": ("_lf_space", Space),
+        "lf:shapes": ("_lf_shapes", Conventions),
+        "lf:output": ("_lf_output", None),
         "lf:scaler": ("_lf_scaler", Scaler),
         "lf:usual_sizes": ("_lf_usual_sizes", UsualSizes),
     }
@@ -205,9 +214,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         ----------
         X : sequence of samples
             A list, tuple, generator, stacked array or object array, or a Series or
-            one-column table from pandas, polars or pyarrow. Each item is a cloud of
-            shape (n_points, D), whatever else `filtration` takes, or a ready
-            :class:`PersistenceForest`.
+            one-column table from pandas, polars or pyarrow. Each item is a polygon, a
+            mask, a region, a mesh, an image, a cloud of shape (n_points, D), whatever
+            else `filtration` takes, or a ready :class:`PersistenceForest`.
         y : array-like, default=None
             The targets, for ``scaling="supervised"`` and for :meth:`learn`.
 
@@ -225,7 +234,8 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         is_changed = is_overridden(self, "fit", "transform")
         if params or (is_changed and not is_overridden(self, "fit_transform")):
             return super().fit_transform(rereadable(X), y, **params)
-        return self._lf_fit_together([self], X, y, self.n_jobs, self.verbose)[0]
+        (rows,), index = self._lf_fit_together([self], X, y, self.n_jobs, self.verbose)
+        return index.table(rows, self)
 
     def transform(self, X: Samples) -> Values:
         """Compute the features.
@@ -240,7 +250,10 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         ndarray of shape (n_samples, n_features)
             The columns go block by block. No row depends on the other samples.
         """
-        return self._lf_transform_together([self], X, self.n_jobs, self.verbose)[0]
+        (rows,), index = self._lf_transform_together(
+            [self], X, self.n_jobs, self.verbose
+        )
+        return index.table(rows, self)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Objects:
         """Return the names of the columns."""
@@ -249,6 +262,10 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         if (width := sum(blocks.widths)) > _MOST_NAMES:
             raise ValueError(f"{width:,} names are too many. Lower {blocks.lower}.")
         return np.fromiter(chain.from_iterable(fitted.blocks().values()), dtype=object)
+
+    @property
+    def kind_(self) -> str | None:
+        return Reader(self.filtration_, shapes=self._lf_shapes).kind
 
     @property
     def scaling_(self) -> Scaling:
@@ -303,7 +320,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         n_jobs: int | None,
         verbose: int,
         needs_rows: bool = True,
-    ) -> list[Any]:
+    ) -> tuple[list[Any], RegionIndex]:
         """Fit the summaries, and return their features. A failure changes none."""
         drafts = [summary.__draft(X) for summary in summaries]
         data = Dataset(items_of(X), [draft.__reader() for draft in drafts])
@@ -315,10 +332,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
             for draft, each in zip(drafts, results, strict=True)
         ]
         for summary, draft in zip(summaries, drafts, strict=True):
-            summary.__dict__ = (
-                draft.__dict__
-            )  # Ctrl-C cannot come halfway through this.
-        return features
+            # Ctrl-C cannot come halfway through one assignment.
+            summary.__dict__ = draft.__dict__
+        return features, data.index
 
     def __draft(self, X: Samples) -> Self:
         """Return an unfitted copy with checked parameters."""
@@ -339,7 +355,9 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
         self._lf_params = {
             k: deepcopy(params[k]) for k in params.keys() - {"n_jobs", "verbose"}
         }
-        self._lf_review(results.survey(), items, training=True)
+        has_warned = self._lf_review(results.survey(), items, training=True)
+        if self._lf_demands().needs_cavities and not has_warned:
+            warn(results.census.thinness(), NoHolesWarning)
 
         rows = results.rows(n_jobs)
         if rows is None and items.length:  # The measures were too large to keep.
@@ -365,7 +383,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     @staticmethod
     def _lf_transform_together(
         summaries: Sequence["Summary"], X: Samples, n_jobs: int | None, verbose: int
-    ) -> list[Values]:
+    ) -> tuple[list[Values], RegionIndex]:
         for summary in summaries:
             check_workers(summary)
             check_column_name(summary, X, reset=False)
@@ -384,14 +402,13 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
                 )
             rows = cast(Values, each.rows(n_jobs))
             features.append(summary._lf_scaler.apply(rows, summary._lf_blocks()))
-        return features
+        return features, data.index
 
     def __reader(self) -> Reader:
         if not self.__sklearn_is_fitted__():
             return Reader.asking_for(self.filtration)
-        return Reader(
-            self.filtration_, self._lf_space, self._lf_params.get("filtration") is None
-        )
+        is_implied = self._lf_params.get("filtration") is None
+        return Reader(self.filtration_, self._lf_space, self._lf_shapes, is_implied)
 
     # What our own summaries add. A user's subclass may use any other private name.
 
@@ -401,7 +418,7 @@ class Summary(Stored, TransformerMixin, BaseEstimator, ABC):
     def _lf_prepare(self, reader: Reader) -> None:
         """Set the fitted attributes that follow from what the samples are."""
         self.filtration_, self._lf_space = reader.filtration, reader.space or Space(2)
-        self.dimension_ = self._lf_space.dimension
+        self.dimension_, self._lf_shapes = self._lf_space.dimension, reader.shapes
 
     def _lf_demands(self) -> Demands:
         return Demands(must_learn=is_overridden(self, "learn"))

@@ -274,7 +274,10 @@ class GeneralizedLandscape(GriddedSummary):
     def _lf_demands(self) -> Demands:
         demands = super()._lf_demands()
         if not self._lf_space.periodic:
-            return demands._replace(prune=partial(pruned, n_layers=int(self.n_layers)))
+            return demands._replace(
+                prune=partial(pruned, n_layers=int(self.n_layers)),
+                needs_cavities=self.dimension_ == 3,
+            )
         return demands._replace(
             must_learn=demands.must_learn or self.reference_size is None
         )

@@ -49,6 +49,7 @@ class Demands(NamedTuple):
     takes_batches: bool = False  # Then `measure` and `row` get several samples at once.
     in_python: bool = True
     prune: Callable[[Profiles], Profiles] | None = None
+    needs_cavities: bool = False  # Then it sees nothing of thin parts in 3D.
 
 
 class Census(NamedTuple):
@@ -58,6 +59,18 @@ class Census(NamedTuple):
     sizes: Values  # a cloud's RMS radius; otherwise the length of the longest bar
     is_flat: Flags
     n_cells: Int64Array
+    longest: Values  # the length of the longest bar
+
+    def thinness(self) -> str | None:
+        """Complain if most of these clouds in 3D enclose next to nothing."""
+        is_dense = self.n_points >= 300  # Fewer points leave gaps of that size anyway.
+        if (is_dense & (20 * self.longest < self.sizes)).mean() <= 0.5:
+            return None
+        return (
+            "Most training samples have no cavity of a twentieth of their radius, so "
+            "a landscape sees little of them. For thin or open shapes, use "
+            "recipes.surface_features()."
+        )
 
 
 class _Piece(NamedTuple):
@@ -291,14 +304,15 @@ def _work_on(
 def _census_of(forests: Forests) -> Census:
     complex_, holes, bars, filtration = forests
     facts = complex_.facts
+    longest, has_bars = np.zeros(forests.n_samples), counts_of(bars.bar_starts) > 0
+    firsts = bars.bar_starts[:-1][has_bars]
+    longest[has_bars] = bars.deaths[firsts] - bars.births[firsts]
+    sizes, n_cells = longest, counts_of(holes.cell_starts)
     if filtration.quantity == "radius" and not facts.space.periodic:
         sizes = complex_.spread()[1] * facts.units
-    else:
-        sizes, has_bars = np.zeros(forests.n_samples), counts_of(bars.bar_starts) > 0
-        longest = bars.bar_starts[:-1][has_bars]
-        sizes[has_bars] = bars.deaths[longest] - bars.births[longest]
-    n_cells = counts_of(holes.cell_starts)
-    return Census(facts.n_points, sizes * (n_cells > 0), facts.is_flat, n_cells)
+    return Census(
+        facts.n_points, sizes * (n_cells > 0), facts.is_flat, n_cells, longest
+    )
 
 
 def in_column_order(rows: Any, summary: "Summary") -> Values:

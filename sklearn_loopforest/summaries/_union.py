@@ -1,18 +1,18 @@
 """Several summaries that share each sample's forest."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.pipeline import FeatureUnion
 
 from .._core.types import Values
-from .._input import Samples, check_workers, rereadable
+from .._input import KnowsOutput, RegionIndex, Samples, check_workers, rereadable
 from .._storage import Stored
 from .._utils import is_overridden
 from ._base import Summary
 
 
-class ForestUnion(Stored, FeatureUnion):
+class ForestUnion(Stored, KnowsOutput, FeatureUnion):
     """A ``FeatureUnion`` of summaries that builds each sample's forest only once.
 
     Its columns, names and nested parameters are those of the plain union. It reads X
@@ -42,6 +42,8 @@ class ForestUnion(Stored, FeatureUnion):
     (3, 32)
     """
 
+    _lf_stored: ClassVar = {"lf:output": ("_lf_output", None)}
+
     def fit(self, X: Samples, y: Any = None, **params: Any) -> Self:
         """Fit all the summaries."""
         if params or not self._can_share():
@@ -55,7 +57,7 @@ class ForestUnion(Stored, FeatureUnion):
         if params or not self._can_share():
             return super().fit_transform(rereadable(X), y, **params)
         summaries = [*self._branches().values()]
-        return self._join(Summary._lf_fit_together(summaries, X, y, *self._workers()))
+        return self._join(*Summary._lf_fit_together(summaries, X, y, *self._workers()))
 
     def transform(self, X: Samples, **params: Any) -> Values:
         """Return the features of all the summaries side by side."""
@@ -63,7 +65,7 @@ class ForestUnion(Stored, FeatureUnion):
             return super().transform(rereadable(X), **params)
         summaries = [*self._branches().values()]
         return self._join(
-            Summary._lf_transform_together(summaries, X, *self._workers())
+            *Summary._lf_transform_together(summaries, X, *self._workers())
         )
 
     def _can_share(self) -> bool:
@@ -92,7 +94,7 @@ class ForestUnion(Stored, FeatureUnion):
         n_jobs = next((step.n_jobs for step in steps if step.n_jobs is not None), None)
         return n_jobs, max(step.verbose for step in steps)
 
-    def _join(self, parts: list[Values]) -> Values:
+    def _join(self, parts: list[Values], index: RegionIndex) -> Values:
         for name, part in zip(self._branches(), parts, strict=True):
             part *= (self.transformer_weights or {}).get(name, 1)
-        return np.hstack(parts)
+        return index.table(np.hstack(parts), self)
