@@ -12,7 +12,7 @@ from .clouds import Frame
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
 from .mesh import Mesh
 from .sorting import ranking
-from .types import Flags, Indices, Int64Array, Numbers, Values
+from .types import Indices, Int64Array, Numbers, Values
 
 RELATIVE = 1e-10
 
@@ -75,21 +75,23 @@ def snap(
         values, starts, ranges(edges[:-1].ravel(), counts_of(edges).ravel())
     )
     ranked = np.empty(counts_of(starts).max() + 1)
-    facets, in_order = (
-        np.empty(len(mesh.facets) + 1, np.int32),
-        np.ones(len(weights), bool),
+    facets = np.empty(len(mesh.facets) + 1, np.int32)
+    _snap(
+        values,
+        order,
+        starts,
+        frame.noises,
+        weights,
+        ranked,
+        ranked.view(np.int32),
+        facets,
     )
-    _snap(values, order, starts, frame.noises, weights, ranked, facets, in_order)
     del order, ranked
     if are_powers:
         np.copysign(np.sqrt(np.abs(values)), values, out=values)
     values *= for_each_simplex(frame.units, mesh)
 
-    schedule = Schedule(values[:n_cells], values[n_cells:], facets[:-1])
-    for sample in np.flatnonzero(~in_order):
-        start, stop = mesh.facet_starts[sample : sample + 2]
-        facets[start:stop] = start + ranking(schedule.facets[start:stop])
-    return schedule
+    return Schedule(values[:n_cells], values[n_cells:], facets[:-1])
 
 
 @compiled
@@ -100,19 +102,34 @@ def _snap(
     noises: Values,
     weights: Values,
     room: Values,
+    spare: Indices,
     facets: Indices,
-    in_order: Flags,
 ) -> None:
-    """Merge close values, and list the facets. Note if their ties go by number."""
+    """Merge close values, and list the facets. `spare` shares the memory of `room`."""
     count, n_cells = 0, len(values) + 1 - len(facets)
     for sample in range(len(noises)):
-        own = order[starts[sample] : starts[sample + 1]]
+        own, first = order[starts[sample] : starts[sample + 1]], count
         ranked, noise, weight = room[: len(own) + 1], noises[sample], weights[sample]
-        if _gather(values, own, ranked, noise, weight):
-            in_order[sample] = _merge(values, own, ranked, noise, weight)
+        has_close = _gather(values, own, ranked, noise, weight)
+        in_order = not has_close or _merge(values, own, ranked, noise, weight)
         for k in range(len(own)):
             facets[unsigned(count)] = own[k] - n_cells
             count += own[k] >= n_cells
+        if not in_order:
+            _order_ties(values[n_cells:], facets[first:count], first, spare)
+
+
+@helper
+def _order_ties(values: Values, facets: Indices, first: int, spare: Indices) -> None:
+    """Let facets of one value go by their numbers, which count from `first`."""
+    groups, places, group = spare[: len(facets)], spare[len(facets) :], 0
+    for k in range(len(facets)):
+        is_tied = values[unsigned(facets[k])] == values[unsigned(facets[group])]
+        group = group if is_tied else k
+        groups[unsigned(facets[k] - first)], places[k] = group, k
+    for k in range(len(facets)):
+        facets[unsigned(places[unsigned(groups[k])])] = first + k
+        places[unsigned(groups[k])] += 1
 
 
 @helper
