@@ -1,12 +1,19 @@
-"""The angles by which cycles in the plane bend, at chosen scales."""
+"""The angles by which cycles in the plane bend, at chosen scales.
+
+Only the angles at the quantiles are ever needed. So the others are sorted as *bends*,
+which rise from -2 to 2 as the angle does from -π to π, and cost one division.
+"""
 
 import math
 
 import numpy as np
 
-from .jit import compiled, helper
+from .arrays import count_below
+from .jit import compiled, helper, unsigned
+from .sorting import ranking
 from .types import ComplexArray, Int64Array, Values
 
+_TIED = 1e-9
 _PIECES = 32  # Edges are cut into pieces of at most the cycle's radius over this.
 
 
@@ -24,12 +31,22 @@ def bend_quantiles(
     """
     walked, values = np.empty(len(path)), np.empty(len(quantiles))
     radius, n_pieces = _walk(path, ends, walked)
-    angles, weights = np.empty((2, len(steps), n_pieces))
-    for k, step in enumerate(steps.tolist()):
-        _find_angles(path, ends, walked, radius, step, tip, angles[k], weights[k])
-    order = angles.argsort()
-    _share_among_ties(angles, weights, order)
-    _find_quantiles(angles, weights, order, step_of, quantiles, values)
+    shape = len(steps), n_pieces
+    bends, weights = np.empty(shape), np.empty(shape)
+    _find_bends(path, ends, walked, radius, steps, tip, bends, weights)
+    order = ranking(bends.ravel(), n_pieces * np.arange(len(steps) + 1))
+    ranked, middles = np.empty(n_pieces), np.empty(n_pieces)
+    by_step = order.reshape(shape)
+    _find_quantiles(
+        bends.ravel(),
+        weights.ravel(),
+        by_step,
+        ranked,
+        middles,
+        step_of,
+        quantiles,
+        values,
+    )
     return values
 
 
@@ -40,14 +57,17 @@ def _walk(path: ComplexArray, ends: Int64Array, walked: Values) -> tuple[float, 
     for end in ends:
         walked[start] = 0.0
         for i in range(start + 1, end):
-            length, middle = abs(path[i] - path[i - 1]), (path[i] + path[i - 1]) / 2
+            length, middle = (
+                math.sqrt(_square(path[i] - path[i - 1])),
+                (path[i] + path[i - 1]) / 2,
+            )
             middle -= path[0]
             walked[i] = walked[i - 1] + length
             total += length
             mean += length * middle
-            squares += length * (abs(middle) ** 2 + length * length / 12)
+            squares += length * (_square(middle) + length * length / 12)
         start = end
-    radius, n_pieces = math.sqrt(squares / total - abs(mean / total) ** 2), 0
+    radius, n_pieces = math.sqrt(squares / total - _square(mean / total)), 0
     for i in range(1, len(path)):
         n_pieces += _count_pieces(walked[i] - walked[i - 1], radius)
     return radius, n_pieces
@@ -58,39 +78,64 @@ def _count_pieces(length: float, radius: float) -> int:
     return max(math.ceil(_PIECES * length / radius - 1e-9), 0)
 
 
+@helper
+def _square(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@helper
+def _bend_of(turn: complex, tip: float) -> float:
+    size = abs(turn.real) + abs(turn.imag)
+    bend = math.copysign(1 - turn.real / size, turn.imag) if size else 0.0
+    return math.copysign(2, tip) if abs(bend) > 2 - _TIED else bend
+
+
+@helper
+def _angle_of(bend: float) -> float:
+    x = 1 - abs(bend)
+    return math.copysign(math.atan2(1 - abs(x), x), bend)
+
+
 @compiled
-def _find_angles(
+def _find_bends(
     path: ComplexArray,
     ends: Int64Array,
     walked: Values,
     radius: float,
-    step: float,
+    steps: Values,
     tip: float,
-    angles: Values,
+    bends: Values,
     weights: Values,
 ) -> None:
-    """Write each piece's angle and length. Pieces that are left out have no length."""
-    reach, start, piece = step * radius, 0, 0
-    for end in ends:
-        loop, along = path[start:end], walked[start:end]
-        behind = ahead = 0
-        start = end
-        for i in range(len(loop) - 1 if along[-1] > 3 * reach else 0):
-            length = along[i + 1] - along[i]
-            count = _count_pieces(length, radius)
-            for k in range(count):
-                share = (k + 0.5) / count
-                here = loop[i] + share * (loop[i + 1] - loop[i])
-                at = along[i] + share * length
-                tail, behind = _point_at(loop, along, at - reach, behind)
-                head, ahead = _point_at(loop, along, at + reach, ahead)
-                turn = (head - here) * (here - tail).conjugate()
-                angle = math.atan2(turn.imag, turn.real)
-                angles[piece] = tip if abs(angle) > math.pi - 1e-9 else angle
-                weights[piece] = length / count
-                piece += 1
-    for k in range(piece, len(angles)):
-        angles[k], weights[k] = np.inf, 0.0
+    """Write each piece's bend and length. Pieces that are left out have no length."""
+    for row in range(len(steps)):
+        reach, start, piece = steps[row] * radius, 0, 0
+        for end in ends:
+            loop, along = path[start:end], walked[start:end]
+            behind = ahead = 0
+            start = end
+            for i in range(len(loop) - 1 if along[-1] > 3 * reach else 0):
+                length = along[i + 1] - along[i]
+                count = _count_pieces(length, radius)
+                for k in range(count):
+                    share = (k + 0.5) / count
+                    here = _between(loop, i, share)
+                    at = along[i] + share * length
+                    tail, behind = _point_at(loop, along, at - reach, behind)
+                    head, ahead = _point_at(loop, along, at + reach, ahead)
+                    turn = (head - here) * (here - tail).conjugate()
+                    bends[row, piece] = _bend_of(turn, tip)
+                    weights[row, piece] = length / count
+                    piece += 1
+        for k in range(piece, bends.shape[1]):
+            bends[row, k], weights[row, k] = np.inf, 0.0
+
+
+@helper
+def _between(loop: ComplexArray, edge: int, share: float) -> complex:
+    tail, head = loop[unsigned(edge)], loop[unsigned(edge + 1)]
+    step = head - tail
+    return tail + complex(share * step.real, share * step.imag)
 
 
 @helper
@@ -99,53 +144,56 @@ def _point_at(
 ) -> tuple[complex, int]:
     """Find the point so far along a loop, and its edge. Search onwards from `edge`."""
     at += along[-1] if at < 0 else -along[-1] if at >= along[-1] else 0.0
-    edge = edge if along[edge] <= at else 0
-    while edge < len(loop) - 2 and along[edge + 1] <= at:
+    edge = edge if along[unsigned(edge)] <= at else 0
+    while edge < len(loop) - 2 and along[unsigned(edge + 1)] <= at:
         edge += 1
-    share = (at - along[edge]) / (along[edge + 1] - along[edge])
-    return loop[edge] + share * (loop[edge + 1] - loop[edge]), edge
-
-
-@compiled
-def _share_among_ties(angles: Values, weights: Values, order: Int64Array) -> None:
-    """Give pieces of one angle equal lengths, since only rounding orders them."""
-    for row in range(len(angles)):
-        pieces, start = order[row], 0
-        while start < len(pieces):
-            stop, total = start + 1, weights[row, pieces[start]]
-            limit = angles[row, pieces[start]] + 1e-9
-            while stop < len(pieces) and angles[row, pieces[stop]] < limit:
-                total += weights[row, pieces[stop]]
-                stop += 1
-            for k in range(start, stop):
-                weights[row, pieces[k]] = total / (stop - start)
-            start = stop
+    begin, end = along[unsigned(edge)], along[unsigned(edge + 1)]
+    return _between(loop, edge, (at - begin) / (end - begin)), edge
 
 
 @compiled
 def _find_quantiles(
-    angles: Values,
+    bends: Values,
     weights: Values,
     order: Int64Array,
+    ranked: Values,
+    middles: Values,
     step_of: Int64Array,
     quantiles: Values,
     out: Values,
 ) -> None:
     """Place each angle at the middle of its share of the length, and interpolate."""
-    for column in range(len(out)):
-        row, total = step_of[column], 0.0
-        for weight in weights[row]:
-            total += weight
-        target, done, place, value = quantiles[column] * total, 0.0, -1.0, 0.0
-        for piece in order[row]:
-            angle, weight = angles[row, piece], weights[row, piece]
-            if weight == 0:
-                break
-            middle = done + weight / 2
-            if middle >= target and place >= 0:
-                value += (angle - value) * (target - place) / (middle - place)
-                break
-            done, place, value = done + weight, middle, angle
-            if middle >= target:
-                break
-        out[column] = value
+    for row in range(len(order)):
+        count, total = _line_up(bends, weights, order[row], ranked, middles)
+        for column in range(len(out)):
+            if step_of[column] != row:
+                continue
+            target = quantiles[column] * total
+            after = count_below(middles[:count], target, False)
+            value = _angle_of(ranked[max(after - 1, 0)]) if count else 0.0
+            if 0 < after < count:
+                place, gap = middles[after - 1], middles[after] - middles[after - 1]
+                value += (_angle_of(ranked[after]) - value) * (target - place) / gap
+            out[column] = value
+
+
+@helper
+def _line_up(
+    bends: Values, weights: Values, pieces: Int64Array, ranked: Values, middles: Values
+) -> tuple[int, float]:
+    """List the bends in order, with their places. Return their count and total length.
+
+    Pieces of one bend get equal lengths, since only rounding orders them.
+    """
+    start, done = 0, 0.0
+    while start < len(pieces) and weights[pieces[start]] > 0:
+        stop, total, limit = start, 0.0, bends[pieces[start]] + _TIED
+        while stop < len(pieces) and bends[unsigned(pieces[stop])] < limit:
+            total += weights[unsigned(pieces[stop])]
+            stop += 1
+        share = total / (stop - start)
+        for k in range(start, stop):
+            ranked[k] = bends[unsigned(pieces[k])]
+            middles[k] = done + (k - start + 0.5) * share
+        start, done = stop, done + total
+    return start, done
