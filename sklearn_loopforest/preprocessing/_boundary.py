@@ -52,7 +52,7 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
       is a closed ring.
     - Anything with a ``__geo_interface__``, or such a mapping: polygons, lines and
       features. X may be a GeoSeries.
-    - A mask in 2D or 3D, which is an image of two values. Masks need scikit-image.
+    - A mask in 2D or 3D, which is an image of two values. 3D needs scikit-image.
     - One of scikit-image's ``regionprops(labels)``, with its spacing and its offset.
       With pandas output, the rows are then indexed by label. If labels repeat, the
       index is (image, label), and images are numbered from 0 as they first occur.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.memory import check_memory
+from .._core.tracing import trace_rings
 from .._core.types import Flags, Values, as_c_array
 from .._input import Curves, Mask, Surface
 from .._utils import require
@@ -33,35 +34,30 @@ class Spread(NamedTuple):
 
 def trace(mask: Mask) -> Curves | Surface:
     """Return the boundary that runs halfway between the centres of pixels."""
-    measure = require("skimage.measure", "Masks need", "masks")
-    pixels, sides, shift = mask.pixels, mask.sides, np.subtract(mask.corner, 1)
+    pixels, shift = mask.pixels, np.subtract(mask.corner, 1)
     if not pixels.size:
         return Curves([], [])
-    if pixels.size > 100_000:
-        n_facets = sum(
-            np.count_nonzero(np.diff(pixels, axis=k)) for k in range(pixels.ndim)
-        )
-        check_memory(
-            12 * pixels.size + _FACET_BYTES[pixels.ndim] * int(n_facets),
-            f"tracing the {n_facets:,} facets of the mask",
-            "Smooth it, crop it or bin it.",
-        )
-    framed = np.zeros([n + 2 for n in pixels.shape], np.float32)
-    framed[(slice(1, -1),) * framed.ndim] = mask.pixels
-    if framed.ndim == 3:
-        vertices, triangles, _, _ = measure.marching_cubes(framed, 0.5)
-        return Surface(
-            (as_c_array(vertices) + shift) * sides + mask.offset,
-            [as_c_array(triangles, np.int64)],
-        )
-    rings = []  # Pixels that touch at a corner are one object, as they are for labels.
-    for contour in measure.find_contours(framed, 0.5, fully_connected="high"):
-        ring = contour[:-1]
-        for _ in range(2):  # The raw trace is 5.5% too long, and this is within 1%.
-            around = np.concatenate([ring[-1:], ring, ring[:1]])
-            ring = (around[:-2] + around[2:]) / 4 + ring / 2
-        rings.append((ring + shift) * sides + mask.offset)
-    return Curves(rings, [True] * len(rings))
+    remedy = "Smooth it, crop it or bin it."
+    check_memory(6 * pixels.size, "tracing the mask", remedy)
+    framed = np.zeros([n + 2 for n in pixels.shape], bool)
+    framed[(slice(1, -1),) * framed.ndim] = pixels
+    # Two cells with one step between them are neighbours, or both in the frame.
+    cells = framed.ravel()
+    count = sum(
+        int(np.count_nonzero(cells[step:] != cells[:-step])) for step in framed.strides
+    )
+    check_memory(
+        _FACET_BYTES[framed.ndim] * count, f"tracing its {count:,} facets", remedy
+    )
+    if framed.ndim == 2:
+        rings = [
+            (x + shift) * mask.sides + mask.offset for x in trace_rings(framed, count)
+        ]
+        return Curves(rings, [True] * len(rings))
+    measure = require("skimage.measure", "Masks in 3D need", "masks")
+    vertices, triangles, _, _ = measure.marching_cubes(framed.astype(np.float32), 0.5)
+    vertices = (as_c_array(vertices) + shift) * mask.sides + mask.offset
+    return Surface(vertices, [as_c_array(triangles, np.int64)])
 
 
 def tie_tolerance(extent: float, magnitude: float) -> float:
