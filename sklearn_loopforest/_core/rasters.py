@@ -97,16 +97,12 @@ def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     return first, *(n | (n >= 32) for n in middle), last + (16 - last) % 32
 
 
-def inside_frame(rasters: Rasters, cells: Numbers, image: int) -> Numbers:
-    """Return a view of one image's pixels in an array of all cells."""
-    shape = tuple(rasters.shapes[image].tolist())
-    own = cells[rasters.cell_starts[image] : rasters.cell_starts[image + 1]]
-    return own.reshape(framed_shape(shape))[_inside(shape)]
-
-
-@lru_cache(64)
-def _inside(shape: tuple[int, ...]) -> tuple[slice, ...]:
-    return tuple(slice(1, n + 1) for n in shape)
+def inside_frames(rasters: Rasters, cells: Numbers, first: int, count: int) -> Numbers:
+    """View the pixels of some images of one shape, in an array of all cells."""
+    shape = tuple(rasters.shapes[first].tolist())
+    own = cells[rasters.cell_starts[first] : rasters.cell_starts[first + count]]
+    inside = (slice(1, n + 1) for n in shape)
+    return own.reshape(count, *framed_shape(shape))[(slice(None), *inside)]
 
 
 def is_counted(dtype: np.dtype[Any], rasters: Rasters) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from .._core.rasters import (
     ABSENT,
     find_corners,
     framed_shape,
-    inside_frame,
+    inside_frames,
     is_counted,
     lay_out_rasters,
     levels_by_counting,
@@ -185,9 +186,9 @@ class Grid(Complex):
         inside = (places.T >= 0) & np.less(places.T, self.pictures[0].pixels.shape)
         return tuple(places[:, inside.all(axis=1)])  # An outline takes in a border.
 
-    def as_image(self, of_cell: Numbers, image: int = 0) -> Numbers:
-        """Return a view of one image's pixels in an array of all cells."""
-        inner = inside_frame(self.rasters, of_cell, image)
+    def as_image(self, of_cell: Numbers) -> Numbers:
+        """Return a view of the only image's pixels in an array of all cells."""
+        (inner,) = inside_frames(self.rasters, of_cell, 0, 1)
         return inner[(slice(1, -1),) * inner.ndim] if self.options.is_closed else inner
 
     @shared
@@ -263,17 +264,12 @@ class Grid(Complex):
     def _cells(self, dtype: DTypeLike, absent: float) -> Numbers:
         """Return all the cells' pixels, with `absent` for the outside."""
         cells = np.full(self.rasters.cell_starts[-1], absent, dtype)
-        for k, (pixels, missing, _, _) in enumerate(self.pictures):
-            if self.options.is_closed:
-                present = pixels if missing is None else pixels[~missing]
-                if not present.size:
-                    present = np.zeros(1)
-                first = present.max() if self.options.negated else present.min()
-                inside_frame(self.rasters, cells, k)[...] = first
-            inner = self.as_image(cells, k)
-            inner[...] = pixels
-            if missing is not None:
-                inner[missing] = absent
+        first = 0
+        for _, run in groupby(self.pictures, lambda each: each.pixels.shape):
+            pictures = list(run)
+            framed = inside_frames(self.rasters, cells, first, len(pictures))
+            _fill(framed, pictures, absent, self.options)
+            first += len(pictures)
         return cells
 
     def _signed_cells(self, negative: bool) -> Values:
@@ -302,6 +298,28 @@ class Grid(Complex):
     @shared
     def _all_points(self) -> Values:
         return self.points(np.arange(self.rasters.vertex_starts[-1]))
+
+
+def _fill(
+    cells: Numbers, pictures: list[Picture], absent: float, options: GridOptions
+) -> None:
+    """Copy images of one shape into their cells, all at once."""
+    pixels = [each.pixels for each in pictures]
+    stack = np.array(pixels) if len(pixels) > 1 else pixels[0][None]
+    inner = cells
+    if options.is_closed:
+        inner = cells[(slice(None), *[slice(1, -1)] * (cells.ndim - 1))]
+        first = np.max if options.negated else np.min
+        if stack.size:
+            cells[...] = first(stack, tuple(range(1, stack.ndim)), keepdims=True)
+        for k, (image, missing, _, _) in enumerate(pictures):
+            if missing is not None or not image.size:
+                present = image if missing is None else image[~missing]
+                cells[k] = first(present) if present.size else 0
+    inner[...] = stack
+    for k, picture in enumerate(pictures):
+        if picture.missing is not None:
+            inner[k][picture.missing] = absent
 
 
 def _count_present(picture: Picture) -> int:

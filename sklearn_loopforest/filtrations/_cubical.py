@@ -1,11 +1,13 @@
 """The filtration of images and volumes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
 
-from .._core.types import Numbers, Values, as_c_array
+from .._core.ripples import pixels_without_rounding
+from .._core.types import Values
 from .._input import as_spacing, cloud_refusal, colour_refusal, work_of_pixels
 from .._utils import check_choice, check_flag
 from ..complexes import (
@@ -170,30 +172,43 @@ class DerivedField(Cubical):
         check_flag(self, "superlevel")
 
     def _lf_build(self, samples: list[Any]) -> list[Complex]:
-        pictures = [_derived(image, self.field, self.halving) for image in samples]
+        pictures = []
+        for _, run in groupby(map(picture_of, samples), lambda each: each.pixels.shape):
+            pictures += _derived(list(run), self.field, self.halving)
         return [grid_of(pictures, 2, self.superlevel, self.boundary, self.border)]
 
 
-def _derived(image: Numbers, name: str, halving: str) -> Picture:
-    from scipy import ndimage
-
-    source = picture_of(image).pixels
-    pixels = as_c_array(source)
-    paired = [halving == "symmetric" and n % 2 == 0 for n in image.shape]
+def _derived(pictures: list[Picture], name: str, halving: str) -> list[Picture]:
+    """Derive the fields of images of one shape, as one stack."""
+    stack = np.array([each.pixels for each in pictures], np.float64)
+    paired = [halving == "symmetric" and n % 2 == 0 for n in stack.shape[1:]]
     if name == "laplace":
-        field = ndimage.gaussian_laplace(_halved(pixels, paired), 1)
+        fields = sum(_derivatives(_halved(stack, paired), 2))
     else:
-        field = _halved(ndimage.gaussian_gradient_magnitude(pixels, 1), paired)
-    return picture_of(field)._replace(source=source, origin=np.multiply(paired, 0.5))
+        fields = _halved(np.sqrt(sum(x * x for x in _derivatives(stack, 1))), paired)
+    origin = np.multiply(paired, 0.5)
+    return [
+        Picture(pixels_without_rounding(field), None, picture.pixels, origin)
+        for field, picture in zip(np.ascontiguousarray(fields), pictures, strict=True)
+    ]
 
 
-def _halved(image: Values, paired: list[bool]) -> Values:
+def _derivatives(stack: Values, order: int) -> Iterator[Values]:
+    """Yield the blurred derivative along each axis of the images."""
     from scipy import ndimage
 
-    # Averaging a pair adds the variance 1/4.
-    image = ndimage.gaussian_filter(image, np.where(paired, 0.75**0.5, 1))
-    for axis, in_pairs in enumerate(paired):
-        rows = image.swapaxes(0, axis)
+    axes = range(1, stack.ndim)
+    for orders in order * np.eye(len(axes), dtype=int):
+        yield ndimage.gaussian_filter(stack, 1, orders, axes=tuple(axes))
+
+
+def _halved(stack: Values, paired: list[bool]) -> Values:
+    from scipy import ndimage
+
+    for axis, in_pairs in enumerate(paired, 1):
+        # Averaging a pair adds the variance 1/4.
+        stack = ndimage.gaussian_filter1d(stack, 0.75**0.5 if in_pairs else 1, axis)
+        rows = stack.swapaxes(0, axis)
         rows = (rows[::2] + rows[1::2]) / 2 if in_pairs else rows[::2]
-        image = rows.swapaxes(0, axis)
-    return image
+        stack = rows.swapaxes(0, axis)
+    return stack
