@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .jit import compiled, helper, unsigned
-from .types import Int64Array, Numbers, Values
+from .types import Indices, Int64Array, Numbers, Values
 
 
 def starts_of(counts: ArrayLike) -> Int64Array:
@@ -110,8 +110,15 @@ def count_below(rising: Values, value: float, or_equal: bool) -> int:
     return low + (entry <= value if or_equal else entry < value)
 
 
+def take_rows(table: Values, rows: Indices) -> Values:
+    """Do ``table.take(rows, axis=0)``, which is slow for short rows."""
+    taken = np.empty((*rows.shape, table.shape[1]))
+    _take_rows(table, rows.ravel(), taken.reshape(-1, table.shape[1]))
+    return taken
+
+
 @compiled
-def take_signed_roots(values: Values) -> None:
-    for k in range(len(values)):
-        root = math.sqrt(abs(values[k]))
-        values[k] = -root if values[k] < 0 else root
+def _take_rows(table: Values, rows: Indices, taken: Values) -> None:
+    for column in range(table.shape[1]):
+        for k in range(len(rows)):
+            taken[k, column] = table[unsigned(rows[k]), column]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import simplex_sides, simplex_sums
-from .._core.arrays import counts_of, for_each_row, join
+from .._core.arrays import counts_of, for_each_row, join, take_rows
 from .._core.clouds import Frame
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
@@ -128,7 +128,7 @@ class Simplicial(Complex):
         return found.part(0, count)
 
     def coordinates(self, vertices: Indices) -> Values:
-        return self._placed()[0].vertices.take(vertices, axis=0)
+        return take_rows(self._placed()[0].vertices, vertices)
 
     def rows(self, vertices: Indices) -> Int64Array:
         return self._placed()[0].rows.take(vertices)

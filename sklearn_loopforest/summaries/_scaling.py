@@ -8,10 +8,17 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from .._core.arrays import take_signed_roots
-from .._core.jit import in_parts
-from .._core.types import Int64Array, Values
+from .._core.arrays import starts_of
+from .._core.columns import (
+    Columns,
+    add_squares,
+    block_distances,
+    describe_columns,
+    standardize,
+)
+from .._core.types import Int64Array, Values, as_c_array
 
 Scaling: TypeAlias = Literal["auto", "balanced", "centered", "supervised"] | None
 SCALINGS = "auto", None, "balanced", "centered", "supervised"
@@ -47,14 +54,12 @@ class Scaler(NamedTuple):
 
     def apply(self, rows: Values, blocks: Blocks, center: bool = True) -> Values:
         """Scale a table of rows in place."""
-        if self.scales is not None:
-            if blocks.on_grid:
-                _take_roots(rows)
-            if self.medians is not None and self.limits is not None:
-                _pull_in(rows, blocks.widths, self.medians, self.limits)
-            rows /= np.repeat(self.scales, blocks.widths)
-        if center and self.means is not None:
-            rows -= self.means
+        if self.scales is None:
+            return rows
+        if self.medians is not None and self.limits is not None:
+            _pull_in(rows, blocks.widths, self.medians, self.limits)
+        means = self.means if center else None
+        _standardize(rows, blocks.on_grid, np.repeat(self.scales, blocks.widths), means)
         return rows
 
 
@@ -80,21 +85,19 @@ def learn_scaler(
     scaling = chosen_scaling(scaling, len(rows), len(widths))
     if scaling is None:
         return Scaler(training_means=rows.mean(axis=0))
-    if blocks.on_grid:
-        _take_roots(rows)
-
-    medians = _column_medians(rows)
-    floors = _lengths(medians[None], widths)[0]
+    columns = describe_columns(rows, take_roots=blocks.on_grid)
+    medians = _column_medians(rows, columns)
+    floors = _distances(medians[None], 0 * medians, widths)[0]
     floors = np.maximum(floors, np.sqrt(widths) * blocks.unitless)
     floors *= _RESOLUTION * math.sqrt(_FEW_POINTS / max(n_points, _FEW_POINTS))
     limits = None
     if not blocks.on_grid:
-        usual = np.quantile(_lengths(rows - medians, widths), 0.9, 0, method="lower")
+        usual = np.quantile(_distances(rows, medians, widths), 0.9, 0, method="lower")
         limits = 5 * np.hypot(usual, floors)
         _pull_in(rows, widths, medians, limits)
+        columns = describe_columns(rows)
 
-    parts = np.split(rows, np.cumsum(widths)[:-1], axis=1)
-    peaks, spreads = np.transpose([_peak_and_spread(part) for part in parts])
+    peaks, spreads = _peaks_and_spreads(rows, columns, widths)
     scales = np.hypot(spreads, floors)
     if scaling == "balanced":
         scales = np.where(spreads > 0, scales, peaks)
@@ -102,20 +105,17 @@ def learn_scaler(
 
     relevance = None
     if scaling == "supervised" and targets:
-        shares = [
-            _explained(part, spread, targets)
-            for part, spread in zip(parts, spreads, strict=True)
-        ]
-        relevance = np.array(shares) * (spreads / scales) ** 2
+        shares = _explained(rows, columns.means, spreads, widths, targets)
+        relevance = shares * (spreads / scales) ** 2
         scales /= np.sqrt(np.maximum(relevance / np.maximum(1 - relevance, 0.01), 1e-3))
     elif scaling == "supervised":
         scaling = "centered"
-    rows /= np.repeat(scales, widths)
 
-    means, training_means = None, rows.mean(axis=0)
+    divisors = np.repeat(scales, widths)
+    means, training_means = None, columns.means / divisors
     if scaling != "balanced":
         means, training_means = training_means, np.zeros(rows.shape[1])
-        rows -= means
+    _standardize(rows, False, divisors, means)
     return Scaler(
         scaling=scaling,
         medians=None if limits is None else medians,
@@ -127,61 +127,71 @@ def learn_scaler(
     )
 
 
-def _column_medians(rows: Values) -> Values:
+def _standardize(
+    rows: Values, roots: bool, scales: Values, means: Values | None
+) -> None:
+    means = np.zeros(len(scales)) if means is None else as_c_array(means)
+    standardize(rows, roots, scales, means)
+
+
+def _column_medians(rows: Values, columns: Columns) -> Values:
     """Do ``np.median(rows, axis=0)``, but spare the many columns of mostly zeros."""
     medians = np.zeros(rows.shape[1])
-    dense = np.flatnonzero(2 * np.count_nonzero(rows, axis=0) >= len(rows))
-    columns = rows.T[dense]
-    columns.sort()
-    medians[dense] = columns[:, len(rows) // 2] / 2 + columns[:, ~(len(rows) // 2)] / 2
+    dense = np.flatnonzero(2 * columns.n_nonzero >= len(rows))
+    ranked = rows.T[dense]
+    ranked.sort()
+    medians[dense] = ranked[:, len(rows) // 2] / 2 + ranked[:, ~(len(rows) // 2)] / 2
     return medians
 
 
-def _lengths(rows: Values, widths: Sequence[int]) -> Values:
-    """Return the length of each block of each row, without a square's overflow."""
-    return np.hypot.reduceat(np.abs(rows), np.cumsum(widths) - widths, axis=1)
+def _distances(rows: Values, centres: Values, widths: Sequence[int]) -> Values:
+    distances = np.empty((len(rows), len(widths)))
+    block_distances(rows, as_c_array(centres), starts_of(widths), distances)
+    return distances
 
 
 def _pull_in(
     rows: Values, widths: Sequence[int], medians: Values, limits: Values
 ) -> None:
     """Move the blocks that lie beyond their limit to less than twice that."""
-    offsets = rows - medians
-    distances = _lengths(offsets, widths)
+    distances, starts = _distances(rows, medians, widths), starts_of(widths)
     far = (distances > limits) & (limits > 0)
-    if far.any():
-        ratios = np.divide(limits, distances, out=np.ones(far.shape), where=far)
-        offsets *= np.repeat(ratios * (2 - ratios), widths, axis=1)
-        np.copyto(rows, medians + offsets, where=np.repeat(far, widths, axis=1))
+    for block in np.flatnonzero(far.any(axis=0)):
+        own, moved = slice(*starts[block : block + 2]), far[:, block]
+        ratios = limits[block] / distances[moved, block, None]
+        offsets = (rows[moved, own] - medians[own]) * (ratios * (2 - ratios))
+        rows[moved, own] = medians[own] + offsets
 
 
-def _peak_and_spread(block: Values) -> tuple[float, float]:
-    """Return a block's largest value, and the root of its total variance."""
-    peak = max(block.max(initial=0), -block.min(initial=0))
-    if not peak:
-        return 0.0, 0.0
-    block = block / peak
-    block -= block.mean(axis=0)
-    spread = np.sqrt(np.einsum("ij,ij->", block, block) / len(block))
-    return peak, peak * spread if spread > _NO_SPREAD else 0.0
+def _peaks_and_spreads(
+    rows: Values, columns: Columns, widths: Sequence[int]
+) -> tuple[Values, Values]:
+    """Return each block's largest value, and the root of its total variance."""
+    firsts, squares = starts_of(widths)[:-1], np.zeros(rows.shape[1])
+    peaks = np.maximum.reduceat(columns.peaks, firsts)
+    add_squares(rows, columns.means, np.where(peaks, peaks, 1).repeat(widths), squares)
+    spreads = np.sqrt(np.add.reduceat(squares, firsts) / len(rows))
+    return peaks, peaks * spreads * (spreads > _NO_SPREAD)
 
 
-def _explained(block: Values, spread: float, targets: Sequence[Int64Array]) -> float:
-    """Return the share of a block's variance between the classes, beyond chance."""
-    if not spread:
-        return 0.0
-    block, n, shares = (block - block.mean(axis=0)) / spread, len(block), []
+def _explained(
+    rows: Values,
+    means: Values,
+    spreads: Values,
+    widths: Sequence[int],
+    targets: Sequence[Int64Array],
+) -> Values:
+    """Return the share of each block's variance between the classes, beyond chance."""
+    units, n, shares = np.where(spreads, spreads, 1).repeat(widths), len(rows), []
     for labels in targets:
-        counts, order = np.bincount(labels), labels.argsort(kind="stable")
-        sums = np.add.reduceat(block[order], counts.cumsum() - counts)
-        within = 1 - (np.square(sums).sum(axis=1) / counts).sum() / n
+        counts = np.bincount(labels)
+        averaging = csr_array((1 / counts[labels], (labels, np.arange(n))))
+        squares = (counts[:, None] * np.square((averaging @ rows - means) / units)).sum(
+            axis=0
+        )
+        within = 1 - np.add.reduceat(squares, starts_of(widths)[:-1]) / n
         shares.append(1 - within * (n - 1) / (n - len(counts)))
-    return float(np.clip(shares, 0, 1).mean())
-
-
-def _take_roots(rows: Values) -> None:
-    for start, stop in in_parts(rows.size, 1 << 26):
-        take_signed_roots(rows.reshape(-1)[start:stop])
+    return np.clip(shares, 0, 1).mean(axis=0) * (spreads > 0)
 
 
 class UsualSizes(NamedTuple):
