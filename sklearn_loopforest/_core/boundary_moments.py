@@ -108,11 +108,9 @@ def _visit(
                 _describe_sides(events, at, lanes)
                 _integrate(plan.steps, lanes)
             high = min(low + stop - at, LANES)
-            for j in range(plan.n_sums):
-                total = sums[j]
-                for k in range(unsigned(low), unsigned(high)):
-                    total += complex(integrals[j, 0, k], integrals[j, 1, k])
-                sums[j] = total
+            for k in range(unsigned(low), unsigned(high)):
+                for j in range(plan.n_sums):
+                    sums[j] += complex(integrals[j, 0, k], integrals[j, 1, k])
             at += high - low
         origin, parent = _origin(events, region), parents[region]
         sample = sample_of(centres.region_starts, region, sample)

@@ -1,8 +1,6 @@
 """Means of spherical harmonics of the positions and the normals of a surface."""
 
 import math
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +8,7 @@ from .jit import compiled, helper, unsigned
 from .types import Int64Array, Values
 
 MAX_SURFACE_POWER, MAX_SURFACE_ORDER = 4, 8
+_N_HARMONICS = (MAX_SURFACE_POWER + 1) ** 2
 
 
 # Dunavant's six-point rule on triangles, which is exact up to degree 4. Each row has
@@ -30,36 +29,19 @@ def surface_moments(
     triangles: Values, wanted: tuple[tuple[int, int, int], ...]
 ) -> Values:
     """Return the ``SurfaceMoment`` for each (a, l, k). This shifts the triangles."""
-    terms, n_orders, blocks = _plan(wanted)
+    n_orders = max(k for _, _, k in wanted) + 1
     triangles -= triangles[0, 0]
-    table = np.zeros((len(terms), n_orders**2))
-    _integrate(
-        triangles, terms, n_orders, np.empty((3, (MAX_SURFACE_ORDER + 1) ** 2)), table
-    )
-    table *= table
-    return np.sqrt([table[block].sum() for block in blocks])
-
-
-@lru_cache(16)
-def _plan(
-    wanted: tuple[tuple[int, int, int], ...],
-) -> tuple[Int64Array, int, list[Any]]:
-    """Plan one table of means, with a row for each power of |w|² and harmonic of w."""
-    firsts, terms = {}, list[tuple[int, int]]()
-    for a, order in sorted({(a, order) for a, order, _ in wanted}):
-        firsts[a, order] = len(terms)
-        terms += [((a - order) // 2, h) for h in range(order**2, (order + 1) ** 2)]
-    blocks = [
-        np.s_[firsts[a, order] : firsts[a, order] + 2 * order + 1, k**2 : (k + 1) ** 2]
-        for a, order, k in wanted
-    ]
-    return np.array(terms), max(k for _, _, k in wanted) + 1, blocks
+    table = np.zeros((n_orders**2, 3, _N_HARMONICS))
+    work = np.empty((3, (MAX_SURFACE_ORDER + 1) ** 2))
+    _integrate(triangles, n_orders, work, table.reshape(len(table), -1))
+    squares = np.add.reduceat(table * table, np.arange(n_orders) ** 2)
+    squares = np.add.reduceat(squares, np.arange(MAX_SURFACE_POWER + 1) ** 2, axis=2)
+    return np.sqrt([squares[k, (a - order) // 2, order] for a, order, k in wanted])
 
 
 @compiled
-def _integrate(
-    triangles: Values, terms: Int64Array, n_orders: int, work: Values, table: Values
-) -> None:
+def _integrate(triangles: Values, n_orders: int, work: Values, table: Values) -> None:
+    """Fill a row for each harmonic of n, by powers of |w|² and harmonics of w."""
     of_point, of_normal, means = work[0], work[1], work[2]
     total = squares = cx = cy = cz = 0.0
     for triangle in triangles:
@@ -77,20 +59,21 @@ def _integrate(
         nx, ny, nz, area = _normal(triangle)
         if area == 0:
             continue
-        for row in range(len(terms)):
-            means[row] = 0.0
+        for k in range(3 * _N_HARMONICS):
+            means[k] = 0.0
         for node in range(len(_RULE)):
             x, y, z, weight = _node(triangle, node)
             x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
             square = _harmonics(x, y, z, MAX_SURFACE_POWER + 1, of_point)
-            factors = weight, weight * square, weight * square * square
-            for row in range(len(terms)):
-                means[row] += factors[terms[row, 0]] * of_point[unsigned(terms[row, 1])]
+            for power in range(3):
+                for k in range(_N_HARMONICS):
+                    means[power * _N_HARMONICS + k] += weight * of_point[k]
+                weight *= square
         _harmonics(nx, ny, nz, n_orders, of_normal)
-        for row in range(len(terms)):
-            mean = means[row] * (area / total)
-            for k in range(table.shape[1]):
-                table[row, k] += mean * of_normal[k]
+        for k in range(len(table)):
+            share, row = of_normal[k] * (area / total), table[k]
+            for term in range(3 * _N_HARMONICS):
+                row[term] += share * means[term]
 
 
 @helper
@@ -102,13 +85,27 @@ def _node(triangle: Values, node: int) -> tuple[float, float, float, float]:
     return x, y, z, _RULE[node, 3]
 
 
+@compiled
+def find_normals(vertices: Values, triangles: Int64Array, normals: Values) -> None:
+    """Write vectors as long as twice the triangles' areas."""
+    for k in range(len(triangles)):
+        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
+        normals[k, 0], normals[k, 1], normals[k, 2] = _cross(
+            vertices[a], vertices[b], vertices[c]
+        )
+
+
+@helper
+def _cross(a: Values, b: Values, c: Values) -> tuple[float, float, float]:
+    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
+    return uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+
+
 @helper
 def _normal(triangle: Values) -> tuple[float, float, float, float]:
     """Return a triangle's unit normal, and then its area."""
-    a, b, c = triangle[0], triangle[1], triangle[2]
-    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
-    x, y, z = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+    x, y, z = _cross(triangle[0], triangle[1], triangle[2])
     length = math.sqrt(x * x + y * y + z * z)
     scale = 1 / length if length > 0 else 0.0
     return x * scale, y * scale, z * scale, length / 2

@@ -9,7 +9,7 @@ from .holes import Holes, Sides
 from .jit import CACHED_ROWS, allow_interrupt, compiled, prefetch, unsigned, wide
 from .mesh import Mesh
 from .trees import add_change, coarse_for, lies_above
-from .types import OUTSIDE, Indices, Int64Array, Values
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
 _NEXT, _PREVIOUS = 0, 1
 
@@ -29,11 +29,18 @@ def _orient(facets: Indices, sides: Int64Array, corners: Indices) -> None:
 
 @compiled
 def add_facets(
-    mesh: Mesh, sizes: Values, of_cell: Indices, leaves_at: Indices, table: Values
+    mesh: Mesh,
+    sizes: Values,
+    of_cell: Indices,
+    leaves_at: Indices,
+    wanted: Flags,
+    table: Values,
 ) -> None:
-    """Fill a table of `changes` with the cycles' sizes."""
+    """Fill a table of `changes` with the cycles' sizes, in the wanted samples."""
     cells = mesh.facet_cells
     for sample in range(len(mesh.facet_starts) - 1):
+        if not wanted[sample]:
+            continue
         start, stop = mesh.facet_starts[sample], mesh.facet_starts[sample + 1]
         coarse = coarse_for(sizes[start:stop], 2)
         for facet in rows_of(mesh.facet_starts, sample):
@@ -105,8 +112,14 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
     """
     n_facets, n_holes = len(mesh.facets), len(holes.parents)
     links, angles = np.empty((2 * n_facets, 2), np.int32), np.empty(2 * n_facets)
-    headings, table = np.empty(n_facets), np.zeros((n_holes + 1, 2))
-    _link_cells(vertices, mesh, holes.of_cell, headings, links, angles, table)
+    x, headings, table = (
+        np.empty(n_facets),
+        np.empty(n_facets),
+        np.zeros((n_holes + 1, 2)),
+    )
+    _find_headings(vertices, mesh.facets, x, headings)
+    del x
+    _link_cells(mesh, holes.of_cell, headings, links, angles, table)
     first, after = np.empty(n_holes + 1, np.int32), np.empty(n_facets, np.int32)
     first.fill(-1)
     _splice(holes.leaves_at(signed), first, after, links, angles, table)
@@ -114,8 +127,28 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
 
 
 @compiled
+def _find_headings(vertices: Values, edges: Indices, xs: Values, out: Values) -> None:
+    """Write each edge's angle, up to full turns.
+
+    This is ``atan2`` without a branch, so the processor does several edges at once.
+    Halving the angle four times leaves one for which a short series is exact.
+    """
+    for k in range(len(out)):
+        tail, head = unsigned(edges[k, 0]), unsigned(edges[k, 1])
+        xs[k] = vertices[head, 0] - vertices[tail, 0]
+        out[k] = vertices[head, 1] - vertices[tail, 1]
+    for k in range(len(out)):
+        x, y = abs(xs[k]), out[k]
+        for _ in range(4):
+            x += math.sqrt(x * x + y * y)
+        slope, series = y / x if x > 0 else 0.0, 0.0
+        for term in range(8):
+            series = 1 / (15 - 2 * term) - slope * slope * series
+        out[k] = math.pi - 16 * slope * series if xs[k] < 0 else 16 * slope * series
+
+
+@compiled
 def _link_cells(
-    vertices: Values,
     mesh: Mesh,
     of_cell: Indices,
     headings: Values,
@@ -124,15 +157,6 @@ def _link_cells(
     table: Values,
 ) -> None:
     """Make each cell a loop."""
-    for facet in range(len(headings)):
-        a, b = mesh.facet_cells[facet, 0], mesh.facet_cells[facet, 1]
-        if max(of_cell[a], of_cell[b]) == OUTSIDE:
-            continue
-        tail, head = unsigned(mesh.facets[facet, 0]), unsigned(mesh.facets[facet, 1])
-        x = vertices[head, 0] - vertices[tail, 0]
-        y = vertices[head, 1] - vertices[tail, 1]
-        slope = y / x if x != 0 else math.copysign(math.inf, y)
-        headings[facet] = math.atan(slope) + math.pi * (x < 0)  # quicker than atan2
     for cell in range(len(mesh.cells)):
         if of_cell[cell] == OUTSIDE:
             continue

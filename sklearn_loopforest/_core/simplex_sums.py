@@ -6,8 +6,10 @@
 import math
 from typing import NamedTuple
 
+from .arrays import rows_of
+from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
-from .types import OUTSIDE, ComplexArray, Indices, Int64Array, Values
+from .types import OUTSIDE, ComplexArray, Flags, Indices, Int64Array, Values
 
 
 class Solid(NamedTuple):
@@ -22,25 +24,30 @@ def tally(
     solid: Solid,
     axes: tuple[int, ...],
     values: Values,
+    holes: Holes,
+    wanted: Flags,
     cycles: Values,
     sums: Values,
     firsts: Indices,
 ) -> None:
-    """Fill the arrays of a `Tally`, given the table of the cycles' sizes."""
-    for region in range(len(sums)):
-        sums[region, 1] = cycles[region, 0] + cycles[region, 1]
-        firsts[region] = len(solid.offsets)
-    for cell in range(len(solid.cells)):
-        allow_interrupt(cell)
-        region = solid.of_cell[cell]
-        if region == OUTSIDE:
+    """Fill a `Tally` for the wanted samples, given the table of the cycles' sizes."""
+    for sample in range(len(wanted)):
+        if not wanted[sample]:
             continue
-        sums[region, 0] += solid.sizes[cell]
-        sums[region, 2] += solid.sizes[cell] * values[cell]
-        for axis in range(len(axes)):
-            sums[region, 3 + axis] += _first_moment(solid, axes, cell, axis)
-        for k in range(len(axes) + 1):
-            firsts[region] = min(firsts[region], solid.cells[cell, k])
+        for region in rows_of(holes.hole_starts, sample):
+            sums[region, 1] = cycles[region, 0] + cycles[region, 1]
+            firsts[region] = len(solid.offsets)
+        for cell in rows_of(holes.cell_starts, sample):
+            allow_interrupt(cell)
+            region = solid.of_cell[cell]
+            if region == OUTSIDE:
+                continue
+            sums[region, 0] += solid.sizes[cell]
+            sums[region, 2] += solid.sizes[cell] * values[cell]
+            for axis in range(len(axes)):
+                sums[region, 3 + axis] += _first_moment(solid, axes, cell, axis)
+            for k in range(len(axes) + 1):
+                firsts[region] = min(firsts[region], solid.cells[cell, k])
 
 
 @compiled

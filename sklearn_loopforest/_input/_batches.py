@@ -22,7 +22,8 @@ _Item = TypeVar("_Item")
 
 # A batch is so many points in the plane, or some milliseconds of work. That hides the
 # Python between the kernels, and its arrays still fit in the processor's cache.
-_BATCH_POINTS = 12_000
+_BATCH_POINTS = 24_000
+_LARGE_POINTS = 4_000
 _SAMPLE_POINTS = 20  # Any sample costs as much as this many points.
 
 
@@ -43,20 +44,23 @@ def work_of_pixels(n_pixels: int) -> int:
 
 
 def in_batches(
-    items: Iterable[_Item], work: Callable[[_Item], int], most: int = _BATCH_POINTS
+    items: Iterable[_Item],
+    work: Callable[[_Item], int],
+    most: int = _BATCH_POINTS,
+    room: int = _BATCH_POINTS,
 ) -> Iterator[list[_Item]]:
     """Group neighbours, `most` at most. A large sample is a batch of one."""
     batch: list[_Item] = []
     load = 0
     for item in items:
         added = work(item) + _SAMPLE_POINTS
-        added = _BATCH_POINTS if 3 * added > _BATCH_POINTS else added
-        if batch and load + added > _BATCH_POINTS:
+        added = room if added > _LARGE_POINTS else added
+        if batch and load + added > room:
             yield batch
             batch, load = [], 0
         batch.append(item)
         load += added
-        if load >= _BATCH_POINTS or len(batch) >= most:
+        if load >= room or len(batch) >= most:
             yield batch
             batch, load = [], 0
     if batch:
@@ -89,7 +93,9 @@ def map_batches(
     most = _BATCH_POINTS
     if count is not None and (workers > 1 or verbose):
         most = max(1, count // (4 * workers))
-    batches = in_batches(samples, operator.attrgetter("work"), most)
+    # The samples of a stream are copies, so fewer of those wait.
+    room = _BATCH_POINTS if isinstance(samples, list) else _BATCH_POINTS // 2
+    batches = in_batches(samples, operator.attrgetter("work"), most, room)
     with ExitStack() as stack:
         if workers == 1 and n_jobs in (None, 1):
             outcomes: Iterable[Any] = map(partial(_run, job), batches)

@@ -183,7 +183,9 @@ def bars_of_old_forest(
         holes = complex_.holes()
         succession = find_heirs(holes)
         if succession.is_tied.any():
-            resolve_by_size(holes, succession, complex_.tally(holes))
+            resolve_by_size(
+                holes, succession, complex_.tally(holes, succession.is_tied)
+            )
         firsts = first_holes(holes, succession)
     if isinstance(complex_, Grid):
         keys = (

@@ -123,7 +123,7 @@ class Grid(Complex):
         # A facet of the outside enters with its pixel, as if the outside came last.
         return self._signed_cells(self.options.negated)
 
-    def tally(self, holes: Holes) -> Tally:
+    def tally(self, holes: Holes, is_tied: Flags) -> Tally:
         # No two parts share a first corner, so their centroids never decide.
         n = len(holes.parents) + 1
         sums, firsts = np.zeros((n, 3)), np.zeros(n, np.int32)

@@ -17,7 +17,7 @@ from .._core.snap import Schedule
 from .._core.ties import Tally
 from .._core.torus import Copies, Torus, copies_of
 from .._core.trees import totals_by
-from .._core.types import ComplexArray, Indices, Int64Array, Values
+from .._core.types import ComplexArray, Flags, Indices, Int64Array, Values
 from .._core.winding import find_winding
 from .._input import Placement
 from .._utils import shared
@@ -82,12 +82,19 @@ class Simplicial(Complex):
     def cell_values(self) -> Values:
         return self.schedule.cells
 
-    def tally(self, holes: Holes) -> Tally:
-        cycles, solid = self.cycle_sizes(holes, False), self._solid(holes.of_cell)
+    def tally(self, holes: Holes, is_tied: Flags) -> Tally:
+        cycles, solid = self._changes(holes, False, is_tied), self._solid(holes.of_cell)
         sums = np.zeros((len(cycles), 3 + len(self._axes())))
         firsts = np.empty(len(cycles), np.int32)
         simplex_sums.tally(
-            solid, self._axes(), self.schedule.cells, cycles, sums, firsts
+            solid,
+            self._axes(),
+            self.schedule.cells,
+            holes,
+            is_tied,
+            cycles,
+            sums,
+            firsts,
         )
         return Tally(sums, firsts, self._placed()[0].vertices, self.facts.noises)
 
@@ -155,12 +162,16 @@ class Simplicial(Complex):
         return self._facet_sizes().take(sides >> 1)
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
+        return self._changes(holes, signed, np.ones(len(self.facts.units), bool))
+
+    def _changes(self, holes: Holes, signed: bool, wanted: Flags) -> Values:
         table = np.zeros((len(holes.parents) + 1, 2))
         simplex_sides.add_facets(
             self.mesh,
             self._facet_sizes(),
             holes.of_cell,
             holes.leaves_at(signed),
+            wanted,
             table,
         )
         return table
@@ -210,12 +221,17 @@ class Simplicial(Complex):
     def _facet_sizes(self) -> Values:
         return simplex_sizes(self.frame.vertices, self.mesh.facets)
 
-    def _solid(self, of_cell: Indices) -> simplex_sums.Solid:
-        frame, cells = self._placed()
-        offsets = frame.vertices - for_each_row(
+    @shared
+    def _offsets(self) -> Values:
+        frame = self._placed()[0]
+        return frame.vertices - for_each_row(
             _first_vertices(frame), frame.vertex_starts
         )
-        return simplex_sums.Solid(offsets, cells, self._cell_sizes(), of_cell)
+
+    def _solid(self, of_cell: Indices) -> simplex_sums.Solid:
+        return simplex_sums.Solid(
+            self._offsets(), self._placed()[1], self._cell_sizes(), of_cell
+        )
 
 
 def _first_vertices(frame: Frame) -> Values:

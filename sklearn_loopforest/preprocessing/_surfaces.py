@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
+from .._core.arrays import starts_of
 from .._core.clouds import generic_direction, unit_for
 from .._core.farthest import farthest_points
+from .._core.harmonics import find_normals
 from .._core.sorting import lexicographic_order
 from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
 from .._input import Surface
@@ -54,8 +56,8 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
     if not (total := areas.sum()):
         return None
     centroid = _centroid(vertices, triangles, areas)
-    a, b, c = (vertices[corner] - centroid for corner in triangles.T)
-    squares = sum(np.einsum("i,ij,ij->", areas, x, x) for x in (a, b, c, a + b + c))
+    a, b, c = (vertices - centroid).take(triangles.T, axis=0)
+    squares = sum((areas @ (x * x)).sum() for x in (a, b, c, a + b + c))
     radius = math.sqrt(squares / (12 * total))
 
     count = options.n_points or count
@@ -73,12 +75,18 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
 
 def _normals(vertices: Values, triangles: Int64Array) -> Values:
     """Return vectors as long as twice the triangles' areas."""
-    a, b, c = (vertices.take(corner, axis=0) for corner in triangles.T)
-    return np.cross(b - a, c - a)
+    normals = np.empty((len(triangles), 3))
+    find_normals(vertices, as_c_array(triangles, np.int64), normals)
+    return normals
 
 
 def _areas(vertices: Values, triangles: Int64Array) -> Values:
-    return np.linalg.norm(_normals(vertices, triangles), axis=1) / 2
+    return _lengths(_normals(vertices, triangles)) / 2
+
+
+def _lengths(vectors: Values) -> Values:
+    x, y, z = vectors.T
+    return np.sqrt(x * x + y * y + z * z)
 
 
 def _centroid(vertices: Values, triangles: Int64Array, areas: Values) -> Values:
@@ -105,8 +113,14 @@ def _merged(vertices: Values, tables: list[Int64Array]) -> tuple[Values, Int64Ar
 
 
 def _sorted_rows(triangles: Int64Array) -> Int64Array:
-    triangles = np.sort(triangles, axis=1)
-    return triangles[np.lexsort([triangles[:, 2], triangles[:, :2] @ [2**32, 1]])]
+    a, b, c = triangles.T
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    triangles = np.column_stack([low, a + b + c - low - high, high])
+    if high.max(initial=0) < 2**21:  # Then a row fits into one key.
+        return (
+            np.sort(triangles @ [2**42, 2**21, 1])[:, None] >> [42, 21, 0] & 2**21 - 1
+        )
+    return triangles[np.lexsort(triangles.T[::-1])]
 
 
 def _fans(faces: Int64Array) -> Int64Array:
@@ -156,7 +170,7 @@ def _in_order(vertices: Values, triangles: Int64Array, magnitude: float) -> Int6
     areas = _areas(vertices, triangles)
     if not areas.any():
         return triangles
-    distances = np.linalg.norm(vertices - _centroid(vertices, triangles, areas), axis=1)
+    distances = _lengths(vertices - _centroid(vertices, triangles, areas))
     around = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
     used = np.flatnonzero(around)
     extent = distances[used].max()
@@ -202,7 +216,7 @@ def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
     pairs = np.column_stack([of_face[rims // 3], edges[rims]])
     pairs, uses = np.unique(pairs, axis=0, return_counts=True)
     volumes[pairs[uses % 2 == 1, 0]] = 0.0
-    areas = np.bincount(of_face, np.linalg.norm(normals, axis=1) / 2)
+    areas = np.bincount(of_face, _lengths(normals) / 2)
     return _Parts(of_face, as_c_array(areas), volumes)
 
 
@@ -238,8 +252,11 @@ def _are_cavities(vertices: Values, triangles: Int64Array, parts: _Parts) -> Fla
     # Seen along the last of these axes, no vertex lies on another's edge by design.
     direction = generic_direction(3)
     turned = vertices @ np.linalg.qr(direction[:, None], "complete")[0][:, ::-1]
-    lows = np.array([turned[part].min(axis=(0, 1)) for part in faces])
-    highs = np.array([turned[part].max(axis=(0, 1)) for part in faces])
+    columns = turned.T.take(triangles[order].ravel(), axis=1)
+    firsts = 3 * starts_of(np.bincount(parts.of_face))[:-1]
+    lows, highs = (
+        f.reduceat(columns, firsts, axis=1).T for f in (np.minimum, np.maximum)
+    )
     inside = np.zeros(len(faces), bool)
     largest = np.argsort(-parts.volumes)[:_MOST_CONTAINERS]
     for outer in largest:
