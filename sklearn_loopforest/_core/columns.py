@@ -32,9 +32,10 @@ def _describe(rows: Values, take_roots: bool, columns: Columns) -> None:
         if take_roots:
             _take_roots(row)
         for j in range(len(row)):
-            columns.means[j] += share * row[j]
-            columns.peaks[j] = max(columns.peaks[j], abs(row[j]))
-            columns.n_nonzero[j] += row[j] != 0
+            value, peak = row[j], columns.peaks[j]
+            columns.means[j] += share * value
+            columns.peaks[j] = abs(value) if abs(value) > peak else peak
+            columns.n_nonzero[j] += 1.0 if value != 0 else 0.0
 
 
 @helper
