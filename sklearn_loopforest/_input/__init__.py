@@ -44,6 +44,8 @@ from ._kinds import (
     is_list_of_outlines,
     is_list_of_shapes,
     is_picture,
+    is_ready,
+    is_region,
     is_shape_object,
     leading_shape,
 )
@@ -52,5 +54,13 @@ from ._meshes import Surface
 from ._numbers import as_numbers, from_table
 from ._output import KnowsOutput, RegionIndex
 from ._precision import Placement, noise_of, precision_of, with_precision
-from ._shapes import Conventions, Curves, Mask, Shape, images_among, learn_conventions
+from ._shapes import (
+    Conventions,
+    Curves,
+    Mask,
+    Shape,
+    as_region,
+    images_among,
+    learn_conventions,
+)
 from ._targets import classes_of, is_continuous

@@ -75,7 +75,7 @@ def check_pixel_values(image: Numbers, missing: str | None = None) -> None:
     `missing` is the parameter of ``Cubical``, or None where there is no such choice.
     """
     absent = missing_pixels(image)
-    if absent is not None and missing != "outside":
+    if absent is not None and missing in (None, "error"):
         place = tuple(int(i) for i in np.unravel_index(absent.argmax(), absent.shape))
         option = ' Or let them be the outside, with Cubical(missing="outside").'
         raise ValueError(

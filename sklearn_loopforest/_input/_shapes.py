@@ -185,8 +185,10 @@ def learn_conventions(
 
 
 def _as_object(item: Any, pixel_size: Any) -> Shape | None:
+    if isinstance(item, Curves):  # An explanation passes its variants like this.
+        return item
     if is_region(item):
-        return _as_region(item, pixel_size)
+        return as_region(item, pixel_size)
     if item is None or is_geometry(item):  # GeoPandas has None for no geometry.
         found = list(_paths_of(item))
         return Curves([path for path, _ in found], [closed for _, closed in found])
@@ -211,21 +213,21 @@ def _as_outlines(items: Iterable[Any]) -> Curves:
     return Curves(paths, [True] * len(paths), in_order=False)
 
 
-def _as_region(region: Any, pixel_size: Any) -> Mask:
+def as_region(region: Any, pixel_size: Any, name: str = "pixel_size") -> Mask:
     corner = tuple(axis.start for axis in region.slice)
-    sides, offset = placement_of_region(region)
+    sides, offset = _placement_of(region)
     given = as_spacing(pixel_size, len(corner))
     if (sides == 1).all():
         return Mask(region.image, corner, given, offset * given)
     if pixel_size is not None and not np.allclose(sides, given, atol=0):
         raise ValueError(
-            f"the region has the spacing {tuple(sides.tolist())}, but pixel_size is "
+            f"the region has the spacing {tuple(sides.tolist())}, but {name} is "
             f"{pixel_size!r}. Give only one of them."
         )
     return Mask(region.image, corner, sides, offset)
 
 
-def placement_of_region(region: Any) -> tuple[Values, Values]:
+def _placement_of(region: Any) -> tuple[Values, Values]:
     """Return a region's spacing and offset, which only its measures show."""
     last = np.array([axis.stop - 1 for axis in region.slice])
     offset = region.coords.max(axis=0) - last

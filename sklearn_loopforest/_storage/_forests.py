@@ -60,13 +60,15 @@ def stored_forest(record: dict[str, Any], version: int) -> Forests:
 
 
 def _grid_record(grid: Grid) -> dict[str, Any]:
-    ((pixels, missing, source, origin),), options = grid.pictures, grid.options
+    ((pixels, missing, source, origin, corner),), options = grid.pictures, grid.options
     return {
         "kind": "framed" if options.is_closed else "grid",
         "image": _narrowed(pixels),
         "missing": None if missing is None else np.packbits(missing),
         "source": None if source is None else _narrowed(source),
         "origin": origin,
+        "corner": corner,
+        "closes_gaps": options.closes_gaps,
         "spacing": np.array(options.spacing),
         "negated": options.negated,
         "boundary": options.boundary,
@@ -86,7 +88,10 @@ def _grid(record: dict[str, Any]) -> Grid:
         boundary=record["boundary"],
         is_closed=record["kind"] == "framed",
     )
-    return Grid([Picture(image, missing, record["source"], record["origin"])], options)
+    return Grid(
+        [Picture(image, missing, record["source"], record["origin"], record["corner"])],
+        options._replace(closes_gaps=record["closes_gaps"]),
+    )
 
 
 def _simplicial_record(complex_: Simplicial) -> dict[str, Any]:

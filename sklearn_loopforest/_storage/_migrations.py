@@ -39,7 +39,7 @@ _OLD_VALUES: dict[int, dict[str, dict[str, Any]]] = {
             "lf:reading": _BY_SAMPLE,
         },
         "ImageContours": {"lf:reading": _BY_SAMPLE},
-        "DerivedField": {"halving": "skip"},
+        "DerivedField": {"halving": "skip", "missing": "error"},
     },
 }
 
@@ -168,7 +168,12 @@ def upgrade_forest(record: dict[str, Any], version: int) -> dict[str, Any]:
             record["placement"] = None
     if version < 4 and record["kind"] in ("grid", "framed"):
         source = record["source"] and record["source"]["image"]
-        record = record | {"origin": 0.0, "source": source}
+        record = record | {
+            "origin": 0.0,
+            "corner": 0.0,
+            "closes_gaps": False,
+            "source": source,
+        }
     return record
 
 

@@ -31,7 +31,7 @@ from ._simplicial import Simplicial
 # Few images of 8 or 16 bits need less than this on the way to their features.
 _BYTES_PER_PIXEL = 24
 PIXEL_OPTIONS = {
-    "missing": ("error", "outside"),
+    "missing": ("error", "outside", "border"),
     "boundary": ("smooth", "staircase"),
     "border": ("outside", "closed"),
 }
@@ -102,7 +102,7 @@ def from_image(
     *,
     superlevel: bool = False,
     spacing: float | Sequence[float] | None = None,
-    missing: Literal["error", "outside"] = "error",
+    missing: Literal["error", "outside", "border"] = "error",
     boundary: Literal["smooth", "staircase"] = "smooth",
     border: Literal["outside", "closed"] = "outside",
 ) -> Complex:
@@ -131,7 +131,7 @@ def from_image(
     pixels = check_pixels(image, spacing, missing)
     if refusal := colour_refusal(pixels.shape, spacing):
         raise ValueError(refusal)
-    return grid_of([picture_of(pixels)], spacing, superlevel, boundary, border)
+    return grid_of([picture_of(pixels)], spacing, superlevel, boundary, border, missing)
 
 
 def picture_of(image: Numbers) -> Picture:
@@ -147,12 +147,16 @@ def picture_of(image: Numbers) -> Picture:
 
 
 def grid_of(
-    pictures: list[Picture], spacing: Any, superlevel: bool, boundary: str, border: str
+    pictures: list[Picture],
+    spacing: Any,
+    superlevel: bool,
+    boundary: str,
+    border: str,
+    missing: str,
 ) -> Grid:
-    sides = tuple(as_spacing(spacing, pictures[0].pixels.ndim).tolist())
-    return Grid(
-        pictures, GridOptions(sides, bool(superlevel), boundary, border == "closed")
-    )
+    sides, is_closed = as_spacing(spacing, pictures[0].pixels.ndim), border == "closed"
+    options = bool(superlevel), boundary, is_closed, is_closed and missing == "border"
+    return Grid(pictures, GridOptions(tuple(sides.tolist()), *options))
 
 
 def check_pixels(data: Any, spacing: Any, missing: str) -> Numbers:

@@ -69,7 +69,8 @@ class Picture(NamedTuple):
     pixels: Numbers
     missing: Flags | None = None
     source: Numbers | None = None  # Plots show this image, from which ours was derived.
-    origin: Values | float = 0.0  # where the first pixel is centred
+    origin: Values | float = 0.0  # where the first pixel is centred, from the source's
+    corner: Values | float = 0.0  # where the source's, or else our own, is centred
 
 
 class GridOptions(NamedTuple):
@@ -78,6 +79,7 @@ class GridOptions(NamedTuple):
     boundary: str
     # A closed border is one pixel wide, and enters first. Coordinates ignore it.
     is_closed: bool
+    closes_gaps: bool = False  # Then missing pixels are part of that border.
 
 
 class Grid(Complex):
@@ -94,7 +96,7 @@ class Grid(Complex):
             space=Space(len(spacing), boundary=options.boundary),
             units=np.full(count, unit),
             noises=np.zeros(count),
-            n_points=np.maximum(n_pixels, sources),
+            n_points=np.clip(sources, n_pixels, 2 ** len(spacing) * n_pixels),
             sizes=n_pixels * math.prod(spacing),
             is_flat=np.zeros(count, bool),
             placements=[None] * count,
@@ -164,15 +166,18 @@ class Grid(Complex):
         if rows is None:
             return self._all_points()
         places = self._locate(rows.astype(np.int32), self.options.spacing)
-        return places + self.pictures[0].origin
+        return places + self.pictures[0].origin + self.pictures[0].corner
 
     def backdrop(self) -> Backdrop:
-        ((image, missing, source, _),), spacing = self.pictures, self.options.spacing
+        ((image, missing, source, _, corner),), spacing = (
+            self.pictures,
+            self.options.spacing,
+        )
         if source is not None:
-            image, spacing = source, (1.0,)
+            image, missing, spacing = source, None, tuple(side / 2 for side in spacing)
         if missing is not None:
             image = np.ma.array(image, mask=missing)
-        box = (np.array([[0] * image.ndim, image.shape]) - 0.5) * spacing
+        box = (np.array([[0] * image.ndim, image.shape]) - 0.5) * spacing + corner
         return Backdrop(image=image, box=box, raster=True)
 
     def pixels(self, cells: Int64Array) -> tuple[Int64Array, ...]:
@@ -198,7 +203,7 @@ class Grid(Complex):
             _spread_of_all(pixels.shape, spacing)
             if missing is None
             else _spread(~missing, spacing)
-            for pixels, missing, _, _ in self.pictures
+            for pixels, missing, *_ in self.pictures
         ]
         return np.array([mean for mean, _ in spreads]), np.array(
             [r for _, r in spreads]
@@ -312,14 +317,16 @@ def _fill(
         first = np.max if options.negated else np.min
         if stack.size:
             cells[...] = first(stack, tuple(range(1, stack.ndim)), keepdims=True)
-        for k, (image, missing, _, _) in enumerate(pictures):
+        for k, (image, missing, *_) in enumerate(pictures):
             if missing is not None or not image.size:
                 present = image if missing is None else image[~missing]
                 cells[k] = first(present) if present.size else 0
     inner[...] = stack
     for k, picture in enumerate(pictures):
         if picture.missing is not None:
-            inner[k][picture.missing] = absent
+            inner[k][picture.missing] = (
+                cells[k].flat[0] if options.closes_gaps else absent
+            )
 
 
 def _count_present(picture: Picture) -> int:

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._core.ripples import pixels_without_rounding
-from .._core.types import Values
-from .._input import as_spacing, cloud_refusal, colour_refusal, work_of_pixels
+from .._core.types import Numbers, Values, as_c_array
+from .._input import (
+    as_region,
+    as_spacing,
+    cloud_refusal,
+    colour_refusal,
+    is_region,
+    work_of_pixels,
+)
 from .._utils import check_choice, check_flag
 from ..complexes import (
     PIXEL_OPTIONS,
@@ -44,9 +51,10 @@ class Cubical(BuiltIn):
         Negate the values, after casting them to float, so that holes are dark.
     spacing : float or sequence of float, default=None
         The size of a pixel, for all axes or for each. None is 1.
-    missing : {"error", "outside"}, default="error"
-        What NaN and masked pixels are. As "outside" they act like the border: a
-        region that touches one is no hole.
+    missing : {"error", "outside", "border"}, default="error"
+        What NaN and masked pixels are. A region that touches the "outside" is no hole.
+        "border" does what `border` says. With either, a sample may be one of
+        scikit-image's regions that has an intensity image.
     boundary : {"smooth", "staircase"}, default="smooth"
         How ``BoundarySize``, and the ratios that are made of it, measure a cycle.
         "smooth" estimates the length or area of the boundary that the pixels follow,
@@ -73,7 +81,7 @@ class Cubical(BuiltIn):
         superlevel: bool = False,
         *,
         spacing: float | Sequence[float] | None = None,
-        missing: Literal["error", "outside"] = "error",
+        missing: Literal["error", "outside", "border"] = "error",
         boundary: Literal["smooth", "staircase"] = "smooth",
         border: Literal["outside", "closed"] = "outside",
     ) -> None:
@@ -103,23 +111,56 @@ class Cubical(BuiltIn):
         )
 
     def _lf_check(self, sample: Any, space: Space | None) -> Checked:
-        image = check_pixels(sample, self.spacing, self.missing)
-        refusal = colour_refusal(image.shape, self.spacing)
-        if len(image) > 12:  # A smaller one may well be a tiny image.
+        spacing, corner = self.spacing, None
+        if (
+            self.missing != "error"
+            and is_region(sample)
+            and hasattr(sample, "image_intensity")
+        ):
+            mask = as_region(sample, spacing, "spacing")
+            if sample.image_intensity.ndim > mask.dimension:
+                raise ValueError("its intensities have several channels. Give it one.")
+            spacing, corner = tuple(mask.sides), mask.corner * mask.sides + mask.offset
+            sample = np.ma.array(sample.image_intensity, mask=~mask.pixels)
+        image = check_pixels(sample, spacing, self.missing)
+        refusal = colour_refusal(image.shape, spacing)
+        if (
+            len(image) > 12 and corner is None
+        ):  # A smaller one may well be a tiny image.
             refusal = refusal or cloud_refusal(image)
         squeezed = image.ndim < len(getattr(sample, "shape", ()))
         if squeezed and space and space.dimension > image.ndim:
             image = image[None]
         own = Space(image.ndim, boundary=self.boundary)
+        data = image if corner is None else _Placed(image, spacing, corner)
         return Checked(
-            image, own, work_of_pixels(image.size), refusal, squeezed=squeezed
+            data, own, work_of_pixels(image.size), refusal, squeezed=squeezed
         )
 
-    def _lf_build(self, samples: list[Any]) -> list[Complex]:
-        pictures = list(map(picture_of, samples))
-        return [
-            grid_of(pictures, self.spacing, self.superlevel, self.boundary, self.border)
-        ]
+    def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
+        options = self.superlevel, self.boundary, self.border, self.missing
+        for spacing, pictures in _by_spacing(samples, self.spacing):
+            yield grid_of(pictures, spacing, *options)
+
+
+class _Placed(NamedTuple):
+    """The image of a region, which has its own spacing and position."""
+
+    image: Numbers
+    spacing: Any
+    corner: Values
+
+
+def _by_spacing(
+    samples: list[Any], spacing: Any
+) -> Iterator[tuple[Any, list[Picture]]]:
+    for own, run in groupby(
+        samples, lambda x: x.spacing if isinstance(x, _Placed) else None
+    ):
+        if own is None:
+            yield spacing, list(map(picture_of, run))
+        else:
+            yield own, [picture_of(x.image)._replace(corner=x.corner) for x in run]
 
 
 class DerivedField(Cubical):
@@ -140,6 +181,9 @@ class DerivedField(Cubical):
         "skip" keeps every second pixel. "symmetric" does so along an axis of odd
         length, and otherwise averages pairs, so that a mirror image gives the mirrored
         field.
+    missing : {"error", "border"}, default="error"
+        As for :class:`Cubical`. Before the blur, each missing pixel takes the value of
+        the nearest that is present.
 
     Examples
     --------
@@ -153,7 +197,7 @@ class DerivedField(Cubical):
     """
 
     quantity = "field value"
-    spacing, missing, boundary, border = None, "error", "smooth", "closed"
+    spacing, boundary, border = None, "smooth", "closed"
 
     def __init__(
         self,
@@ -161,24 +205,52 @@ class DerivedField(Cubical):
         superlevel: bool = False,
         *,
         halving: Literal["symmetric", "skip"] = "symmetric",
+        missing: Literal["error", "border"] = "error",
     ) -> None:
         self.field = field
         self.superlevel = superlevel
         self.halving = halving
+        self.missing = missing
 
     def _lf_check_params(self) -> None:
         check_choice(self, "field", ("laplace", "gradient"))
+        check_choice(self, "missing", ("error", "border"))
         check_choice(self, "halving", ("symmetric", "skip"))
         check_flag(self, "superlevel")
 
-    def _lf_build(self, samples: list[Any]) -> list[Complex]:
-        pictures = []
-        for _, run in groupby(map(picture_of, samples), lambda each: each.pixels.shape):
-            pictures += _derived(list(run), self.field, self.halving)
-        return [grid_of(pictures, 2, self.superlevel, self.boundary, self.border)]
+    def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
+        options = self.superlevel, self.boundary, self.border, self.missing
+        for spacing, pictures in _by_spacing(samples, None):
+            sides, fields = as_spacing(spacing), list[Picture]()
+            filled = (_filled(picture, sides) for picture in pictures)
+            for _, run in groupby(filled, lambda each: each.pixels.shape):
+                fields += _derived(list(run), self.field, self.halving, sides)
+            yield grid_of(fields, 2 * sides, *options)
 
 
-def _derived(pictures: list[Picture], name: str, halving: str) -> list[Picture]:
+def _filled(picture: Picture, sides: Values) -> Picture:
+    """Crop to the pixels that are present, and spread their values over the others."""
+    from scipy import ndimage
+
+    if picture.missing is None or picture.missing.all():
+        return picture
+    (box,) = ndimage.find_objects((~picture.missing).view(np.uint8))
+    missing, corner = (
+        picture.missing[box],
+        np.array([axis.start for axis in box]) * sides,
+    )
+    nearest = ndimage.distance_transform_edt(
+        missing, return_distances=False, return_indices=True
+    )
+    pixels = picture.pixels[box][tuple(nearest)]
+    return Picture(
+        pixels, missing if missing.any() else None, corner=picture.corner + corner
+    )
+
+
+def _derived(
+    pictures: list[Picture], name: str, halving: str, sides: Values
+) -> Iterator[Picture]:
     """Derive the fields of images of one shape, as one stack."""
     stack = np.array([each.pixels for each in pictures], np.float64)
     paired = [halving == "symmetric" and n % 2 == 0 for n in stack.shape[1:]]
@@ -186,11 +258,16 @@ def _derived(pictures: list[Picture], name: str, halving: str) -> list[Picture]:
         fields = sum(_derivatives(_halved(stack, paired), 2))
     else:
         fields = _halved(np.sqrt(sum(x * x for x in _derivatives(stack, 1))), paired)
-    origin = np.multiply(paired, 0.5)
-    return [
-        Picture(pixels_without_rounding(field), None, picture.pixels, origin)
-        for field, picture in zip(np.ascontiguousarray(fields), pictures, strict=True)
-    ]
+    origin = np.multiply(paired, 0.5) * sides
+    for field, (source, missing, _, _, corner) in zip(
+        np.ascontiguousarray(fields), pictures, strict=True
+    ):
+        if missing is None:
+            yield Picture(pixels_without_rounding(field), None, source, origin, corner)
+        else:
+            lost = _halved(as_c_array(missing[None]), paired)[0] > 0.5 + 1e-9
+            own = picture_of(np.ma.array(field, mask=lost))
+            yield Picture(own.pixels, own.missing, source * ~missing, origin, corner)
 
 
 def _derivatives(stack: Values, order: int) -> Iterator[Values]:

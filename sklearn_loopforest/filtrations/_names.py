@@ -33,4 +33,4 @@ def resolve_filtration(filtration: FiltrationLike) -> Filtration:
 
 
 def allows_nan(filtration: FiltrationLike) -> bool:
-    return isinstance(filtration, Cubical) and filtration.missing == "outside"
+    return isinstance(filtration, Cubical) and filtration.missing != "error"
