@@ -6,7 +6,7 @@ inside the folds of a cross-validation. Without y it also serves clustering. A l
 release may return a better recipe, but a stored one never changes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any, cast
 
@@ -15,7 +15,7 @@ from sklearn.pipeline import Pipeline
 from .filtrations import Cubical, DerivedField
 from .functionals import BoundaryMoment, Offset
 from .preprocessing import BoundaryPoints, CloudPreprocessor
-from .summaries import ForestUnion, HoleStatistics, OutlineProfile, Summary
+from .summaries import ForestUnion, HoleStatistics, OutlineProfile, Scaling, Summary
 
 __all__ = ["image_features", "outline_features", "surface_features"]
 
@@ -25,6 +25,9 @@ def outline_features(
     oriented: bool = False,
     normalize: bool = False,
     resample: bool = True,
+    scaling: Scaling = "supervised",
+    pixel_size: float | Sequence[float] | None = None,
+    n_points: int | None = None,
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> Pipeline:
@@ -44,6 +47,11 @@ def outline_features(
     resample : bool, default=True
         Take shapes, and spread points on them with ``BoundaryPoints``. With False, the
         samples are clouds, which are used as they are.
+    scaling : {"supervised", "centered", "balanced", None}, default="supervised"
+        As for :class:`~sklearn_loopforest.Summary`. With None the columns are plain
+        measures in the data's units, and each row depends on its sample alone.
+    pixel_size, n_points : default=None
+        As for :class:`~sklearn_loopforest.preprocessing.BoundaryPoints`.
     n_jobs : int, default=None
         How many samples to work on at once, as in joblib.
     verbose : int, default=0
@@ -63,25 +71,37 @@ def outline_features(
     """
     moments = "oriented_shape" if oriented else "shape"
     summaries = {
-        "holes": HoleStatistics(moments, scaling="supervised"),
-        "outline": OutlineProfile(moments, scaling="supervised"),
-        "turning": OutlineProfile("turning", radii=(0.03, 0.1), scaling="supervised"),
+        "holes": HoleStatistics(moments, scaling=scaling),
+        "outline": OutlineProfile(moments, scaling=scaling),
+        "turning": OutlineProfile("turning", radii=(0.03, 0.1), scaling=scaling),
     }
-    return _for_shapes(summaries, normalize, resample, n_jobs, verbose)
+    points = BoundaryPoints(
+        n_points=n_points,
+        normalize=normalize,
+        pixel_size=pixel_size,
+        n_jobs=n_jobs,
+        verbose=verbose,
+    )
+    return _for_shapes(summaries, points, resample)
 
 
 def surface_features(
     *,
+    oriented: bool = False,
     normalize: bool = False,
     resample: bool = True,
+    scaling: Scaling = "supervised",
+    pixel_size: float | Sequence[float] | None = None,
+    n_points: int | None = None,
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> Pipeline:
     """Return features for shapes in space: meshes, 3D masks and 3D regions.
 
     They are the statistics of the cavities, and invariants of the outline. None changes
-    under rotation. A later release may return a better recipe, but a stored one never
-    changes. The parameters and the result are those of :func:`outline_features`.
+    under rotation, unless `oriented` adds moments along the axes, for upright objects.
+    A later release may return a better recipe, but a stored one never changes. The
+    parameters and the result are those of :func:`outline_features`.
 
     Examples
     --------
@@ -92,28 +112,43 @@ def surface_features(
     (2, 346)
     """
     summaries = {
-        "holes": HoleStatistics(scaling="supervised"),
-        "outline": OutlineProfile(["shape", "surface_moments"], scaling="supervised"),
+        "holes": HoleStatistics(scaling=scaling),
+        "outline": OutlineProfile(["shape", "surface_moments"], scaling=scaling),
     }
-    return _for_shapes(summaries, normalize, resample, n_jobs, verbose)
+    if oriented:
+        radii = 0.1, 0.2, 0.4, 2
+        summaries["axes"] = OutlineProfile("axis_moments", radii=radii, scaling=scaling)
+    points = BoundaryPoints(
+        n_points=n_points,
+        normalize=normalize,
+        pixel_size=pixel_size,
+        n_jobs=n_jobs,
+        verbose=verbose,
+    )
+    return _for_shapes(summaries, points, resample)
 
 
 def image_features(
-    *, oriented: bool = False, n_jobs: int | None = None, verbose: int = 0
+    *,
+    oriented: bool = False,
+    scaling: Scaling = "supervised",
+    n_jobs: int | None = None,
+    verbose: int = 0,
 ) -> ForestUnion:
     """Return features for grey images of any sizes.
 
     They are the statistics of the bright and the dark holes in four fields: the image
     with an open border, and with a closed one the image, its Laplacian and its
-    gradient. A later release may return a better recipe, but a stored one never
-    changes.
+    gradient. A sample may also be a masked array, hold NaN, or be a region that has an
+    intensity image. Then only the pixels inside count. A later release may return a
+    better recipe, but a stored one never changes.
 
     Parameters
     ----------
     oriented : bool, default=False
         Add where the holes lie and which way they point. Use this where all images are
         the same way up.
-    n_jobs, verbose
+    scaling, n_jobs, verbose
         As for :func:`outline_features`.
 
     Returns
@@ -134,10 +169,12 @@ def image_features(
     ):
         if field in ("open", "closed"):
             filtration = Cubical(
-                dark, border="closed" if field == "closed" else "outside"
+                dark,
+                missing="border",
+                border="closed" if field == "closed" else "outside",
             )
         else:
-            filtration = DerivedField(cast(Any, field), dark)
+            filtration = DerivedField(cast(Any, field), dark, missing="border")
         functional: Any = "auto"
         if oriented and field != "open":
             parts: Any = "real", "imag"
@@ -147,7 +184,7 @@ def image_features(
             functional,
             n_stages=1,
             powers=(0, 1),
-            scaling="supervised",
+            scaling=scaling,
             filtration=filtration,
         )
         branches.append((f"{field}_{'dark' if dark else 'bright'}", summary))
@@ -155,17 +192,17 @@ def image_features(
 
 
 def _for_shapes(
-    summaries: Mapping[str, Summary],
-    normalize: bool,
-    resample: bool,
-    n_jobs: int | None,
-    verbose: int,
+    summaries: Mapping[str, Summary], points: BoundaryPoints, resample: bool
 ) -> Pipeline:
     steps: list[tuple[str, Any]] = []
     if resample:
-        points = BoundaryPoints(normalize=normalize, n_jobs=n_jobs, verbose=verbose)
         steps.append(("points", points))
-    elif normalize:
+    elif points.pixel_size is not None or points.n_points is not None:
+        raise ValueError(
+            "With resample=False, pixel_size and n_points have no meaning."
+        )
+    elif points.normalize:
         steps.append(("points", CloudPreprocessor(normalize=True)))
-    union = ForestUnion(list(summaries.items()), n_jobs=n_jobs, verbose=verbose)
+    branches = list(summaries.items())
+    union = ForestUnion(branches, n_jobs=points.n_jobs, verbose=points.verbose)
     return Pipeline([*steps, ("features", union)])

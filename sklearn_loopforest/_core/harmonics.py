@@ -1,4 +1,4 @@
-"""Means of spherical harmonics of the positions and the normals of a surface."""
+"""Means of harmonics and monomials of the positions and the normals of a surface."""
 
 import math
 
@@ -43,18 +43,7 @@ def surface_moments(
 def _integrate(triangles: Values, n_orders: int, work: Values, table: Values) -> None:
     """Fill a row for each harmonic of n, by powers of |w|² and harmonics of w."""
     of_point, of_normal, means = work[0], work[1], work[2]
-    total = squares = cx = cy = cz = 0.0
-    for triangle in triangles:
-        area = _normal(triangle)[3]
-        total += area
-        for node in range(len(_RULE)):
-            x, y, z, weight = _node(triangle, node)
-            weight *= area
-            cx, cy, cz = cx + weight * x, cy + weight * y, cz + weight * z
-            squares += weight * (x * x + y * y + z * z)
-    cx, cy, cz = cx / total, cy / total, cz / total
-    shrink = 1 / math.sqrt(squares / total - (cx * cx + cy * cy + cz * cz))
-
+    total, cx, cy, cz, shrink = _frame_of(triangles)
     for triangle in triangles:
         nx, ny, nz, area = _normal(triangle)
         if area == 0:
@@ -74,6 +63,65 @@ def _integrate(triangles: Values, n_orders: int, work: Values, table: Values) ->
             share, row = of_normal[k] * (area / total), table[k]
             for term in range(3 * _N_HARMONICS):
                 row[term] += share * means[term]
+
+
+def axis_moments(triangles: Values) -> tuple[Values, Values, Values]:
+    """Return the centroid, and the mean monomials of w and of n, by their powers."""
+    anchor = triangles[0, 0].copy()
+    triangles -= anchor
+    tables = np.zeros((2, *[MAX_SURFACE_POWER + 1] * 3))
+    centroid = _integrate_monomials(triangles, tables)
+    return anchor + centroid, tables[0], tables[1]
+
+
+@compiled
+def _integrate_monomials(
+    triangles: Values, tables: Values
+) -> tuple[float, float, float]:
+    total, cx, cy, cz, shrink = _frame_of(triangles)
+    for triangle in triangles:
+        nx, ny, nz, area = _normal(triangle)
+        _add_monomials(nx, ny, nz, area / total, tables[1])
+        for node in range(len(_RULE)):
+            x, y, z, weight = _node(triangle, node)
+            x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
+            _add_monomials(x, y, z, weight * area / total, tables[0])
+    return cx, cy, cz
+
+
+@helper
+def _add_monomials(x: float, y: float, z: float, weight: float, table: Values) -> None:
+    for i in range(MAX_SURFACE_POWER + 1):
+        in_xy = weight
+        for j in range(MAX_SURFACE_POWER + 1 - i):
+            term = in_xy
+            for k in range(MAX_SURFACE_POWER + 1 - i - j):
+                table[i, j, k] += term
+                term *= z
+            in_xy *= y
+        weight *= x
+
+
+@helper
+def _frame_of(triangles: Values) -> tuple[float, float, float, float, float]:
+    """Return a surface's area, its centroid, and 1 over its RMS radius."""
+    total = squares = cx = cy = cz = 0.0
+    for triangle in triangles:
+        area = _normal(triangle)[3]
+        total += area
+        for node in range(len(_RULE)):
+            x, y, z, weight = _node(triangle, node)
+            weight *= area
+            cx, cy, cz = cx + weight * x, cy + weight * y, cz + weight * z
+            squares += weight * (x * x + y * y + z * z)
+    cx, cy, cz = cx / total, cy / total, cz / total
+    return (
+        total,
+        cx,
+        cy,
+        cz,
+        1 / math.sqrt(squares / total - (cx * cx + cy * cy + cz * cz)),
+    )
 
 
 @helper

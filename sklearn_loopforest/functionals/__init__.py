@@ -10,7 +10,7 @@ from ._base import (
     uses_signed_cycles,
 )
 from ._bending import ExcessComponents, ExcessCurvature, Turning
-from ._boundary import BoundaryMoment, NormalMoment, Offset, SurfaceMoment
+from ._boundary import AxisMoment, BoundaryMoment, NormalMoment, Offset, SurfaceMoment
 from ._custom import CellSum, FacetSum, FromFunction
 from ._interior import Elongation, MeanValue, Moment
 from ._labels import unique_labels
@@ -32,6 +32,7 @@ from ._sizes import (
 )
 
 __all__ = [
+    "AxisMoment",
     "BoundaryMoment",
     "BoundarySize",
     "CellSum",

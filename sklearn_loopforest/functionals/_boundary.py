@@ -10,6 +10,7 @@ from ..complexes import Space
 from ._base import Invariant, Traits
 from ._quantities import (
     Quantity,
+    axis_moment,
     bond_order,
     boundary_moment,
     offset_length,
@@ -255,3 +256,62 @@ class SurfaceMoment(Invariant):
 
     def _lf_needs(self, dimension: int) -> list[Quantity]:
         return [partial(surface_moment, (int(self.a), int(self.l), int(self.k)))]
+
+
+class AxisMoment(Invariant):
+    """A mean over a 3D cycle of a product of coordinates, which turns with the sample.
+
+    With w and n as for :class:`SurfaceMoment`, it is the mean by area of
+    ``w[0]**i * w[1]**j * w[2]**k``, or of the same in n. It may be negative. This
+    visits each cycle afresh, so it is meant for :class:`OutlineProfile`.
+
+    Parameters
+    ----------
+    i, j, k : int
+        The powers of the three coordinates. They add up to 4 at most.
+    of : {"position", "normal", "offset"}, default="position"
+        w, n, or the vector whose length is :class:`Offset`.
+    signed, name
+        As for :class:`Functional`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_loopforest import persistence_forest
+    >>> from sklearn_loopforest.functionals import AxisMoment
+    >>> box = persistence_forest(np.array(list(np.ndindex(2, 2, 2))) * [4, 4, 3])
+    >>> round(AxisMoment(0, 0, 2, of="normal")(box.outline(9)), 6)  # 32 of the area 80
+    0.4
+    """
+
+    _lf_traits = Traits(dimensions=(3,))
+
+    def __init__(
+        self,
+        i: int,
+        j: int,
+        k: int,
+        *,
+        of: Literal["position", "normal", "offset"] = "position",
+        signed: bool | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.i = i
+        self.j = j
+        self.k = k
+        self.of = of
+        self.signed = signed
+        self.name = name
+
+    def _lf_check(self, space: Space | None) -> None:
+        check_integer(self, "i", 0, MAX_SURFACE_POWER)
+        check_integer(self, "j", 0, MAX_SURFACE_POWER - self.i)
+        check_integer(self, "k", 0, MAX_SURFACE_POWER - self.i - self.j)
+        check_choice(self, "of", ("position", "normal", "offset"))
+        super()._lf_check(space)
+
+    def _lf_stem(self) -> str:
+        return f"{self.of}_moment_{self.i}_{self.j}_{self.k}"
+
+    def _lf_needs(self, dimension: int) -> list[Quantity]:
+        return [partial(axis_moment, (self.of, int(self.i), int(self.j), int(self.k)))]

@@ -1,13 +1,21 @@
 """Turn the `functional` argument into objects."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, TypeAlias
 
 from .._cycles import Cycle
 from ..complexes import Space
 from ._base import Functional, traits_of
 from ._bending import ExcessComponents, ExcessCurvature, Turning
-from ._boundary import BoundaryMoment, NormalMoment, Offset, Part, SurfaceMoment
+from ._boundary import (
+    AxisMoment,
+    BoundaryMoment,
+    NormalMoment,
+    Offset,
+    Part,
+    SurfaceMoment,
+)
 from ._custom import FromFunction
 from ._interior import Elongation, MeanValue, Moment
 from ._sizes import (
@@ -183,12 +191,24 @@ def _surface_moments(space: Space) -> list[Functional]:
     return [SurfaceMoment(*triple) for triple in triples if triple not in constants]
 
 
+def _axis_moments(space: Space) -> list[Functional]:
+    def of_degree(degree: int, of: Any) -> list[Functional]:
+        triples = (
+            x for x in product(range(degree, -1, -1), repeat=3) if sum(x) == degree
+        )
+        return [AxisMoment(*triple, of=of) for triple in triples]
+
+    positions = [each for degree in (2, 3, 4) for each in of_degree(degree, "position")]
+    return [*positions, *of_degree(2, "normal"), *of_degree(1, "offset")]
+
+
 _SETS: dict[str, Callable[[Space], list[Functional]]] = {
     "auto": _auto,
     "shape": _shape,
     "oriented_shape": _oriented_shape,
     "turning": _turning,
     "surface_moments": _surface_moments,
+    "axis_moments": _axis_moments,
 }
 
 

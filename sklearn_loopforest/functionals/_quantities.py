@@ -6,7 +6,7 @@ then serves all the parameters in the plan with one pass.
 """
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias, cast
 
@@ -16,7 +16,7 @@ from .._core.arrays import for_each_row
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, boundary_moments
 from .._core.boundary_plan import Powers, plan_for
-from .._core.harmonics import surface_moments
+from .._core.harmonics import axis_moments, surface_moments
 from .._core.interior_moments import merge_centroids, merge_moments, merge_scatter
 from .._core.types import ComplexArray, Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
@@ -291,15 +291,33 @@ def surface_moment(orders: tuple[int, int, int], cycles: Cycles) -> Values:
 def _surface_moments(
     cycles: Cycles, planned: tuple[tuple[int, int, int], ...]
 ) -> Values:
-    geometry, complex_, columns = cycles.geometry, cycles.geometry.complex, []
+    return np.transpose([surface_moments(each, planned) for each in _triangles(cycles)])
+
+
+def _triangles(cycles: Cycles) -> Iterator[Values]:
+    geometry, complex_ = cycles.geometry, cycles.geometry.complex
     for region in cycles.regions.tolist():
         corners = complex_.side_corners(geometry.cycle(region, cycles.signed))
         if corners.shape[1] == 4:
             corners = corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-        columns.append(
-            surface_moments(as_c_array(complex_.coordinates(corners)), planned)
-        )
-    return np.transpose(columns)
+        yield as_c_array(complex_.coordinates(corners))
+
+
+def axis_moment(monomial: tuple[str, int, int, int], cycles: Cycles) -> Values:
+    of, i, j, k = monomial
+    centroids, of_positions, of_normals = _axis_moments(cycles)
+    if of != "offset":
+        return (of_positions if of == "position" else of_normals)[:, i, j, k].copy()
+    means, radii = cycles.geometry.complex.spread()
+    offsets = (centroids - means[cycles.samples()]) / radii[cycles.samples(), None]
+    return (offsets ** [i, j, k]).prod(axis=1)
+
+
+@shared
+def _axis_moments(cycles: Cycles) -> list[Values]:
+    return [
+        np.array(x) for x in zip(*map(axis_moments, _triangles(cycles)), strict=True)
+    ]
 
 
 # How the cycle hangs together and how it bends

@@ -5,5 +5,6 @@ from ._curves import GeneralizedCurve
 from ._explain import Explanation
 from ._landscapes import GeneralizedLandscape
 from ._outlines import OutlineProfile
+from ._scaling import Scaling
 from ._statistics import HoleStatistics
 from ._union import ForestUnion

@@ -258,11 +258,12 @@ class GeneralizedLandscape(GriddedSummary):
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
         check_integer(self, "n_layers", 1)
-        if any(same(item, "oriented_shape") for item in listed(self.functional)):
-            raise ValueError(
-                'Landscapes need values of at least 0, but "oriented_shape" has both '
-                'signs. Use "shape", or give it to HoleStatistics or OutlineProfile.'
-            )
+        for name in "oriented_shape", "axis_moments":
+            if any(same(item, name) for item in listed(self.functional)):
+                raise ValueError(
+                    f'Landscapes need values of at least 0, but "{name}" has both '
+                    'signs. Use "shape", or another summary, such as HoleStatistics.'
+                )
         check_real(self, "reference_size", 0, optional=True)
         if self.reference_size == 0:
             raise refuse(self, "reference_size", "None or positive")

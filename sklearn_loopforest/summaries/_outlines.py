@@ -36,9 +36,9 @@ class OutlineProfile(FunctionalSummary):
     Parameters
     ----------
     functional : str, Functional, callable or a list of these, default="shape"
-        What to measure, as for :class:`HoleStatistics`. The sets "turning" in 2D and
-        "surface_moments" in 3D are made for outlines. Each functional counts as 0 at a
-        radius at which the outline encloses nothing.
+        What to measure, as for :class:`HoleStatistics`. The sets "turning" in 2D, and
+        "surface_moments" and "axis_moments" in 3D, are made for outlines. Each
+        functional counts as 0 at a radius at which the outline encloses nothing.
     radii : sequence of float, default=None
         None is ``np.geomspace(0.1, 2, 8)``.
     relative : bool, default=True
