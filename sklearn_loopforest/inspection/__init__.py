@@ -1,7 +1,8 @@
 """Which functionals and holes a model relies on, and whether groups differ."""
 
 from ._bands import confidence_bands
-from ._design import as_generator, checked_design
+from ._boundary import boundary_importance
+from ._design import as_generator, checked_design, encode_labels
 from ._effects import functional_effects
 from ._explainer import Response
 from ._groups import GroupComparison, compare_groups
@@ -9,10 +10,13 @@ from ._importance import hole_importance
 from ._models import Tap, TappedModel
 from ._permutation import functional_importance
 from ._rows import asking_for_one_sample, tap_one_sample
+from ._words import describe_features
 
 __all__ = [
     "GroupComparison",
+    "boundary_importance",
     "compare_groups",
+    "describe_features",
     "functional_effects",
     "functional_importance",
     "hole_importance",

@@ -68,7 +68,7 @@ def checked_design(
             f"features has the shape {table.shape}. Give a row for each sample, such "
             "as a transformer's output."
         )
-    classes, labels = _encode(y, len(table), "y")
+    classes, labels = encode_labels(y, len(table), "y")
     many = len(classes) > len(table) / 2 or is_continuous(classes[labels])
     if many and len(classes) > 10:
         raise ValueError(
@@ -77,7 +77,7 @@ def checked_design(
         )
     units = np.arange(len(table))
     if groups is not None:
-        units = _encode(groups, len(table), "groups")[1]
+        units = encode_labels(groups, len(table), "groups")[1]
     keys, batches = np.unique(units * len(classes) + labels, return_inverse=True)
     return Design(table, batches, classes, keys % len(classes), keys // len(classes))
 
@@ -90,7 +90,7 @@ def as_generator(random_state: Any) -> np.random.Generator:
     )
 
 
-def _encode(values: Any, count: int, name: str) -> tuple[np.ndarray, Int64Array]:
+def encode_labels(values: Any, count: int, name: str) -> tuple[np.ndarray, Int64Array]:
     import pandas as pd
 
     # As objects, or NumPy would turn a NaN among strings into the string "nan".

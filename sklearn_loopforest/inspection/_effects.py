@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core.types import Values
 from ._explainer import Explainer, Response, Site
+from ._words import with_descriptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +47,8 @@ def functional_effects(
         - ``feature``: the column that, alone, moves the output furthest the same way;
         - ``cycle``: the :class:`~sklearn_loopforest.Cycle` behind that column, or None
           if it has none, as where the sample lacks a hole that others have;
-        - ``forest``: the :class:`~sklearn_loopforest.PersistenceForest` that it is in.
+        - ``forest``: the :class:`~sklearn_loopforest.PersistenceForest` that it is in;
+        - ``description``: what the block measures, in plain words.
 
         ``attrs`` holds the ``target`` and the model's ``output``.
 
@@ -87,9 +89,9 @@ def functional_effects(
         cycles[rows] = summary.cycles_behind(forest, measured, columns)
         forests[rows] = forest
     table["cycle"], table["forest"] = cycles, forests
-    table = table.sort_values(
-        "effect", ascending=False, kind="stable", ignore_index=True
-    )
+    table = with_descriptions(
+        table, [site.tap for site in explainer.sites]
+    ).sort_values("effect", ascending=False, kind="stable", ignore_index=True)
     table.attrs = {"target": explainer.target, "output": explainer.output}
     return table
 

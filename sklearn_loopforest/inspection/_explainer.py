@@ -11,7 +11,7 @@ from .._core.types import Values
 from .._forest import PersistenceForest
 from .._input import blame
 from ..summaries import Summary
-from ._models import Tap, repeated
+from ._models import Tap, TappedModel, repeated
 from ._rows import asking_for_one_sample, tap_one_sample
 
 Response: TypeAlias = Literal["auto", "decision_function", "predict_proba"]
@@ -37,63 +37,29 @@ class Site(NamedTuple):
         return self.summary.training_means_
 
 
-class Explainer:
-    """Gives a model's output for one sample, and for variants of its features."""
+class Output:
+    """The one number of a model's response that is explained."""
 
-    def __init__(self, model: Any, sample: Any, target: Any, method: Response) -> None:
-        self.sites: list[Site] = []
-        with asking_for_one_sample(model, sample):
-            self._model, self._X = tap_one_sample(model, sample)
-            for tap in self._model.taps:
-                self.sites.append(self._site(tap))
-        self._method = _response_method(self._model.twin, method)
-        self._classes = None
-        self.target = target
-        if is_classifier(self._model.twin):
-            self._classes = np.asarray(self._model.twin.classes_).tolist()
+    def __init__(
+        self, model: TappedModel, X: Any, target: Any, method: Response
+    ) -> None:
+        self._model, self._method = model, _response_method(model.twin, method)
+        self._classes, self.target = None, target
+        if is_classifier(model.twin):
+            self._classes = np.asarray(model.twin.classes_).tolist()
             if target is None:
-                (self.target,) = self._call("predict", {}).tolist()
+                (self.target,) = self._call("predict", X).tolist()
             if self.target not in self._classes:
                 raise ValueError(
                     f"target {target!r} is not one of the classes {self._classes}."
                 )
-        (self.output,) = self._outputs({}).tolist()
 
-    @property
-    def batch_size(self) -> int:
-        """Return how many variants may be made at once, for the memory's sake."""
-        return max(1, _BATCH_VALUES // sum(len(site.features) for site in self.sites))
-
-    def effects(self, variants: Mapping[Tap, Values]) -> Values:
-        """Return by how much the output falls if some taps give these rows instead."""
-        return self.output - self._outputs(variants)
-
-    def _site(self, tap: Tap) -> Site:
-        summary, sample = tap.original.as_fitted(), tap.sample()
-        forest = None
-        for site in self.sites:  # Summaries that would build the same forest share one.
-            alike = all(
-                getattr(site.summary, n) == getattr(summary, n)
-                for n in ("kind_", "filtration_")
-            )
-            if alike and is_same(site.tap.sample(), sample):
-                forest = site.forest
-        forest = summary.forest_of(forest or sample)
+    def _call(self, method: str, X: Any) -> np.ndarray:
         with blame("the sample"):
-            measured = summary.measure(forest)
-            features = summary.scale(summary.row(measured)).ravel()
-        return Site(tap, summary, forest, measured, features)
+            return np.asarray(self._model.call(method, X))
 
-    def _call(self, method: str, variants: Mapping[Tap, Values]) -> np.ndarray:
-        count = max(map(len, variants.values()), default=1)
-        for site in self.sites:
-            same_rows = np.broadcast_to(site.features, (count, len(site.features)))
-            site.tap.rows = variants.get(site.tap, same_rows)
-        with blame("the sample"):
-            return np.asarray(self._model.call(method, repeated(self._X, count)))
-
-    def _outputs(self, variants: Mapping[Tap, Values]) -> Values:
-        outputs = self._call(self._method, variants).astype(np.float64)
+    def of(self, X: Any) -> Values:
+        outputs = self._call(self._method, X).astype(np.float64)
         outputs = outputs.reshape(len(outputs), -1)
         n_outputs = outputs.shape[1]
         if self._classes is not None:
@@ -113,6 +79,53 @@ class Explainer:
                 f"Got {self.target!r}."
             )
         return outputs[:, int(index)]
+
+
+class Explainer:
+    """Gives a model's output for one sample, and for variants of its features."""
+
+    def __init__(self, model: Any, sample: Any, target: Any, method: Response) -> None:
+        self.sites: list[Site] = []
+        with asking_for_one_sample(model, sample):
+            tapped, self._X = tap_one_sample(model, sample)
+            for tap in tapped.taps:
+                self.sites.append(self._site(tap))
+        self._output = Output(tapped, self._with({}), target, method)
+        self.target = self._output.target
+        (self.output,) = self._output.of(self._with({})).tolist()
+
+    @property
+    def batch_size(self) -> int:
+        """Return how many variants may be made at once, for the memory's sake."""
+        return max(1, _BATCH_VALUES // sum(len(site.features) for site in self.sites))
+
+    def effects(self, variants: Mapping[Tap, Values]) -> Values:
+        """Return by how much the output falls if some taps give these rows instead."""
+        return self.output - self._output.of(self._with(variants))
+
+    def _site(self, tap: Tap) -> Site:
+        summary, sample = tap.original.as_fitted(), tap.sample()
+        forest = None
+        for site in self.sites:  # Summaries that would build the same forest share one.
+            alike = all(
+                getattr(site.summary, n) == getattr(summary, n)
+                for n in ("kind_", "filtration_")
+            )
+            if alike and is_same(site.tap.sample(), sample):
+                forest = site.forest
+        forest = summary.forest_of(forest or sample)
+        with blame("the sample"):
+            measured = summary.measure(forest)
+            features = summary.scale(summary.row(measured)).ravel()
+        return Site(tap, summary, forest, measured, features)
+
+    def _with(self, variants: Mapping[Tap, Values]) -> Any:
+        """Let the taps give these rows or their own, and return an X of as many."""
+        count = max(map(len, variants.values()), default=1)
+        for site in self.sites:
+            same_rows = np.broadcast_to(site.features, (count, len(site.features)))
+            site.tap.rows = variants.get(site.tap, same_rows)
+        return repeated(self._X, count)
 
 
 def _response_method(model: Any, method: str) -> str:

@@ -3,6 +3,7 @@
 import inspect
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,9 @@ from .._core.types import Int64Array, Objects, Values
 from .._utils import positive_integer
 from ._bands import BATCH_VALUES, confidence_bands
 from ._design import Design, as_generator, checked_design
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A class's variance is estimated as if this much of another unit had the variance of
 # all classes together. That keeps it above zero.
@@ -36,6 +40,9 @@ class GroupComparison:
         features at once.
     feature_names : ndarray or None
         The columns, if the features came as a table.
+    effects : ndarray of shape (n_features,)
+        The range of the classes' means, over the pooled standard deviation of the
+        units within their classes. For two classes this is the size of Cohen's d.
 
     Examples
     --------
@@ -53,6 +60,21 @@ class GroupComparison:
     lower: Values = field(repr=False)
     upper: Values = field(repr=False)
     feature_names: Objects | None = field(repr=False)
+    effects: Values = field(repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return each feature's ``effect``, ``pvalue`` and ``mean_<class>``.
+
+        The rows go by falling effect, and are indexed by name or else by position.
+        """
+        import pandas as pd
+
+        columns = {"effect": self.effects, "pvalue": self.feature_pvalues}
+        columns |= zip(
+            [f"mean_{name}" for name in self.classes], self.means, strict=True
+        )
+        table = pd.DataFrame(columns, self.feature_names).rename_axis("feature")
+        return table.sort_values("effect", ascending=False, kind="stable")
 
 
 def compare_groups(
@@ -126,7 +148,23 @@ def compare_groups(
     columns = getattr(features, "column_names", getattr(features, "columns", None))
     names = None if columns is None else np.array(list(columns), dtype=object)
     overall = float(pvalues.min()), float(scores.max())
-    return GroupComparison(*overall, pvalues, design.classes, *bands, names)
+    return GroupComparison(
+        *overall, pvalues, design.classes, *bands, names, _effects(design)
+    )
+
+
+def _effects(design: Design) -> Values:
+    table, labels = design.means(), design.labels
+    peaks = np.abs(table).max(axis=0)
+    table /= np.where(peaks > 0, peaks, 1)
+    means = np.array([table[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+    squares, ranges = (
+        np.square(table - means[labels]).sum(axis=0),
+        np.ptp(means, axis=0),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        deviations = np.sqrt(squares / (len(table) - len(means)))
+        return np.where(ranges > 1e-12, ranges / deviations, 0.0)
 
 
 def _permute(

@@ -31,7 +31,8 @@ def hole_importance(
 
     Use it for samples with many holes, such as tissue or a porous material. A sample
     that is one shape has one hole that matters, and without it the sample is nearly
-    empty, so even the sign says little. There, use :func:`functional_effects`.
+    empty, so even the sign says little. There, use :func:`functional_effects` or
+    :func:`boundary_importance`.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Mapping
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from joblib import parallel_config
@@ -40,9 +40,12 @@ class _StandIn(BaseEstimator):
 class Tap(TransformerMixin, _StandIn):
     """Stands in for a summary. It records its first input, and then gives `rows`."""
 
-    def __init__(self, original: Summary, name: str) -> None:
+    KINDS: ClassVar[tuple[type, ...]] = (Summary,)
+
+    def __init__(self, original: Any, name: str) -> None:
         self.original = original
         self.name = name  # This is its path, as in the model's parameters.
+        self.prefix = ""  # Unions put this before its columns' names.
         self.X: Any = None
         self.rows: Values | None = None
 
@@ -75,9 +78,10 @@ class _Replay(_StandIn):
 
 
 class TappedModel:
-    """A copy of a model, with a `Tap` for each summary that X reaches."""
+    """A copy of a model, with a `Tap` for each summary that X reaches, or for all."""
 
-    def __init__(self, model: Any, X: Any) -> None:
+    def __init__(self, model: Any, X: Any, kind: type[Tap] = Tap) -> None:
+        self._kind = kind
         self.taps: list[Tap] = []
         self._plain: dict[int, Any] = {}  # These objects hold no summary.
         self.twin = self._rewired(model, (), as_ovr=True)
@@ -86,6 +90,8 @@ class TappedModel:
                 "The model must be one of this package's summaries, or hold one. Got "
                 f"{type(model).__name__}."
             )
+        if X is None:
+            return
         methods = "predict", "transform", "decision_function", "score_samples"
         try:
             self.call(next(name for name in methods if hasattr(self.twin, name)), X)
@@ -106,8 +112,8 @@ class TappedModel:
 
     def _rewired(self, part: Any, path: tuple[str, ...], as_ovr: bool) -> Any:
         """Return a copy of `part` with taps, or `part` itself if it needs no change."""
-        if isinstance(part, Summary):
-            self.taps.append(Tap(part, "__".join(path)))
+        if isinstance(part, self._kind.KINDS):
+            self.taps.append(self._kind(part, "__".join(path)))
             return self.taps[-1]
         if id(part) in self._plain or isinstance(part, type | ModuleType):
             return part
@@ -162,6 +168,9 @@ class TappedModel:
         vars(twin).update(state | changes)
         if len(self.taps) == n_taps:  # This part may come after a tap, so it must run.
             return twin
+        if state.get("verbose_feature_names_out") is True:
+            for tap in self.taps[n_taps:]:
+                tap.prefix = f"{tap.name.split('__')[len(path)]}__{tap.prefix}"
         for key in {"steps", "transformer_list", "transformers_"} & set(changes):
             setattr(twin, key, _with_replays(state[key], changes[key], key == "steps"))
             vars(twin)["verbose"] = False

@@ -14,6 +14,7 @@ from ..summaries import ForestUnion
 from ._design import as_generator
 from ._explainer import is_same
 from ._models import Tap, TappedModel
+from ._words import with_descriptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +54,8 @@ def functional_importance(
     pandas.DataFrame
         A row for each block, by falling `importance`, with the columns
 
-        - ``transformer``, ``block``: as for :func:`functional_effects`;
+        - ``transformer``, ``block``, ``description``: as for
+        :func:`functional_effects`;
         - ``importance``, ``std``: the mean fall of the score, and its deviation.
 
         ``attrs`` holds the model's ``score`` without shuffling.
@@ -68,7 +70,7 @@ def functional_importance(
     >>> X, y = make_shapes(40, random_state=0)
     >>> model = make_pipeline(GeneralizedLandscape(), SVC()).fit(X[:20], y[:20])
     >>> functional_importance(model, X[20:], y[20:], random_state=0).shape
-    (15, 4)
+    (15, 5)
     """
     import pandas as pd
 
@@ -97,7 +99,7 @@ def functional_importance(
     falls = baseline - np.array(scores)
     table = pd.DataFrame(list(blocks), columns=["transformer", "block"])
     table["importance"], table["std"] = falls.mean(axis=1), falls.std(axis=1)
-    table = table.sort_values(
+    table = with_descriptions(table, tapped.taps).sort_values(
         "importance", ascending=False, kind="stable", ignore_index=True
     )
     table.attrs = {"score": baseline}

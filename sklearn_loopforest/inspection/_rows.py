@@ -8,13 +8,15 @@ import numpy as np
 from sklearn.compose import ColumnTransformer
 
 from .._input import column_of
-from ._models import TappedModel, holds
+from ._models import Tap, TappedModel, holds
 
 
-def tap_one_sample(model: Any, sample: Any) -> tuple[TappedModel, Any]:
+def tap_one_sample(
+    model: Any, sample: Any, kind: type[Tap] = Tap
+) -> tuple[TappedModel, Any]:
     """Return the tapped model, and the X that holds just this sample."""
     X = _as_one_row(model, sample)
-    return TappedModel(model, X), X
+    return TappedModel(model, X, kind), X
 
 
 def _as_one_row(model: Any, sample: Any) -> Any:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain, starmap
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, cast
 
 import numpy as np
 
 from .._core.types import Values, as_c_array
 from .._input import (
     Conventions,
+    Curves,
     KnowsOutput,
     Mask,
     Placement,
@@ -189,15 +190,14 @@ def clouds_on(shapes: list[Shape], options: Options = DEFAULTS) -> list[Values]:
 
 
 def _cloud_on(shape: Shape, options: Options) -> Values:
-    boundary = trace(shape) if isinstance(shape, Mask) else shape
-    if isinstance(boundary, Surface):
-        given = [boundary.vertices]
-        spread = spread_on_surface(boundary, options)
+    if shape.dimension == 3:
+        boundary: Any = trace(shape) if isinstance(shape, Mask) else shape
+        if not isinstance(boundary, Surface):
+            return np.empty((0, 3))
+        given, spread = [boundary.vertices], spread_on_surface(boundary, options)
     else:
-        given = boundary.paths
-        for path in () if boundary.in_order else given:
-            check_outline(as_c_array(path), _SKIP)
-        spread = spread_on_curves(boundary, options)
+        boundary = curves_of(cast(Curves | Mask, shape))
+        given, spread = boundary.paths, spread_on_curves(boundary, options)
     if spread is None:
         return np.empty((0, shape.dimension))
 
@@ -211,3 +211,28 @@ def _cloud_on(shape: Shape, options: Options) -> Values:
     return with_precision(
         offsets / radius, precision, Placement(centroid, radius, raster)
     )
+
+
+def curves_of(shape: Curves | Mask) -> Curves:
+    """Return the boundary of a 2D shape, whose outlines are checked to be in order."""
+    curves = cast(Curves, trace(shape)) if isinstance(shape, Mask) else shape
+    for path in () if curves.in_order else curves.paths:
+        check_outline(as_c_array(path), _SKIP)
+    return curves
+
+
+def even_rings(shape: Any, count: int) -> Curves:
+    """Put `count` points on the longest path, and as dense ones on the others."""
+    curves, rings = curves_of(shape), Curves([], [])
+    lengths = [
+        np.linalg.norm(
+            np.diff(x, axis=0, append=x[:1] if closed else x[-1:]), axis=1
+        ).sum()
+        for x, closed in zip(map(as_c_array, curves.paths), curves.closed, strict=True)
+    ]
+    for path, closed, length in zip(curves.paths, curves.closed, lengths, strict=True):
+        if length:
+            options = Options(n_points=max(round(count * length / max(lengths)), 12))
+            rings.paths.append(_cloud_on(Curves([path], [closed]), options))
+            rings.closed.append(closed)
+    return rings
