@@ -7,6 +7,7 @@ from ._animation import animate
 from ._bars import BarcodeDisplay, ProfileDisplay, TreeDisplay
 from ._canvas import bar_color
 from ._cycles import CycleDisplay, ExplanationDisplay, ProgressionDisplay
+from ._examples import ExamplesDisplay
 from ._functionals import FunctionalDisplay
 from ._importance import ImportanceDisplay
 from ._interactive import interactive_figure
@@ -18,6 +19,7 @@ __all__ = [
     "BarcodeDisplay",
     "CurveDisplay",
     "CycleDisplay",
+    "ExamplesDisplay",
     "ExplanationDisplay",
     "FunctionalDisplay",
     "ImportanceDisplay",

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FOR, _AGAINST = (0.71, 0.02, 0.15), (0.23, 0.30, 0.75)
-_NAME_WIDTH = 26  # So many characters leave room for bars in a journal's column.
+_NAME_WIDTH = 30  # So many characters leave room for bars in a journal's column.
 
 
 class FunctionalDisplay:
@@ -120,7 +120,7 @@ class FunctionalDisplay:
             scene = Scene(row.forest, panel, sample_style)
             color = np.array([_FOR if row.value >= 0 else _AGAINST])
             self.cycles_.append(scene.draw([row.cycle], color, 0.2, cycle_style))
-            title = f"{as_text(row.label, 16)}\n{row.value:+.2g}"
+            title = f"{as_text(row.label, 24)}\n{row.value:+.2g}"
             panel.set_title(title, size="small", color=color[0])
         for panel in self.axes_[1:]:
             panel.set_axis_off()
@@ -138,9 +138,10 @@ class FunctionalDisplay:
         paths = [name.split("__") for name in table["transformer"]]
         steps = zip(*paths, strict=False)  # The steps that all share tell nothing.
         shared = len(list(takewhile(lambda names: len(set(names)) == 1, steps)))
+        names = table.get("description", table["block"])
         labels = [
             ":\n".join(filter(None, ["__".join(path[shared:]), str(block)]))
-            for path, block in zip(paths, table["block"], strict=True)
+            for path, block in zip(paths, names, strict=True)
         ]
         rows = table.assign(label=labels, value=table[kind])
         sizes = rows["value"].abs() if kind == "effect" else rows["value"]

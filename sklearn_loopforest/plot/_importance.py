@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from ..inspection import Response, hole_importance
-from ._canvas import add_colorbar, as_text, pyplot
+from ._canvas import add_colorbar, as_text, keep_readable, one_axes, pyplot, styled
 from ._scene import Scene
 from ._sources import at_most
 
@@ -27,7 +27,9 @@ class ImportanceDisplay:
     table : pandas.DataFrame
         What :func:`~sklearn_loopforest.inspection.hole_importance` returned. If it has
         several forests, the one with the most important row is drawn. Select rows to
-        get another.
+        get another. The table of
+        :func:`~sklearn_loopforest.inspection.boundary_importance` is painted on the
+        shape's outline.
     max_bars : int or None, default=30
         Draw at most so many bars, those of the largest absolute importance. Any with
         under a twentieth of the largest are left out.
@@ -88,6 +90,8 @@ class ImportanceDisplay:
         `style` goes to the cycles, and `sample_style` to the points or the image.
         """
         plt, table = pyplot(), self.table
+        if "ring" in table:
+            return self._paint_boundary(ax, cmap, style)
         if not len(table):
             raise ValueError("The sample has no holes, so there is nothing to colour.")
         table = table.iloc[
@@ -100,6 +104,7 @@ class ImportanceDisplay:
         holes = holes[sizes > _FAINT * sizes.max()]
         holes = holes.head(at_most(len(holes), self.max_bars, "max_bars"))
         scene = Scene(forest, ax, sample_style)
+        self.sample_: Any
         self.ax_, self.figure_, self.sample_ = scene.ax, scene.ax.figure, scene.sample
 
         # Parents first, so that no hole hides those inside it.
@@ -112,12 +117,49 @@ class ImportanceDisplay:
         fill = 0.6 if forest.dimension == 2 else 0.2
         self.cycles_ = scene.draw(cycles, colors, fill, style)
         self.colorbar_ = add_colorbar(self.ax_, shades, "importance")
-        target = self.table.attrs.get("target")
-        lines = ["effect on the output" if target is None else f"evidence for {target}"]
+        lines = [self._title()]
         others = table[table["part"] != "hole"]
         names = others["part"]
         if not names.is_unique:
             names = others["transformer"].str.split("__").str[-1]
         lines += map("{}: {:+.2g}".format, names, others["importance"])
         self.ax_.set_title(as_text("; ".join(lines), 36), size="medium")
+        return self
+
+    def _title(self) -> str:
+        target = self.table.attrs.get("target")
+        return "effect on the output" if target is None else f"evidence for {target}"
+
+    def _paint_boundary(self, ax: Any, cmap: Any, style: Mapping[str, Any]) -> Self:
+        from matplotlib.collections import LineCollection
+
+        table, self.ax_ = self.table, one_axes(ax)
+        is_raster, closed = table.attrs.get("raster"), table.attrs.get("closed")
+        segments, values = [], []
+        for ring, rows in table.groupby("ring"):
+            points = rows[["position_0", "position_1"]].to_numpy()
+            points = points[:, ::-1] if is_raster else points
+            count = len(points) - (closed is not None and not closed[ring])
+            segments += list(np.stack([points, np.roll(points, -1, 0)], axis=1)[:count])
+            values += list(rows["importance"][:count])
+        largest = max(map(abs, values), default=0) or 1.0
+        own = {
+            "linewidth": 4,
+            "capstyle": "round",
+            "cmap": cmap,
+            "clim": (-largest, largest),
+        }
+        self.sample_ = LineCollection(
+            segments, color="0.3", linewidth=5.5, capstyle="round"
+        )
+        self.cycles_ = LineCollection(segments, array=values, **styled(own, style))
+        for artist in self.sample_, self.cycles_:
+            self.ax_.add_collection(artist)
+        self.ax_.autoscale_view()
+        self.ax_.set_aspect("equal")
+        self.ax_.yaxis.set_inverted(bool(is_raster))
+        self.ax_.set_title(as_text(self._title(), 36), size="medium")
+        self.colorbar_ = add_colorbar(self.ax_, self.cycles_, "importance")
+        self.figure_ = self.ax_.figure
+        keep_readable(self.ax_)
         return self
