@@ -13,11 +13,11 @@ from sklearn_loopforest import ForestTransformer, GeneralizedLandscape
 from sklearn_loopforest.recipes import outline_features
 
 
-def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
+def compare(X: Any, y: np.ndarray, oriented: bool = False) -> None:
     """Print the accuracy of ordinary landscapes, the plain line, and the recipe."""
     # Forests depend on no label and no other sample, so building them first leaks
     # nothing, and every model on every fold reuses them.
-    forests = ForestTransformer().transform(clouds)
+    forests = ForestTransformer().transform(X)
     features = {
         "ordinary landscapes": GeneralizedLandscape("constant", scaling="centered"),
         "GeneralizedLandscape()": GeneralizedLandscape(),
@@ -35,12 +35,20 @@ def compare(clouds: Any, y: np.ndarray, oriented: bool = False) -> None:
 
 
 def output_folder(description: str | None) -> Path:
-    """Read from the command line where figures go."""
+    return command_line(description).output
+
+
+def command_line(
+    description: str | None, data: str | None = None
+) -> argparse.Namespace:
+    """Read where figures go and, if `data` names a kind of file, the path of one."""
     parser = argparse.ArgumentParser(description=description)
+    if data:
+        parser.add_argument("data", nargs="?", type=Path, metavar=data)
     parser.add_argument(
         "--output", type=Path, default=Path("figures"), metavar="FOLDER"
     )
-    return parser.parse_args().output
+    return parser.parse_args()
 
 
 def save(figure: Any, path: Path) -> None:

@@ -58,7 +58,7 @@ class Task(NamedTuple):
         return self._replace(samples=samples, y=self.y[rows], groups=None)
 
 
-def load(name: str, folder: Path | None) -> Task:
+def load(name: str, folder: Path | None, upright: bool) -> Task:
     if name == "digits":
         return _digits()
     path = folder / FILES[name]
@@ -80,7 +80,9 @@ def load(name: str, folder: Path | None) -> Task:
     if "points" in data:
         clouds = data["points"] * data["step"][:, None, None]
         normalize = name == "objects"
-        recipe = recipes.surface_features(normalize=normalize, resample=False)
+        recipe = recipes.surface_features(
+            oriented=upright, normalize=normalize, resample=False
+        )
         describe = partial(_classical.of_cloud, with_size=not normalize)
         return Task(clouds, y, None, recipe, describe)
     recipe = recipes.image_features(oriented=name != "textures")

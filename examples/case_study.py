@@ -1,7 +1,7 @@
 """Compare what a user would type with gudhi's landscapes and classical descriptors.
 
-All get the same five folds, the same scaling and an untuned support vector machine.
-The digits need no files. FOLDER may hold more sets, which docs/case-study.md describes.
+All get the same five folds, scaling by blocks and an untuned support vector machine.
+The digits need no files. FOLDER may hold more sets, which docs/evidence.md describes.
 """
 
 import argparse
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from _tasks import FILES, Task, load
 from gudhi.representations import Landscape
 from gudhi.sklearn import CechPersistence, CubicalPersistence
@@ -16,7 +17,7 @@ from sklearn import model_selection as selection
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC, SVR
 
 from sklearn_loopforest import (
@@ -24,34 +25,48 @@ from sklearn_loopforest import (
     GeneralizedLandscape,
     persistence_forest,
 )
-from sklearn_loopforest._input import classes_of
-from sklearn_loopforest.summaries._scaling import Blocks, learn_scaler
 
 Scores = np.ndarray
 
 
 class BlockScaler(TransformerMixin, BaseEstimator):
-    """The scalings "centered" and "supervised", for rows that are ready.
+    """Gives the rivals' blocks of columns an equal say, as our summaries' have.
 
-    `widths` are those of the blocks. With this, all rivals get the scaling that our
-    summaries have.
+    With `supervised`, it then weighs each block by its variance between the classes.
     """
 
-    def __init__(self, widths: list[int], scaling: Any, on_grid: bool = False) -> None:
+    def __init__(self, widths: list[int], supervised: bool = False) -> None:
         self.widths = widths
-        self.scaling = scaling
-        self.on_grid = on_grid
+        self.supervised = supervised
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        self.blocks_ = blocks = Blocks(
-            self.widths, [False] * len(self.widths), self.on_grid
+        def by_block(rows: np.ndarray) -> np.ndarray:
+            return np.add.reduceat(
+                rows.var(axis=0), np.cumsum(self.widths) - self.widths
+            )
+
+        total, weights = np.maximum(by_block(X), 1e-24), 1.0
+        if self.supervised:
+            classes = (
+                pd.qcut(y, 8, labels=False, duplicates="drop")
+                if y.dtype.kind == "f"
+                else y
+            )
+            within = by_block(
+                X - pd.DataFrame(X).groupby(classes).transform("mean").to_numpy()
+            )
+            share = (
+                1 - within / total * (len(y) - 1) / (len(y) - len(set(classes)))
+            ).clip(0, 1)
+            weights = np.maximum(share / np.maximum(1 - share, 0.01), 1e-3)
+        self.means_ = X.mean(axis=0)
+        self.factors_ = np.repeat(
+            np.sqrt(weights / total) * (total > 1e-24), self.widths
         )
-        targets = classes_of(y, len(X))
-        self.scaler_ = learn_scaler(self.scaling, blocks, X.copy(), 200, targets)
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
-        return self.scaler_.apply(X.copy(), self.blocks_)
+        return (X - self.means_) * self.factors_
 
 
 def cross_validate(task: Task, features: Any, X: Any) -> Scores:
@@ -86,7 +101,8 @@ def prepared(task: Task) -> list[Any]:
 
 
 def plain(task: Task) -> Scores:
-    forests = ForestTransformer(task.filtration).transform(prepared(task))
+    needed = None if isinstance(task.filtration, str) else task.filtration
+    forests = ForestTransformer(needed).transform(prepared(task))
     return cross_validate(task, GeneralizedLandscape(), forests)
 
 
@@ -105,7 +121,9 @@ def gudhi(task: Task) -> Scores:
     long = [
         d[x >= x.max(initial=0) / 100] for d, x in zip(diagrams, lengths, strict=True)
     ]
-    model = make_pipeline(Landscape(5, 50), BlockScaler([250], "centered", True))
+    model = make_pipeline(
+        Landscape(5, 50), FunctionTransformer(np.sqrt), BlockScaler([250])
+    )
     return best(task, [cross_validate(task, model, each) for each in (diagrams, long)])
 
 
@@ -125,9 +143,9 @@ def classical(task: Task) -> Scores:
     rows = np.array([np.hstack(list(blocks.values())) for blocks in described])
     widths = [len(block) for block in described[0].values()]
     scores = [
-        cross_validate(task, BlockScaler(blocks, scaling), rows)
+        cross_validate(task, BlockScaler(blocks, supervised), rows)
         for blocks in (widths, [1] * sum(widths))
-        for scaling in ("centered", "supervised")
+        for supervised in (False, True)
     ]
     return best(task, scores)
 
@@ -141,6 +159,7 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", choices=FILES, help="default: all at hand")
     parser.add_argument("--methods", nargs="+", choices=methods, default=list(methods))
     parser.add_argument("--quick", action="store_true", help="use 45 samples of each")
+    parser.add_argument("--upright", action="store_true", help="orient the 3D recipe")
     options = parser.parse_args()
     folder = options.folder
     at_hand = [
@@ -155,7 +174,8 @@ def main() -> None:
     print("| data | " + " | ".join(options.methods) + " |")
     print("|---" * (1 + len(options.methods)) + "|")
     for name in options.sets or at_hand:
-        task = load(name, folder).trimmed() if options.quick else load(name, folder)
+        task = load(name, folder, options.upright)
+        task = task.trimmed() if options.quick else task
         digits = 2 if task.y.dtype.kind == "f" else 1
         scores = (methods[method](task) for method in options.methods)
         cells = [f"{s.mean():.{digits}f} ± {s.std(ddof=1):.{digits}f}" for s in scores]

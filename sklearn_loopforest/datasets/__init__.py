@@ -1,6 +1,6 @@
 """Synthetic clouds with known holes, and labelled sets of them."""
 
-from ._labelled import make_scenes, make_shapes
+from ._labelled import load_digit_masks, make_scenes, make_shapes
 from ._planar import (
     make_circle,
     make_circle_with_clusters,
@@ -11,6 +11,7 @@ from ._planar import (
 from ._spatial import make_porous_cube, make_sphere, make_torus
 
 __all__ = [
+    "load_digit_masks",
     "make_circle",
     "make_circle_with_clusters",
     "make_circle_with_spoke",

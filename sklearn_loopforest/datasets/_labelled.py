@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 from sklearn.utils import check_scalar
 
-from .._core.types import Numbers
+from .._core.types import Flags, Int64Array, Numbers
 from ._planar import OUTLINES
 from ._sampling import Seed, along, jitter, length_of, start
 
@@ -114,3 +114,25 @@ def _scene(
             break
     paths = [p for k, c in zip(kinds, centres, strict=True) for p in _placed(k, c, rng)]
     return jitter(along(paths, round(density * length_of(paths)), rng), noise, rng)
+
+
+def load_digit_masks() -> tuple[Flags, Int64Array]:
+    """Return scikit-learn's handwritten digits as masks, enlarged to be shapes.
+
+    Returns
+    -------
+    masks : ndarray of shape (1797, 50, 50) and dtype bool
+    labels : ndarray of shape (1797,)
+
+    Examples
+    --------
+    >>> from sklearn_loopforest.datasets import load_digit_masks
+    >>> load_digit_masks()[0].shape
+    (1797, 50, 50)
+    """
+    from scipy import ndimage
+    from sklearn.datasets import load_digits
+
+    digits = load_digits()
+    framed = np.pad(digits.images, [(0, 0), (1, 1), (1, 1)])
+    return np.array([ndimage.zoom(image, 5) > 7 for image in framed]), digits.target
