@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md.
+"""Print the tables of docs/evidence.md, and some more.
 
     python benchmarks/run.py [TABLE ...]
 

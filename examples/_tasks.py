@@ -58,7 +58,7 @@ class Task(NamedTuple):
         return self._replace(samples=samples, y=self.y[rows], groups=None)
 
 
-def load(name: str, folder: Path | None, upright: bool) -> Task:
+def load(name: str, folder: Path | None, upright: bool = False) -> Task:
     if name == "digits":
         return _digits()
     path = folder / FILES[name]

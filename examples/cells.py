@@ -5,6 +5,8 @@
 Without a table of real outlines it draws its own label images.
 """
 
+import textwrap
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -92,12 +94,13 @@ best = finding.iloc[0]
 ExamplesDisplay.from_values(
     cells.region, measures[best.name], y=cells.treatment, ax=left.subplots()
 )
-left.suptitle(f"{best.description}\neffect {best.effect:.1f}, p = {best.pvalue:.1g}")
+title = f"{best.description}: effect {best.effect:.1f}, p = {best.pvalue:.1g}"
+left.suptitle(textwrap.fill(title, 70), size="medium")
 left.supxlabel(" ")
 
 first = cells[cells.image == 0]
 numbers = np.searchsorted(test.classes, first.predicted) + 1
-painted = util.map_array(images[0], first.label.to_numpy(), numbers)
+painted = util.map_array(images[0], np.array(first.label), numbers)
 colors = np.array([(1, 1, 1), *map(bar_color, range(len(test.classes)))])
 ax = right.subplots()
 ax.imshow(colors[painted], interpolation="nearest")

@@ -66,7 +66,7 @@ def bullseye(path: Path) -> None:
         clouds_from_frame(table, "sample")
     )
     graph = kneighbors_graph(features, 10).toarray()
-    graph = (graph + graph.T) / 2
+    graph = graph * graph.T + 0.01 * (graph + graph.T)  # Mutual neighbours count most.
     graph /= np.sqrt(np.outer(graph.sum(axis=0), graph.sum(axis=0)))
     rankings = {
         "the recipe": pairwise_distances(features),

@@ -47,6 +47,7 @@ figure = plt.figure(figsize=(11, 7), layout="constrained")
 (space, first), (odd, second) = figure.subfigures(2, 2, width_ratios=[1, 1.3])
 ax = space.subplots()
 ax.scatter(*scores.T, s=8, color="0.6")
+ax.margins(0.1)
 for k in outliers:
     ax.annotate(str(k), scores[k], (4, 4), textcoords="offset points", color="C3")
 ax.scatter(*scores[outliers].T, s=16, color="C3")

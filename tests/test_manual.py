@@ -26,7 +26,7 @@ PAGES = [
 ]
 DRAWING = sorted(
     {path.stem for path in EXAMPLES.glob("[!_]*.py")}
-    - {"digits", "scenes", "case_study"}
+    - {"digits", "scenes", "case_study", "published"}
 )
 
 
@@ -58,8 +58,22 @@ def test_a_pages_snippets_run_in_order_and_print_what_it_shows(page, tmp_path, r
 def test_an_example_draws_its_figure(name, tmp_path, run):
     run(EXAMPLES / f"{name}.py")
     assert (tmp_path / "figures" / f"{name}.png").stat().st_size > 10_000
-    gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
-    assert f"examples/{name}.py" in gallery
+    pages = (page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    assert any(f"examples/{name}.py" in page for page in pages)
+
+
+def test_examples_use_only_public_names():
+    for script in EXAMPLES.glob("*.py"):
+        text = script.read_text(encoding="utf-8")
+        assert not re.search(r"sklearn_loopforest[\w.]*\._|_lf_", text), script.name
+
+
+@pytest.mark.ci
+def test_the_published_benchmarks_run(run):
+    printed = run(EXAMPLES / "published.py", "orbit5k", "--orbits=30", "--splits=1")
+    assert float(re.search(r"the recipe: ([\d.]+)", printed)[1]) > 75
+    printed = run(EXAMPLES / "published.py", "bullseye", shared("data/mpeg7.csv.gz"))
+    assert float(re.search(r"the recipe: ([\d.]+)", printed)[1]) > 82
 
 
 def demo(name):

@@ -1,7 +1,7 @@
 """Bring what earlier releases stored up to today's format.
 
 This is the only file that knows of old layouts. It goes by the public names of classes,
-since they all import it. docs/storage.md lists the formats.
+since they all import it. docs/architecture.md lists the formats.
 """
 
 import re

@@ -314,12 +314,22 @@ def _draw(
         own["color"] = 1 - shades * (1 - np.array(color))
         ax.scatter(*points[:, :2].T, **styled(own, style, "scatter"))
     elif sketch.curves is not None:
-        paths, closed, _ = sketch.curves
+        pairs = list(zip(*sketch.curves[:2], strict=True))
         rings = [
-            Path(np.vstack([x, x[:1]]) if c else x, closed=c)
-            for x, c in zip(paths, closed, strict=True)
+            Path(np.vstack([x, x[:1]]), closed=True) for x, closed in pairs if closed
         ]
-        # Several rings may be holes in each other, so only a single one is filled.
-        fill = (*color, 0.3) if closed == [True] else "none"
-        own = {"facecolor": fill, "edgecolor": color, "linewidth": 1}
-        ax.add_collection(PathCollection(rings, **styled(own, style)))
+        lines = [Path(x) for x, closed in pairs if not closed]
+        solid = Path.make_compound_path(*(_wound(ring, rings) for ring in rings))
+        fills = [(*color, 0.3)] + [(0, 0, 0, 0)] * len(lines)
+        own = {"facecolor": fills, "edgecolor": color, "linewidth": 1}
+        ax.add_collection(PathCollection([solid, *lines], **styled(own, style)))
+
+
+def _wound(ring: Any, rings: list[Any]) -> Any:
+    """Let holes run against the rings around them, so that a fill leaves them out."""
+    x, y = (ring.vertices - ring.vertices[0]).T
+    depth = sum(
+        other.contains_point(ring.vertices[0]) for other in rings if other is not ring
+    )
+    is_right = (x[:-1] @ y[1:] > y[:-1] @ x[1:]) == (depth % 2 == 0)
+    return ring if is_right else type(ring)(ring.vertices[::-1], closed=True)
