@@ -120,8 +120,12 @@ def test_unions_forests_and_their_transformer_read_alike(X):
     expected = HoleStatistics().fit_transform(X)
     union = ForestUnion([("a", HoleStatistics()), ("b", GeneralizedCurve())])
     assert_array_equal(union.fit_transform(X)[:, : expected.shape[1]], expected)
-    for forests in ForestTransformer().transform(X), map(persistence_forest, X):
-        assert_array_equal(HoleStatistics().fit_transform(forests), expected)
+    for forests in ForestTransformer().transform(X)[:, 0], map(persistence_forest, X):
+        model = HoleStatistics()
+        assert_array_equal(
+            model.fit_transform(pickle.loads(pickle.dumps(list(forests)))), expected
+        )
+        assert_array_equal(model.transform(X), expected)
 
 
 def test_a_fitted_forest_transformer_keeps_its_kind():

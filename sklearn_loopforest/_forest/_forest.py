@@ -14,7 +14,7 @@ from .._core.memory import check_output_size
 from .._core.profiles import Profiles
 from .._core.types import MAX_FLOAT, Indices, Values, as_c_array
 from .._cycles import Cycle, HoleGeometry, Outlines
-from .._input import as_numbers
+from .._input import Conventions, as_numbers
 from .._storage import Stored, forest_record, read_state, stored_forest
 from .._utils import positive_integer
 from ..complexes import Backdrop, Forests, Grid, Periodic
@@ -57,8 +57,9 @@ class PersistenceForest(Stored):
 
     # No __len__ or __getitem__: NumPy would unpack a list of forests.
 
-    def __init__(self, forest: Forests) -> None:
+    def __init__(self, forest: Forests, shapes: Conventions | None = None) -> None:
         self._batch = forest
+        self._shapes = shapes  # how its sample was read, if that was a shape
 
     @property
     def dimension(self) -> int:
@@ -276,10 +277,13 @@ class PersistenceForest(Stored):
         return Barcode(self._batch)
 
     def __getstate__(self) -> dict[str, Any]:
-        return forest_record(self._batch)
+        return forest_record(self._batch) | {
+            "shapes": self._shapes and tuple(self._shapes)
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._batch = stored_forest(*read_state(state, self))
+        self._shapes = Conventions(*state["shapes"]) if state.get("shapes") else None
 
     def __repr__(self) -> str:
         n_bars = len(self._batch.bars.births)

@@ -187,7 +187,8 @@ def implied_reader(queue: Queue) -> Reader:
     head = queue.head()
     kinds = list(map(_ready_kind, head))
     if PersistenceForest in kinds:
-        return Reader(head[kinds.index(PersistenceForest)].filtration, is_implied=True)
+        forest = head[kinds.index(PersistenceForest)]
+        return Reader(forest.filtration, None, forest._shapes, is_implied=True)
     if all(kinds):
         return Reader(Given(), is_implied=True)
     kind = kind_of(head)
@@ -307,7 +308,9 @@ def _build(reader: Reader, samples: list[list[Any]]) -> list[PersistenceForest]:
     raw = [data for (data,) in samples if not isinstance(data, PersistenceForest)]
     built = (each for batch in reader.forests(raw) for each in batch.split())
     return [
-        data if isinstance(data, PersistenceForest) else PersistenceForest(next(built))
+        data
+        if isinstance(data, PersistenceForest)
+        else PersistenceForest(next(built), reader.shapes)
         for (data,) in samples
     ]
 
