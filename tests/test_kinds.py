@@ -43,6 +43,7 @@ SHAPES = {
     "polygons among outlines and None": [RING, None, *POLYGONS],
     "masks": MASKS,
     "a stack of 0 and 255": 255 * np.array(MASKS, np.uint8),
+    "one channel": np.where(MASKS, 0, 255)[..., None],
     "dark on white": [np.where(mask, 30.0, 200.0) for mask in MASKS],
     "tall masks": [ellipse(12 + k, 3, (40, 9)).astype(int) for k in range(3)],
     "regions": [measure.regionprops(mask.astype(int))[0] for mask in MASKS],

@@ -49,7 +49,7 @@ from ._kind import kind_of
 _FLAT = (
     "the cloud is flat, so it encloses no cavity and its features are zero. The loops "
     "of a cloud in a plane need two columns: drop the constant one, or project the "
-    "cloud onto its plane."
+    "cloud onto its plane. Of a flat mesh, pass the outline."
 )
 
 

@@ -164,7 +164,8 @@ def images_among(items: Iterable[Any], spacing: Any = None) -> Iterator[Numbers]
     """Yield the items that are plainly images or volumes. Errors are left for later."""
     for item in items:
         axes = leading_shape(item)
-        if len(axes) > 1 and (axes[-1] > 2 or is_picture(item)):
+        has_channel = len(axes) > 2 and axes[-1] == 1
+        if len(axes) > 1 and (axes[-1] > 2 or has_channel or is_picture(item)):
             with suppress(ValueError):
                 yield np.asarray(as_image(item, spacing))
 

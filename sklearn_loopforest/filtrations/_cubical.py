@@ -112,11 +112,11 @@ class Cubical(BuiltIn):
 
     def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         spacing, corner = self.spacing, None
-        if (
-            self.missing != "error"
-            and is_region(sample)
-            and hasattr(sample, "image_intensity")
-        ):
+        if self.missing != "error" and is_region(sample):
+            if not hasattr(sample, "image_intensity"):
+                raise ValueError(
+                    "the region has no intensities. Give regionprops an intensity_image."
+                )
             mask = as_region(sample, spacing, "spacing")
             if sample.image_intensity.ndim > mask.dimension:
                 raise ValueError("its intensities have several channels. Give it one.")
