@@ -16,7 +16,7 @@ FOUR = [
 ]
 
 
-@pytest.mark.parametrize("name", datasets.__all__)
+@pytest.mark.parametrize("name", [x for x in datasets.__all__ if x.startswith("make")])
 def test_generators_are_seeded_and_check_their_arguments(name):
     make = getattr(datasets, name)
     first, again, other = (make(60, random_state=seed) for seed in (0, 0, 1))

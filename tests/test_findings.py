@@ -104,6 +104,7 @@ RAISED_BY = {  # A phrase, a shape that has little of it, and one that has much.
 def test_a_shape_that_has_more_of_a_phrase_raises_all_its_columns(phrase):
     X = RAISED_BY[phrase]
     turning = [f.Turning(1 / 8, q) for q in (0.02, 0.1, 0.25, 0.5, 0.75, 0.98)]
+    turning.append(f.BoundaryMoment(2, 2, 0))
     planar = isinstance(X[0], np.ndarray)
     sets = (
         ["auto", "shape", *turning] if planar else ["surface_moments", "axis_moments"]

@@ -6,10 +6,18 @@ from typing import Any, ClassVar, NamedTuple
 from sklearn.utils import Tags
 
 from .._core.types import Objects
-from .._input import Conventions, Queue, Samples, check_workers, column_of, items_of
+from .._input import (
+    Conventions,
+    Queue,
+    Samples,
+    check_workers,
+    column_of,
+    items_of,
+    learn_conventions,
+)
 from ..complexes import Space
 from ..filtrations import Filtration, FiltrationLike, allows_nan, resolve_filtration
-from ..preprocessing import SampleTransformer
+from ..preprocessing import BoundaryPoints, SampleTransformer
 from ._reader import Reader, forests_of, implied_reader, queue_for, with_space
 
 
@@ -89,3 +97,14 @@ class ForestTransformer(SampleTransformer):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = allows_nan(self.filtration)
         return tags
+
+
+def conventions_of(transformer: Any, sample: Any) -> Conventions | None:
+    """Return how a transformer of ours would read a sample as a shape, if it would."""
+    if isinstance(transformer, BoundaryPoints):
+        own = transformer._lf_reading
+        return own or learn_conventions([sample], None, None, transformer.foreground)
+    if isinstance(transformer, ForestTransformer) and transformer.filtration is None:
+        reading = transformer._lf_reading or implied_reader(Queue(items_of([sample])))
+        return Conventions(*reading.shapes) if reading.shapes else None
+    return getattr(transformer, "_lf_shapes", None)

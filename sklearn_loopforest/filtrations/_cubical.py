@@ -115,7 +115,7 @@ class Cubical(BuiltIn):
         if self.missing != "error" and is_region(sample):
             if not hasattr(sample, "image_intensity"):
                 raise ValueError(
-                    "the region has no intensities. Give regionprops an intensity_image."
+                    "the region has no intensities. Give regionprops an image."
                 )
             mask = as_region(sample, spacing, "spacing")
             if sample.image_intensity.ndim > mask.dimension:

@@ -30,6 +30,7 @@ from ._sizes import (
     EnclosedSize,
     IsoperimetricDeficit,
 )
+from ._words import describe_functional
 
 __all__ = [
     "AxisMoment",

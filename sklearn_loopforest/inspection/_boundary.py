@@ -8,12 +8,11 @@ from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
 from .._core.types import Values
-from .._forest import ForestTransformer, implied_reader
+from .._forest import conventions_of
 from .._input import (
     Conventions,
     Curves,
     Mask,
-    Queue,
     Shape,
     as_cloud,
     column_of,
@@ -21,7 +20,7 @@ from .._input import (
     learn_conventions,
     rereadable,
 )
-from ..preprocessing import BoundaryPoints, ImageContours, SampleTransformer, even_rings
+from ..preprocessing import ImageContours, SampleTransformer, even_rings
 from ..summaries import Summary
 from ._explainer import Output, Response, is_same
 from ._models import Tap, repeated
@@ -130,7 +129,7 @@ class _Editor(Tap):
             return self.original.transform(X)
         rings, shifts, weights = self.edit
         points = np.vstack(rings.paths)
-        if self.conventions():
+        if conventions_of(self.original, self.sample()):
             cuts = np.cumsum([len(path) for path in rings.paths])[:-1]
             moved = points + weights[:, :, None] * shifts
             return self.original.transform(
@@ -146,27 +145,15 @@ class _Editor(Tap):
         clouds = list(cloud + weights[:, nearest, None] * shifts[nearest])
         return column_of(clouds) if is_traced else self.original.transform(clouds)
 
-    def conventions(self) -> Conventions | None:
-        """Return how the transformer reads shapes, if it does."""
-        own, sample = self.original, self.sample()
-        if isinstance(own, BoundaryPoints):
-            return own._lf_reading or learn_conventions(
-                [sample], None, None, own.foreground
-            )
-        if isinstance(own, ForestTransformer) and own.filtration is None:
-            reading = own._lf_reading or implied_reader(Queue(items_of([sample])))
-            return reading.shapes and Conventions(*reading.shapes)
-        return getattr(own, "_lf_shapes", None)
-
     def shape(self) -> Shape:
-        own = self.original
-        if reading := self.conventions():
-            return reading.shape(self.sample(), getattr(own, "pixel_size", None))
+        own, sample = self.original, self.sample()
+        if reading := conventions_of(own, sample):
+            return reading.shape(sample, getattr(own, "pixel_size", None))
         if isinstance(own, ImageContours):
-            return (own._lf_reading or Conventions()).shape(self.sample(), own.spacing)
+            return learn_conventions([sample], None).shape(sample, own.spacing)
         if getattr(own, "kind_", "cloud") != "cloud":
             raise ValueError("the model does not follow its boundary.")
-        return Conventions().shape(as_cloud(self.sample()), None)
+        return Conventions().shape(as_cloud(sample), None)
 
 
 def _rings_and_editors(editors: list[_Editor]) -> tuple[Curves, list[_Editor]]:

@@ -8,3 +8,4 @@ from ._outlines import OutlineProfile
 from ._scaling import Scaling
 from ._statistics import HoleStatistics
 from ._union import ForestUnion
+from ._words import describe_blocks, describe_columns_of

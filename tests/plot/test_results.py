@@ -185,7 +185,8 @@ def test_effects_show_the_largest_by_name_and_sign(model, max_blocks, width):
     names = [
         label.get_text().replace("\n", "") for label in display.ax_.get_yticklabels()
     ]
-    assert names == list(shown["block"])
+    words = shown["description"].str.replace(" ", "")
+    assert [name.replace(" ", "") for name in names] == list(words)
     reds = [bar.get_facecolor()[0] > 0.5 for bar in display.bars_]
     assert reds == list(shown["effect"] >= 0)
     leading = shown.dropna().sort_values("effect", key=abs)["cycle"].iloc[-1]

@@ -1,0 +1,150 @@
+"""Say in plain words what a functional measures."""
+
+import inspect
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._utils import is_overridden
+from ..complexes import Space
+from ._base import Functional, _Combination
+from ._bending import ExcessComponents, ExcessCurvature, Turning
+from ._boundary import AxisMoment, BoundaryMoment, NormalMoment, Offset, SurfaceMoment
+from ._interior import Elongation, MeanValue, Moment
+from ._sizes import (
+    BoundarySize,
+    Circularity,
+    Constant,
+    EnclosedSize,
+    IsoperimetricDeficit,
+)
+
+_ORDERS = {1: "lopsidedness", 2: "stretch along one axis"}
+_BENDS = [  # Each phrase holds up to its quantile.
+    (0.15, "shallowness of the notches"),
+    (0.4, "bulging of the flatter stretches"),
+    (0.6, "bulging of a typical stretch"),
+    (0.85, "bulging of the more curved stretches"),
+    (1.0, "sharpness of the tips"),
+]
+
+
+def describe_functional(functional: Any, space: Space, quantity: str) -> str:
+    planar = space.dimension == 2
+    ball = "circle" if planar else "sphere"
+    if isinstance(functional, _Combination):
+        return _of_arithmetic(functional, space, quantity)
+    if is_overridden(functional, "__call__") or hasattr(functional, "function"):
+        function = getattr(functional, "function", functional)
+        text = getattr(function, "func", function).__doc__ or functional._lf_label()
+        return inspect.cleandoc(text).partition("\n")[0]
+    if isinstance(functional, Turning):
+        q, step = functional.quantile, Fraction(functional.step).limit_denominator(256)
+        phrase = next(phrase for limit, phrase in _BENDS if q <= limit)
+        share = f"top {100 * (1 - q):.3g}%" if q > 0.5 else f"lowest {100 * q:.3g}%"
+        scale = "the scale of the radius" if step == 1 else f"{step} of the radius"
+        return f"{phrase}{'' if q == 0.5 else f' ({share})'}, at {scale}"
+    if isinstance(functional, BoundaryMoment):
+        return _of_boundary_moment(
+            functional.p, functional.q, functional.k, functional.part
+        )
+    if isinstance(functional, NormalMoment):
+        return f"{functional.order}-fold symmetry of the boundary, by its directions"
+    if isinstance(functional, SurfaceMoment):
+        return _of_surface_moment(functional.a, functional.l, functional.k)
+    if isinstance(functional, AxisMoment):
+        return _of_axis_moment(
+            (functional.i, functional.j, functional.k), functional.of
+        )
+    if isinstance(functional, Moment):
+        return f"strength of {functional.order} lobes"
+    if isinstance(functional, Offset) and functional.part != "abs":
+        return f"position along axis {int(functional.part == 'imag')}"
+    phrases = {
+        Constant: "presence",
+        BoundarySize: "perimeter" if planar else "surface area",
+        EnclosedSize: "area" if planar else "volume",
+        IsoperimetricDeficit: f"excess of boundary over that of a {ball}",
+        Circularity: f"roundness, which is 1 for a {ball}",
+        Elongation: "elongation, which is 1 for a needle",
+        ExcessComponents: "number of islands",
+        ExcessCurvature: "waviness of the boundary, which is 0 if convex",
+        MeanValue: "mean intensity"
+        if space.boundary
+        else f"mean {quantity} at which the inside fills",
+        Offset: "distance from the sample's centre",
+    }
+    return next(
+        phrase for kind, phrase in phrases.items() if isinstance(functional, kind)
+    )
+
+
+def _of_arithmetic(functional: Any, space: Space, quantity: str) -> str:
+    left, right = (
+        describe_functional(x, space, quantity) if isinstance(x, Functional) else str(x)
+        for x in (functional.left, functional.right)
+    )
+    if functional.operator == "abs":
+        return f"magnitude of the {left}"
+    roots = {"0.5": "square", str(1 / 3): "cube"}
+    if functional.operator == "**" and right in roots:
+        return f"{roots[right]} root of the {left}"
+    words = {"+": "plus", "-": "minus", "*": "times", "/": "over", "**": "to the power"}
+    left, right = (f"({x})" if " " in x else x for x in (left, right))
+    return f"{left} {words[functional.operator]} {right}"
+
+
+def _of_boundary_moment(p: int, q: int, k: int, part: str) -> str:
+    order = abs(p - q + k)  # It returns to itself so often as the shape turns once.
+    if order == 0 and part == "imag":
+        return f"twist of the boundary, which a mirror reverses (moment {p}, {q}, {k})"
+    if order == 0:
+        phrase = "squareness of the boundary to its centre, which is 1 for a circle"
+        phrase = phrase if k else "unevenness of the distance from the centre"
+    else:
+        by = "its positions and directions" if p + q else "its directions"
+        symmetry = _ORDERS.get(order, f"{order}-fold symmetry")
+        phrase = f"{symmetry} of the boundary, by {by if k else 'its positions'}"
+    if order and part != "abs":
+        turn = "with axis 0" if part == "real" else f"at {90 / order:g}° to axis 0"
+        phrase += f", signed and in line {turn}"
+    return f"{phrase} (moment {p}, {q}, {k})" if p + q else phrase
+
+
+def _of_surface_moment(a: int, order: int, k: int) -> str:
+    if order == k == 0:
+        phrase = "unevenness of the distance from the centre"
+    elif order == k:
+        phrase = (
+            "agreement of the surface's positions with the directions that it faces"
+        )
+    elif (order + k) % 2:
+        phrase = "lopsidedness, or lobes in odd number"
+    else:
+        phrase = (
+            "stretch or flatness"
+            if abs(order - k) == 2
+            else "strength of corners and lobes"
+        )
+    return f"{phrase} (moment {a}, {order}, {k})"
+
+
+def _of_axis_moment(powers: tuple[int, int, int], of: str) -> str:
+    axis, degree = int(np.argmax(powers)), sum(powers)
+    phrases = {
+        ("position", 2): "spread along",
+        ("position", 3): "skew towards the high end of",
+        ("position", 4): "reach of the extremes along",
+        ("normal", 2): "share of the surface that faces along",
+        ("offset", 1): "position along",
+    }
+    if powers[axis] == degree and (of, degree) in phrases:
+        return f"{phrases[of, degree]} axis {axis}"
+    axes = [f"{k}" for k in range(3) if powers[k]]
+    odd = [f"{k}" for k in range(3) if powers[k] % 2]
+    lean = "lean" if odd else "joint spread"
+    where = f"axes {' and '.join(axes)}" + (
+        f", with the sign of {' × '.join(odd)}" if odd else ""
+    )
+    return f"{lean} of the {of}s along {where} (powers {', '.join(map(str, powers))})"
