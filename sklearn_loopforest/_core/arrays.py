@@ -10,14 +10,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .jit import compiled, helper, unsigned
 from .types import Indices, Int64Array, Numbers, Values
 
 
-def starts_of(counts: ArrayLike) -> Int64Array:
-    starts = np.zeros(np.size(counts) + 1, np.int64)
+def starts_of(counts: Sequence[int] | Numbers) -> Int64Array:
+    starts = np.zeros(len(counts) + 1, np.int64)
     np.add.accumulate(counts, out=starts[1:])
     return starts
 

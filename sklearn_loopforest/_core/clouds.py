@@ -135,7 +135,7 @@ def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Value
     magnitudes, extents, diagonals = np.zeros((3, len(starts) - 1))
     has_core = np.zeros(len(magnitudes), bool)
     _find_bounds(points, starts, magnitudes, extents, diagonals, has_core)
-    for sample in np.flatnonzero(has_core):
+    for sample in has_core.nonzero()[0]:
         own = np.unique(points[starts[sample] : starts[sample + 1]], axis=0)
         sizes = np.abs(own).max(axis=1)
         bulk = sizes[sizes <= _FAR * np.quantile(sizes, 0.5, method="lower")]

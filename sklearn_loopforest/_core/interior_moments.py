@@ -87,3 +87,11 @@ def merge_moments(
             for k in range(len(powers) - 1, done, -1):
                 work[k] += shift * work[k - 1]
             moments[parent, done] += work[done]
+
+
+@compiled
+def read_moments(moments: ComplexArray, order: int, sizes: Values) -> None:
+    for region in range(len(sizes)):
+        moment, scale = moments[region, order], 1 / moments[region, 0].real
+        x, y = moment.real * scale, moment.imag * scale
+        sizes[region] = math.sqrt(x * x + y * y)

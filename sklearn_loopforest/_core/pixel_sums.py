@@ -179,6 +179,9 @@ def second_moments(
                 if of_cell[unsigned(start + k)] == OUTSIDE:
                     continue
                 region = _region(of_cell, start + k)
+                ahead = of_cell[min(start + k + 16, len(of_cell) - 1)]
+                prefetch(centroids, ahead)
+                prefetch(table, ahead)
                 for a in range(len(raster.spacing)):
                     x = _centre(raster, i, j, k, a) - centroids[region, a]
                     for b in range(a + 1):
@@ -228,6 +231,11 @@ def planar_moments(
                 if of_cell[unsigned(start + k)] == OUTSIDE:
                     continue
                 region = _region(of_cell, start + k)
+                ahead = of_cell[min(start + k + 16, len(of_cell) - 1)]
+                prefetch(centroids, ahead)
+                prefetch(radii, ahead)
+                prefetch(table, ahead)
+                prefetch(table, ahead + 1)  # a row is longer than a cache line
                 scale, power = 1 / radii[region], complex(raster.volume, 0.0)
                 x = _centre(raster, i, j, k, 0) - centroids[region, 0]
                 y = _centre(raster, i, j, k, 1) - centroids[region, 1]

@@ -12,7 +12,7 @@ _LONGEST_MOVE = 16  # An insertion sort moves a key no further than this.
 def sort_runs(keys: Int64Array, firsts: Int64Array, stops: Int64Array) -> None:
     """Sort each of the runs ``keys[first:stop]`` in place."""
     lengths = stops - firsts
-    if len(lengths) == 1 or len(lengths) * lengths.max() > 3 * lengths.sum():
+    if len(lengths) < 4 or len(lengths) * lengths.max() > 3 * lengths.sum():
         for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
             keys[first:stop].sort()
         return

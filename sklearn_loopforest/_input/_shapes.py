@@ -13,6 +13,7 @@ from ._clouds import as_cloud
 from ._images import as_image, as_spacing, check_pixel_values, colour_refusal
 from ._kinds import (
     has_hierarchy,
+    is_a,
     is_geometry,
     is_list,
     is_list_of_outlines,
@@ -243,6 +244,12 @@ def _placement_of(region: Any) -> tuple[Values, Values]:
 
 def _paths_of(geometry: Any, is_part: bool = False) -> Iterator[tuple[Numbers, bool]]:
     """Yield each path of a GeoJSON object, and whether it is closed."""
+    if is_a(geometry, "shapely.Polygon"):  # Its protocol makes a tuple of each point.
+        parts = geometry.exterior, *geometry.interiors
+        geometry = {
+            "type": "Polygon",
+            "coordinates": [np.array(x.coords) for x in parts],
+        }
     geometry = getattr(geometry, "__geo_interface__", geometry)
     if geometry is None:
         return

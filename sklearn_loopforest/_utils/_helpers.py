@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Hashable
-from functools import wraps
+from functools import lru_cache, wraps
 from importlib import import_module
 from types import FrameType
 from typing import Any, TypeVar, cast
@@ -57,5 +57,11 @@ def shared(table: _Table) -> _Table:
 
 def is_overridden(obj: object, *methods: str) -> bool:
     """Tell whether a user's subclass has its own version of any of these methods."""
-    owners = (next(c for c in type(obj).__mro__ if m in vars(c)) for m in methods)
+    kind: type = type(obj)
+    return _overrides(kind, methods)
+
+
+@lru_cache(256)
+def _overrides(kind: type, methods: tuple[str, ...]) -> bool:
+    owners = (next(c for c in kind.__mro__ if m in vars(c)) for m in methods)
     return any(owner.__module__.split(".")[0] != _LIBRARIES[0] for owner in owners)

@@ -205,10 +205,11 @@ def uses_signed_cycles(functional: Functional, signed: bool) -> bool:
 
 def traits_of(functional: Functional) -> Traits:
     """A user's functional is taken to have a unit, and to be no sum."""
-    terms = [
-        term._lf_traits if is_formula(term) else Traits(has_unit=True)
-        for term in terms_of(functional)
-    ]
+    if not isinstance(functional, _Combination):
+        return (
+            functional._lf_traits if is_formula(functional) else Traits(has_unit=True)
+        )
+    terms = list(map(traits_of, terms_of(functional)))
     return Traits((), any(t.has_unit for t in terms), all(t.is_sum for t in terms))
 
 

@@ -2,9 +2,7 @@
 
 from functools import partial
 
-import numpy as np
-
-from .._core.types import ComplexArray, Values
+from .._core.types import Values
 from .._utils import check_integer
 from ..complexes import Space
 from ._base import Formula, Invariant, Traits
@@ -47,7 +45,7 @@ class Elongation(Invariant):
         return [anisotropy]
 
 
-class Moment(Formula):
+class Moment(Invariant):
     """How clearly the interior has `order` lobes, in 2D.
 
     With z the complex offset from the centroid, it is
@@ -84,14 +82,7 @@ class Moment(Formula):
         return f"{super()._lf_stem()}_{self.order}"
 
     def _lf_needs(self, dimension: int) -> list[Quantity]:
-        return [partial(interior_moment, order) for order in (int(self.order), 0)]
-
-    def _lf_formula(
-        self, cycles: Cycles, moment: ComplexArray, size: ComplexArray
-    ) -> Values:
-        scale = 1 / size.real
-        x, y = moment.real * scale, moment.imag * scale
-        return cycles.without_rounding(np.sqrt(x * x + y * y))
+        return [partial(interior_moment, int(self.order))]
 
 
 class MeanValue(Formula):

@@ -17,7 +17,12 @@ from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, boundary_moments
 from .._core.boundary_plan import Powers, plan_for
 from .._core.harmonics import axis_moments, surface_moments
-from .._core.interior_moments import merge_centroids, merge_moments, merge_scatter
+from .._core.interior_moments import (
+    merge_centroids,
+    merge_moments,
+    merge_scatter,
+    read_moments,
+)
 from .._core.types import ComplexArray, Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
 from .._utils import shared
@@ -39,10 +44,15 @@ class Cycles:
         self, quantity: Callable[..., Numbers], parameter: Any
     ) -> tuple[Any, ...]:
         """Return all the parameters with which a quantity is needed."""
-        needs = (need for need in self.plan if isinstance(need, partial))
-        return tuple(need.args[0] for need in needs if need.func is quantity) or (
-            parameter,
-        )
+        return self._parameters().get(quantity, (parameter,))
+
+    @shared
+    def _parameters(self) -> dict[Any, tuple[Any, ...]]:
+        found: dict[Any, tuple[Any, ...]] = {}
+        for need in self.plan:
+            if isinstance(need, partial):
+                found[need.func] = *found.get(need.func, ()), need.args[0]
+        return found
 
     @shared
     def samples(self) -> Indices:
@@ -84,7 +94,7 @@ class Cycles:
         A square's elongation is 0, and must be so when the square is rotated. Data with
         hardly any digits left still keeps all but its faintest values.
         """
-        faint = np.flatnonzero(np.abs(values) < 1e-11 + 1e-4)
+        (faint,) = (np.abs(values) < 1e-11 + 1e-4).nonzero()
         if len(faint):
             levels, noises = (
                 np.full(len(faint), 1e-11),
@@ -180,12 +190,13 @@ def anisotropy(cycles: Cycles) -> Values:
     return spreads_of(cycles.geometry).elongations.take(cycles.regions)
 
 
-def interior_moment(order: int, cycles: Cycles) -> ComplexArray:
-    """Integrate z**order over the interior, with z in the interior's own radius."""
+def interior_moment(order: int, cycles: Cycles) -> Values:
+    """Return the size of the interior's mean of z**order, with z in its own radius."""
     # Each highest order is compiled on its own, so the common ones share 4.
     highest = max(4, order, *cycles.planned(interior_moment, order))
-    table = _interior_moments(cycles.geometry, highest)
-    return table.ravel().take(cycles.regions * np.int64(highest + 1) + order)
+    sizes = np.empty(len(cycles.geometry.parents))
+    read_moments(_interior_moments(cycles.geometry, highest), order, sizes)
+    return sizes.take(cycles.regions)
 
 
 @shared

@@ -401,7 +401,7 @@ class Summary(Stored, KnowsOutput, TransformerMixin, BaseEstimator, ABC):
                     summary._lf_usual_sizes.warning(each.census.sizes), GridWarning
                 )
             rows = cast(Values, each.rows(n_jobs))
-            features.append(summary._lf_scaler.apply(rows, summary._lf_blocks()))
+            features.append(summary._lf_scaler.apply(rows, each.blocks))
         return features, data.index
 
     def __reader(self) -> Reader:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
@@ -24,7 +24,7 @@ from .._forest import Dataset, PersistenceForest, Reader
 from .._input import Items, call_for, map_batches
 from ..complexes import Forests
 from ._grid import Survey
-from ._scaling import chosen_scaling
+from ._scaling import Blocks, chosen_scaling
 
 if TYPE_CHECKING:
     from ._base import Summary
@@ -118,14 +118,14 @@ class Results:
     census: Census
 
     def __init__(
-        self, summary: "Summary", items: Items, waits: bool, needs_rows: bool
+        self, summary: "Summary", items: Items, training: bool, needs_rows: bool
     ) -> None:
         self._summary, self._items, self._needs_rows = summary, items, needs_rows
         self._demands = summary._lf_demands()
         self._pieces: deque[_Piece] | None = deque()  # None once they were too large
         self._surveys: list[Survey] = []
         self._n_samples, self._n_bytes, self._budget = 0, 0, SMALL
-        self.waits = waits
+        self.waits = waits = training and self._demands.must_learn
         self._rows = None
         if items.length and not waits:
             self._rows = self._allocate(items.length)
@@ -223,12 +223,17 @@ class Results:
             )
         self._pieces = None
 
+    @cached_property
+    def blocks(self) -> Blocks:
+        """These are first asked for once the summary has learned what they need."""
+        return self._summary._lf_blocks()
+
     def _allocate(self, n_samples: int) -> Values:
         return np.empty((n_samples, self._width(n_samples)))
 
     def _width(self, n_samples: int) -> int:
         """Return the width of the rows, or refuse more than fit in the memory."""
-        blocks = self._summary._lf_blocks()
+        blocks = self.blocks
         lower = f"{blocks.lower}, or transform the samples in parts"
         check_output_size(n_samples, sum(blocks.widths), lower=lower)
         return sum(blocks.widths)
@@ -244,13 +249,7 @@ def measure_all(
 ) -> list[Results]:
     """Do all the work on the samples. Summaries with one reader share their forests."""
     results = [
-        Results(
-            summary,
-            data.items,
-            training and summary._lf_demands().must_learn,
-            needs_rows,
-        )
-        for summary in summaries
+        Results(summary, data.items, training, needs_rows) for summary in summaries
     ]
     groups: list[list[Results]] = [[] for _ in data.readers]
     for each, number in zip(results, data.choices, strict=True):

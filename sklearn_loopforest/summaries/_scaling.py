@@ -203,13 +203,13 @@ class UsualSizes(NamedTuple):
 
     def warning(self, sizes: Values) -> str | None:
         """Complain if the median of these sizes lies clearly outside."""
-        sizes = sizes[sizes > 0]
+        sizes = np.sort(sizes[sizes > 0])
         if not len(sizes):
             return None
         # The fewer the samples, the less their median and their range say.
         count = min(len(sizes), self.n_samples)
         margin = 1 + 1 / math.sqrt(count) + 3 / count
-        median = np.median(sizes)
+        median = (sizes[len(sizes) // 2] + sizes[~(len(sizes) // 2)]) / 2
         if self.low / margin <= median <= self.high * margin:
             return None
         return (
