@@ -21,7 +21,7 @@ def largest_tents(profiles: Profiles, grid: Values, depth: int) -> Values:
     """
     n_samples, n_rows = len(profiles.sizes), len(profiles.values)
     layers = np.zeros((n_samples, n_rows, depth, len(grid)))
-    heights, is_finite = np.empty((n_rows, len(grid) + 1)), np.ones(n_samples, bool)
+    heights, is_finite = np.empty((len(grid) + 1, n_rows)), np.ones(n_samples, bool)
     heaps = None
     if depth > _FEW_LAYERS:
         room = max(1, min(depth, counts_of(profiles.bar_starts).max()))
@@ -41,7 +41,7 @@ def ranked_bars(
     """Return the bars with a positive tent at `radius`, and those, largest first."""
     tents = np.zeros(len(profiles.deaths))
     alone = profiles._replace(values=profiles.values[row : row + 1])
-    _tents_at(alone, np.full(1, radius), np.empty((1, 2)), tents)
+    _tents_at(alone, np.full(1, radius), np.empty((2, 1)), tents)
     bars = np.flatnonzero(tents)
     bars = bars[np.argsort(-tents[bars], kind="stable")]
     return bars, tents[bars]
@@ -60,44 +60,42 @@ def _points_inside(profiles: Profiles, bar: int, grid: Values) -> tuple[int, int
 def _write_tents(
     profiles: Profiles, bar: int, grid: Values, low: int, high: int, out: Values
 ) -> None:
-    """Write a bar's tents at grid[low:high], with a row for each functional.
+    """Write a bar's tents at grid[low:high], by point and then by functional.
 
     Windows grow from the nearer end of the bar, so nothing is ever subtracted. The
-    spare last column of `out` holds the integrals over the steps that they have passed.
+    spare last row of `out` holds the integrals over the steps that they have passed.
     """
-    starts, spare = profiles.starts, len(grid)
+    starts, passed = profiles.starts, out[-1]
     first, last = wide(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
     birth, death = starts[first], profiles.deaths[bar]
     step = first
-    for row in range(len(out)):
-        out[row, spare] = 0.0
+    for row in range(len(passed)):
+        passed[row] = 0.0
     while low < high and grid[low] - birth <= death - grid[low]:
         edge = grid[low] + (grid[low] - birth)
         while step < last and starts[unsigned(step + 1)] <= edge:
             width = starts[unsigned(step + 1)] - starts[unsigned(step)]
-            _add_step(profiles, step, width, 1.0, out, spare)
+            _add_step(profiles, step, width, passed, 1.0, passed)
             step += 1
-        _add_step(profiles, step, edge - starts[step], 0.5, out, low)
+        _add_step(profiles, step, edge - starts[step], passed, 0.5, out[low])
         low += 1
     step, end = last, death
-    for row in range(len(out)):
-        out[row, spare] = 0.0
+    for row in range(len(passed)):
+        passed[row] = 0.0
     for j in range(high - 1, low - 1, -1):
         edge = grid[j] - (death - grid[j])
         while step > first and starts[unsigned(step)] >= edge:
-            _add_step(profiles, step, end - starts[unsigned(step)], 1.0, out, spare)
+            _add_step(profiles, step, end - starts[unsigned(step)], passed, 1.0, passed)
             step, end = step - 1, starts[unsigned(step)]
-        _add_step(profiles, step, end - edge, 0.5, out, j)
+        _add_step(profiles, step, end - edge, passed, 0.5, out[j])
 
 
 @helper
 def _add_step(
-    profiles: Profiles, step: int, width: float, share: float, out: Values, column: int
+    profiles: Profiles, step: int, width: float, sums: Values, share: float, out: Values
 ) -> None:
-    spare = unsigned(out.shape[1] - 1)
-    for row in range(len(out)):
-        total = out[row, spare] + profiles.values[row, unsigned(step)] * width
-        out[row, unsigned(column)] = total * share
+    for row in range(len(sums)):
+        out[row] = (sums[row] + profiles.values[row, unsigned(step)] * width) * share
 
 
 @helper
@@ -121,14 +119,12 @@ def _stays_below(
 
 
 @helper
-def _stack(layers: Values, low: int, high: int, heights: Values) -> None:
-    """Sort a tent into one functional's layers. That uses up its heights."""
-    for k in range(len(layers)):
-        layer = layers[k]
-        for j in range(unsigned(low), unsigned(high)):
-            old, height = layer[j], heights[j]
-            layer[j] = height if height > old else old
-            heights[j] = height if height < old else old
+def _stack(layers: Values, row: int, point: int, height: float) -> None:
+    """Sort a tent's height into one functional's layers."""
+    for k in range(layers.shape[1]):
+        old = layers[row, k, unsigned(point)]
+        layers[row, k, unsigned(point)] = height if height > old else old
+        height = height if height < old else old
 
 
 @helper
@@ -164,15 +160,14 @@ def _offer_tents(
             if low == high or _stays_below(profiles, bar, layers, low, high):
                 continue
             _write_tents(profiles, bar, grid, low, high, heights)
-            for row in range(len(layers)):
-                own = heights[row]
-                for j in range(unsigned(low), unsigned(high)):
-                    finite &= own[j] < np.inf
-                if heaps is None:
-                    _stack(layers[row], low, high, own)
-                    continue
-                for j in range(low, high):
-                    layers[row, -1, j] = _offer(heaps[sample, row, j], own[j])
+            for j in range(low, high):
+                for row in range(len(layers)):
+                    height = heights[unsigned(j), row]
+                    finite &= height < np.inf
+                    if heaps is None:
+                        _stack(layers, row, j, height)
+                    else:
+                        layers[row, -1, j] = _offer(heaps[sample, row, j], height)
         is_finite[sample] = finite
 
 
@@ -209,7 +204,7 @@ def pruned(profiles: Profiles, n_layers: int) -> Profiles:
         )
         fences.sort()
         heights, floors = (
-            np.empty((n_rows, _N_FENCES + 1)),
+            np.empty((_N_FENCES + 1, n_rows)),
             np.zeros((n_rows, n_layers, _N_FENCES)),
         )
         _mark_contenders(profiles, first, stop, fences, heights, floors, keep)
@@ -236,7 +231,6 @@ def _mark_contenders(
         keep[bar] = not _stays_below(profiles, bar, floors, low - 1, high)
         if keep[bar]:
             _write_tents(profiles, bar, fences, low, high, heights)
-            for row in range(len(floors)):
-                for j in range(low, high - 1):
-                    heights[row, j] = min(heights[row, j], heights[row, j + 1])
-                _stack(floors[row], low, high - 1, heights[row])
+            for j in range(low, high - 1):
+                for row in range(len(floors)):
+                    _stack(floors, row, j, min(heights[j, row], heights[j + 1, row]))
