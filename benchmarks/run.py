@@ -16,7 +16,7 @@ import ratios
 import shapes
 from threadpoolctl import threadpool_limits
 
-from sklearn_loopforest.exceptions import GridWarning
+from sklearn_loopforest.exceptions import GridWarning, NoHolesWarning
 
 TABLES = [
     shapes.small,
@@ -49,6 +49,9 @@ def main() -> None:
     if unknown := set(names) - set(tables):
         parser.error(f"unknown tables {sorted(unknown)}; choose from {list(tables)}")
     warnings.simplefilter("ignore", GridWarning)  # crops of a photograph differ widely
+    warnings.simplefilter(
+        "ignore", NoHolesWarning
+    )  # a dense cube has only tiny cavities
     with threadpool_limits(1):
         for name in names:
             print(f"\n## {name}\n")

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.arrays import counts_of
-from .._core.bars import Bars
+from .._core.bars import Bars, steps_of
 from .._core.types import Flags, Values
 
 Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"] | None
@@ -83,13 +83,15 @@ def ordinary_ranges(bars: Bars) -> Values:
         bars.deaths - bars.births,
     )
     samples = np.flatnonzero(counts_of(bars.bar_starts) > 3)
+    if not len(samples):
+        return ranges
     firsts, stops = bars.bar_starts[samples], bars.bar_starts[samples + 1]
     are_short = lengths[(firsts + stops) // 2] <= _SHORT * lengths[firsts]
-    widths = np.diff(bars.starts, append=0.0)
-    widths[bars.offsets[1:] - 1] = bars.deaths - bars.starts[bars.offsets[1:] - 1]
-    are_sudden = (
-        np.maximum.reduceat(widths, bars.offsets[:-1])[firsts] >= 0.9 * lengths[firsts]
-    )
+    offsets, steps = steps_of(bars.offsets, firsts)
+    starts = bars.starts.take(steps)
+    widths = np.diff(starts, append=0.0)
+    widths[offsets[1:] - 1] = bars.deaths[firsts] - starts[offsets[1:] - 1]
+    are_sudden = np.maximum.reduceat(widths, offsets[:-1]) >= 0.9 * lengths[firsts]
     for k in np.flatnonzero(are_short & are_sudden):
         own, limit = slice(firsts[k], stops[k]), _SHORT * lengths[firsts[k]]
         short = lengths[own] <= limit
