@@ -54,8 +54,7 @@ def functional_importance(
     pandas.DataFrame
         A row for each block, by falling `importance`, with the columns
 
-        - ``transformer``, ``block``, ``description``: as for
-        :func:`functional_effects`;
+        - ``transformer``, ``block``, ``description``: see :func:`functional_effects`;
         - ``importance``, ``std``: the mean fall of the score, and its deviation.
 
         ``attrs`` holds the model's ``score`` without shuffling.

@@ -25,8 +25,7 @@ def describe_features(model: Any) -> "pd.DataFrame":
         It is indexed by the columns' names, and has
 
         - ``transformer``, ``block``: as for :func:`functional_effects`;
-        - ``description``: a phrase. Your own functional gives its docstring's first
-        line;
+        - ``description``: a phrase, or the first line of your functional's docstring;
         - ``relevance``: that of the block under ``scaling="supervised"``, or else NaN.
 
     Examples
