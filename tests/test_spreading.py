@@ -5,6 +5,8 @@ import pytest
 import shapely
 import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import convolve1d
+from skimage.measure import find_contours
 
 from sklearn_loopforest import persistence_forest
 
@@ -132,3 +134,16 @@ def test_a_real_plate_keeps_its_cavity():
     plate = trimesh.load_mesh(shared("data/files/plate_holes.STL"))
     table = persistence_forest(one(plate)).to_frame("volume")
     assert table["enclosed_size"].max() == pytest.approx(plate.volume, rel=0.1)
+
+
+def test_masks_are_traced_as_scikit_image_traces_them():
+    rng = np.random.default_rng(0)
+    convert = BoundaryPoints(spacing=0.01, drop_specks=False).transform
+    for _ in range(20):
+        mask, rings = rng.random((9, 12)) > 0.5, []
+        for contour in find_contours(np.pad(mask, 1), 0.5, fully_connected="high"):
+            rings.append(
+                convolve1d(contour[:-1] - 1, [1, 4, 6, 4, 1], 0, mode="wrap") / 16
+            )
+        traced, expected = convert([mask, rings])[:, 0]
+        assert_allclose(traced, expected, atol=1e-9)
