@@ -2,25 +2,19 @@
 
 import matplotlib.pyplot as plt
 from _common import output_folder, save
-from sklearn.datasets import load_digits
-from sklearn.pipeline import make_pipeline, make_union
+from sklearn.pipeline import make_union
 
 from sklearn_loopforest import GeneralizedCurve, HoleStatistics, OutlineProfile, plot
+from sklearn_loopforest.datasets import load_digit_masks
 from sklearn_loopforest.inspection import compare_groups
-from sklearn_loopforest.preprocessing import ImageContours
 
 
 def main() -> None:
     folder = output_folder(__doc__)
-    digits = load_digits(n_class=3)
-    X, y = digits.images, digits.target
-    measures = ["area", "elongation"]
-    model = make_pipeline(
-        ImageContours(level=7, pad=2, zoom=3),
-        make_union(
-            *(c(measures) for c in (GeneralizedCurve, OutlineProfile, HoleStatistics))
-        ),
-    )
+    X, y = load_digit_masks()
+    X, y, measures = X[y < 3], y[y < 3], ["area", "elongation"]
+    summaries = GeneralizedCurve, OutlineProfile, HoleStatistics
+    model = make_union(*(summary(measures) for summary in summaries))
     result = compare_groups(model.fit_transform(X), y, random_state=0)
     count = (result.feature_pvalues < 0.05).sum()
     print(f"p = {result.pvalue}; {count} of {result.means.shape[1]} features differ.")

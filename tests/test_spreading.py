@@ -9,6 +9,7 @@ from scipy.ndimage import convolve1d
 from skimage.measure import find_contours
 
 from sklearn_loopforest import persistence_forest
+from sklearn_loopforest.preprocessing import BoundaryPoints
 
 from .helpers import SQUARE, rotated, shared
 from .test_shapes import MASK, gap, one
