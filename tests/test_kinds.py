@@ -119,8 +119,11 @@ def test_ambiguous_arrays_are_refused(sample, match):
 @pytest.mark.parametrize("X", [MASKS, POLYGONS, RNG.random((3, 9, 9))])
 def test_unions_forests_and_their_transformer_read_alike(X):
     expected = HoleStatistics().fit_transform(X)
+    kind = HoleStatistics().fit(X).kind_
+    assert ForestTransformer().fit(X).kind_ == kind
     union = ForestUnion([("a", HoleStatistics()), ("b", GeneralizedCurve())])
     assert_array_equal(union.fit_transform(X)[:, : expected.shape[1]], expected)
+    assert union.kind_ == kind
     for forests in ForestTransformer().transform(X)[:, 0], map(persistence_forest, X):
         model = HoleStatistics()
         assert_array_equal(

@@ -114,6 +114,9 @@ def test_the_training_set_decides_which_value_is_the_object():
         )
         assert not len(model.transform(pages[3:])[0, 0])
     assert_array_equal(BoundaryPoints().fit_transform(iter(pages))[2, 0], points(bar))
+    for others in [OVAL], [DISC]:
+        later = BoundaryPoints().fit(others).transform(pages[:1])
+        assert_array_equal(later[0, 0], points(DISC))
     assert_array_equal(points(pages[2], foreground="dark"), points(bar))
     assert_array_equal(points(~bar, foreground="dark"), points(bar))
     assert_array_equal(points(pages[0], foreground="bright"), points(~DISC))

@@ -82,16 +82,20 @@ class ForestTransformer(SampleTransformer):
         return _Reading(reader.filtration, *(x and tuple(x) for x in reader[1:3]))
 
     def _map(self, queue: Queue, reading: _Reading | None) -> Objects:
-        reader = Reader.asking_for(self.filtration)
-        if reading and self.filtration is None:
-            shapes = reading.shapes and Conventions(*reading.shapes)
-            reader = Reader(
-                reading.filtration,
-                reading.space and Space(*reading.space),
-                shapes or None,
-                True,
-            )
+        reader = self._reader(reading)
         return column_of(forests_of(queue, reader, self.n_jobs, self.verbose))
+
+    def _reader(self, reading: _Reading | None) -> Reader:
+        if reading is None or self.filtration is not None:
+            return Reader.asking_for(self.filtration)
+        space = Space(*reading.space) if reading.space else None
+        shapes = Conventions(*reading.shapes) if reading.shapes else None
+        return Reader(reading.filtration, space, shapes, is_implied=True)
+
+    @property
+    def kind_(self) -> str | None:
+        """As what every sample is read, once that is decided."""
+        return self._reader(self._lf_reading).kind
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

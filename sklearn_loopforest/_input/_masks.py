@@ -19,7 +19,10 @@ class Polarity(NamedTuple):
     def is_dark(self, image: Numbers, low: float, high: float) -> bool:
         if self.dark is None:
             return image.dtype != bool and _covers_border(image, high)
-        return self.dark and (self.is_named or (low, high) != (0, 1))
+        if self.is_named or (low, high) == (0, 1):
+            return self.dark and self.is_named
+        # Where no training mask had such values, only this one can tell.
+        return self.dark if self.levels else _covers_border(image, high)
 
     def is_object(self, value: float, dtype: np.dtype) -> bool:
         """Tell whether a mask of this one value is all object, or all ground."""
@@ -41,7 +44,7 @@ def extremes(image: Numbers) -> tuple[float, float]:
 
 
 def is_two_valued(image: Numbers) -> bool:
-    return cropped_object(image, Polarity()) is not None
+    return cropped_object(image, Polarity(is_named=True)) is not None
 
 
 def learn_polarity(images: Iterable[Numbers], foreground: str) -> Polarity:

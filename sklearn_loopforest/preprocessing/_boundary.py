@@ -84,7 +84,8 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
     foreground : {"auto", "bright", "dark"}, default="auto"
         Which value of a mask is the object. With "auto", True or 1 is, in masks of
         booleans or of 0 and 1. For other values ``fit`` decides: the object is dark if
-        the larger value covers the whole border in most of the masks.
+        the larger value covers the whole border in most of the masks. If it saw no
+        such mask, each later one decides for itself in that way.
     pixel_size : float or sequence of float, default=None
         The size of a mask's pixels, for all axes or for each. Pixel ``(i, j)`` lies at
         ``(i, j) * pixel_size``. None is 1, or a region's own spacing.

@@ -93,7 +93,7 @@ class SignedDistance(_ImagePreprocessor):
             _DISTANCE_BYTES * sample.size, "its distance transform", "Crop it."
         )
         if self.threshold is None:
-            mask = _mask_in(sample, Conventions(), "threshold")
+            mask = _mask_in(sample, Conventions(is_named=True), "threshold")
         else:
             mask = sample > _level_in(sample, self.threshold)
         spacing = as_spacing(self.spacing, mask.ndim)

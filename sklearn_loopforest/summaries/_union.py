@@ -68,6 +68,11 @@ class ForestUnion(Stored, KnowsOutput, FeatureUnion):
             *Summary._lf_transform_together(summaries, X, *self._workers())
         )
 
+    @property
+    def kind_(self) -> str | None:
+        """As what the first summary reads every sample."""
+        return next(iter(self._branches().values())).kind_
+
     def _can_share(self) -> bool:
         methods = "fit", "fit_transform", "transform"
         return not any(is_overridden(s, *methods) for s in self._branches().values())
