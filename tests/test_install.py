@@ -160,7 +160,7 @@ def test_a_full_disk_only_costs_the_cache(monkeypatch):
     ("name", "caches"),
     [
         ("numba.core.caching.NullCache", False),
-        ("numba.core.serialize.dumps", False),
+        ("numba.misc.appdirs.user_cache_dir", False),
         ("joblib.parallel.get_active_backend", True),
     ],
 )
