@@ -57,10 +57,8 @@ def _walk(path: ComplexArray, ends: Int64Array, walked: Values) -> tuple[float, 
     for end in ends:
         walked[start] = 0.0
         for i in range(start + 1, end):
-            length, middle = (
-                math.sqrt(_square(path[i] - path[i - 1])),
-                (path[i] + path[i - 1]) / 2,
-            )
+            length = math.sqrt(_square(path[i] - path[i - 1]))
+            middle = (path[i] + path[i - 1]) / 2
             middle -= path[0]
             walked[i] = walked[i - 1] + length
             total += length

@@ -27,12 +27,10 @@ LENGTH, NORMAL, TAIL, STEP, TAIL_CONJUGATE, STEP_CONJUGATE = range(6)
 
 class Plan(NamedTuple):
     table: Values  # (n_rows, 2, LANES): real and imaginary parts, with constants set
-    steps: (
-        Int64Array  # Rows (d, c, a, b) say that row d of the table becomes c + a * b.
-    )
-    moves: (
-        Int64Array  # a sum, a lower one that it gains a multiple of, whether conjugated
-    )
+    # Rows (d, c, a, b) say that row d of the table becomes c + a * b.
+    steps: Int64Array
+    # Each row has a sum, a lower one that it gains a multiple of, and if conjugated.
+    moves: Int64Array
     readings: Int64Array  # for each moment: its sum, p + q, and its part
     n_sums: int  # A side's integrals end up in so many last rows of the table.
     n_degrees: int

@@ -58,10 +58,8 @@ def delaunay_cells(
             t = _grown(t, shares, sample)
         place = reached
 
-    numbers, starts = (
-        np.empty(len(t.corners), np.int32),
-        np.zeros_like(shares.row_starts),
-    )
+    numbers = np.empty(len(t.corners), np.int32)
+    starts = np.zeros_like(shares.row_starts)
     _number_real_cells(t.corners, dimension + 1, shares, numbers, starts)
     if max_cells is not None:
         _check_size(counts.max(), dimension, int(counts_of(starts).max()), max_cells)
@@ -83,11 +81,9 @@ def _start(clouds: Clouds) -> tuple[bw.Triangulation, bw.Shares]:
         _check_size(largest, dimension, rows, None)
 
     order = insertion_order(vertices, starts)
-    balls, ranks, reaches = (
-        np.empty((n, 4)),
-        np.empty(n, np.int64),
-        np.ones(len(counts)),
-    )
+    balls = np.empty((n, 4))
+    ranks = np.empty(n, np.int64)
+    reaches = np.ones(len(counts))
     _gather(
         vertices, clouds.weights, starts, clouds.spans, order, balls, ranks, reaches
     )

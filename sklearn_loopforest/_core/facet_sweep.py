@@ -183,11 +183,9 @@ def _lowest_common_hole(graph: _Graph, voids: _Voids, facet: int) -> int:
 
     Climb from both, always along the earlier absorption.
     """
-    a, b, hole = (
-        _index(graph.facet_cells[facet, 0]),
-        _second_side(graph, facet),
-        OUTSIDE,
-    )
+    a = _index(graph.facet_cells[facet, 0])
+    b = _second_side(graph, facet)
+    hole = OUTSIDE
     while a != b:
         hole = min(voids.absorbed_in[a], voids.absorbed_in[b])
         if hole == _NEVER:

@@ -39,15 +39,11 @@ def _plant(points: Values) -> _Tree:
     depth = ((n - 1) // _LEAF).bit_length()
     rows = np.arange(math.ceil(n / 2**depth) * 2**depth)
     columns = points.T.take(rows, axis=1, mode="clip")
-    boxes, farthest = (
-        np.empty((2 << depth, 2, dimension)),
-        np.empty(2 << depth, np.int64),
-    )
+    boxes = np.empty((2 << depth, 2, dimension))
+    farthest = np.empty(2 << depth, np.int64)
     for n_nodes in 2 ** np.arange(depth + 1):
-        nodes, level = (
-            columns.reshape(dimension, n_nodes, -1),
-            slice(n_nodes, 2 * n_nodes),
-        )
+        nodes = columns.reshape(dimension, n_nodes, -1)
+        level = slice(n_nodes, 2 * n_nodes)
         boxes[level, 0], boxes[level, 1] = nodes.min(axis=2).T, nodes.max(axis=2).T
         farthest[level] = firsts = nodes.shape[2] * np.arange(n_nodes)
         axes = (boxes[level, 1] - boxes[level, 0]).argmax(axis=1)

@@ -30,10 +30,8 @@ def alpha_values(clouds: Clouds, mesh: Mesh, weighted: bool) -> Schedule:
     if frame.vertices.shape[1] > 2:
         powers = _alpha_powers(clouds, mesh)
         return snap(np.sqrt(powers, out=powers), frame, mesh)
-    radii, is_thin = (
-        np.zeros(len(mesh.cells) + len(mesh.facets)),
-        np.zeros(n_samples, bool),
-    )
+    radii = np.zeros(len(mesh.cells) + len(mesh.facets))
+    is_thin = np.zeros(n_samples, bool)
     _planar_radii(frame.vertices, mesh, clouds.reaches, radii, is_thin)
     _make_monotone(radii, mesh, clouds.reaches)
     if is_thin.any():

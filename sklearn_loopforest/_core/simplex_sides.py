@@ -112,11 +112,9 @@ def planar_turning(vertices: Values, mesh: Mesh, holes: Holes, signed: bool) -> 
     """
     n_facets, n_holes = len(mesh.facets), len(holes.parents)
     links, angles = np.empty((2 * n_facets, 2), np.int32), np.empty(2 * n_facets)
-    x, headings, table = (
-        np.empty(n_facets),
-        np.empty(n_facets),
-        np.zeros((n_holes + 1, 2)),
-    )
+    x = np.empty(n_facets)
+    headings = np.empty(n_facets)
+    table = np.zeros((n_holes + 1, 2))
     _find_headings(vertices, mesh.facets, x, headings)
     del x
     _link_cells(mesh, holes.of_cell, headings, links, angles, table)

@@ -203,10 +203,8 @@ def pruned(profiles: Profiles, n_layers: int) -> Profiles:
             ]
         )
         fences.sort()
-        heights, floors = (
-            np.empty((_N_FENCES + 1, n_rows)),
-            np.zeros((n_rows, n_layers, _N_FENCES)),
-        )
+        heights = np.empty((_N_FENCES + 1, n_rows))
+        floors = np.zeros((n_rows, n_layers, _N_FENCES))
         _mark_contenders(profiles, first, stop, fences, heights, floors, keep)
     return profiles.take(np.flatnonzero(keep))
 

@@ -48,10 +48,8 @@ def stored_forest(record: dict[str, Any], version: int) -> Forests:
         holes, firsts = bars_of_old_forest(complex_, record)
     else:
         holes, firsts = complex_.holes(), as_c_array(record["first_holes"], np.int32)
-    heirs, later = (
-        np.full(len(holes.parents) + 1, OUTSIDE, np.int32),
-        np.ones(len(holes.parents), bool),
-    )
+    heirs = np.full(len(holes.parents) + 1, OUTSIDE, np.int32)
+    later = np.ones(len(holes.parents), bool)
     later[firsts] = False
     heirs[holes.parents[later]] = np.flatnonzero(later)
     return Forests(
@@ -76,10 +74,8 @@ def _grid_record(grid: Grid) -> dict[str, Any]:
 
 
 def _grid(record: dict[str, Any]) -> Grid:
-    image, missing = (
-        as_c_array(record["image"], record["image"].dtype),
-        record["missing"],
-    )
+    image = as_c_array(record["image"], record["image"].dtype)
+    missing = record["missing"]
     if missing is not None:
         missing = np.unpackbits(missing, count=image.size).reshape(image.shape) > 0
     options = GridOptions(

@@ -58,10 +58,8 @@ def grow(complex_: Complex, filtration: Any) -> Forests:
 
 
 def _break_ties(complex_: Complex, holes: Holes, succession: Succession) -> None:
-    tally, dimension = (
-        complex_.tally(holes, succession.is_tied),
-        complex_.facts.space.dimension,
-    )
+    tally = complex_.tally(holes, succession.is_tied)
+    dimension = complex_.facts.space.dimension
     if (rows := resolve_by_size(holes, succession, tally)) is not None:
         shapes = np.zeros((rows.max() + 2, 2 + dimension * (dimension + 3) // 2))
         centres = complex_.tie_sums(holes.of_cell, rows, shapes)

@@ -135,10 +135,8 @@ class Grid(Complex):
     def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
         with np.errstate(over="ignore"):
             pixels = self._cells(_NARROW.get(self._dtype().char, np.float32), 0)
-        sign, spacing = (
-            -1.0 if self.options.negated else 1.0,
-            np.array(self.rasters.spacing),
-        )
+        sign = -1.0 if self.options.negated else 1.0
+        spacing = np.array(self.rasters.spacing)
         pixel_sums.tie_sums(self.rasters, of_cell, rows, pixels, sign, table)
         return self.spread()[0] + spacing / 2 + spacing * self.options.is_closed
 

@@ -235,10 +235,8 @@ def _filled(picture: Picture, sides: Values) -> Picture:
     if picture.missing is None or picture.missing.all():
         return picture
     (box,) = ndimage.find_objects((~picture.missing).view(np.uint8))
-    missing, corner = (
-        picture.missing[box],
-        np.array([axis.start for axis in box]) * sides,
-    )
+    missing = picture.missing[box]
+    corner = np.array([axis.start for axis in box]) * sides
     nearest = ndimage.distance_transform_edt(
         missing, return_distances=False, return_indices=True
     )

@@ -149,9 +149,8 @@ class Formula(Functional):
         """Declare the quantities, so that one plan can share their passes."""
         return ()
 
-    _lf_formula: Callable[
-        ..., Values
-    ]  # It takes the cycles, and then those quantities.
+    # This takes the cycles, and then those quantities.
+    _lf_formula: Callable[..., Values]
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""

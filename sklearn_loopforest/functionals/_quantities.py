@@ -96,10 +96,8 @@ class Cycles:
         """
         (faint,) = (np.abs(values) < 1e-11 + 1e-4).nonzero()
         if len(faint):
-            levels, noises = (
-                np.full(len(faint), 1e-11),
-                self.geometry.complex.facts.noises,
-            )
+            levels = np.full(len(faint), 1e-11)
+            noises = self.geometry.complex.facts.noises
             if noises.any():
                 sizes = self.geometry.sizes().take(self.regions.take(faint))
                 noises = noises.take(self.samples().take(faint, mode="clip"))

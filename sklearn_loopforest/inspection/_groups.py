@@ -158,10 +158,8 @@ def _effects(design: Design) -> Values:
     peaks = np.abs(table).max(axis=0)
     table /= np.where(peaks > 0, peaks, 1)
     means = np.array([table[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
-    squares, ranges = (
-        np.square(table - means[labels]).sum(axis=0),
-        np.ptp(means, axis=0),
-    )
+    squares = np.square(table - means[labels]).sum(axis=0)
+    ranges = np.ptp(means, axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         deviations = np.sqrt(squares / (len(table) - len(means)))
         return np.where(ranges > 1e-12, ranges / deviations, 0.0)

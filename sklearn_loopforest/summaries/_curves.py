@@ -123,10 +123,8 @@ class GeneralizedCurve(GriddedSummary):
 
     def __measure_channels(self, crystal: Forests) -> Measured:
         # The channels are measured like one bar, which lasts until the last one closes.
-        channels, functionals = (
-            Channels(crystal),
-            FunctionalSet(self.functionals_, self.signed),
-        )
+        channels = Channels(crystal)
+        functionals = FunctionalSet(self.functionals_, self.signed)
         regions = np.arange(len(channels.parents), dtype=np.int32)[::-1].copy()
         values = functionals.measure_unchecked(channels, regions)
         if not (finite := np.isfinite(values)).all():  # A ratio may lack any walls.

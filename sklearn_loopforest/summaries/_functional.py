@@ -105,10 +105,8 @@ def measure_bars(
     nonnegative: bool = False,
 ) -> tuple[Bars, Profiles]:
     """Measure every step of the bars that are longer than `min_persistence`."""
-    bars, geometry = (
-        forests.bars.longer_than(summary.min_persistence),
-        HoleGeometry(forests),
-    )
+    bars = forests.bars.longer_than(summary.min_persistence)
+    geometry = HoleGeometry(forests)
     geometry.is_smooth &= summary._lf_space.boundary != "staircase"
     functionals = FunctionalSet(summary.functionals_, summary.signed, nonnegative)
     return bars, Profiles.along(bars, functionals.measure(geometry, bars.steps), sizes)

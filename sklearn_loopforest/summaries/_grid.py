@@ -78,10 +78,8 @@ def learning_warning(
 
 def ordinary_ranges(bars: Bars) -> Values:
     """Look for bars that spend their life in one step, beyond many short ones."""
-    ranges, lengths = (
-        np.full((len(bars.bar_starts) - 1, 2), np.nan),
-        bars.deaths - bars.births,
-    )
+    ranges = np.full((len(bars.bar_starts) - 1, 2), np.nan)
+    lengths = bars.deaths - bars.births
     samples = np.flatnonzero(counts_of(bars.bar_starts) > 3)
     if not len(samples):
         return ranges

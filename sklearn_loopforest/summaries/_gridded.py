@@ -44,10 +44,8 @@ class GriddedSummary(FunctionalSummary):
     def learn(self, measured: list[Measured], y: Any) -> None:
         if self.grid_ is not None:
             return
-        survey, spacing = (
-            Survey.join([each.survey for each in measured]),
-            self.grid_spacing,
-        )
+        survey = Survey.join([each.survey for each in measured])
+        spacing = self.grid_spacing
         chosen: Any = self.filtration_
         is_cloud = isinstance(chosen, Alpha | DelaunayCech)
         allows_log = is_cloud and not (chosen.weighted or chosen.periodic)
@@ -103,11 +101,9 @@ def measure_on_grid(
     if summary.__sklearn_is_fitted__():
         return Measured(profiles, survey)
     births, deaths, starts = bars.births, bars.deaths, bars.bar_starts
-    ordinary, meets, diagrams = (
-        np.full(survey.spans.shape, np.nan),
-        np.ones(1, bool),
-        [],
-    )
+    ordinary = np.full(survey.spans.shape, np.nan)
+    meets = np.ones(1, bool)
+    diagrams = []
     if summary.grid_ is not None:
         points = [x - forests.slack(x, starts) for x in (births, deaths)]
         meets = np.less(*map(summary.grid_.searchsorted, points))

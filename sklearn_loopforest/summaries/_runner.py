@@ -92,9 +92,8 @@ class _Job(NamedTuple):
         survey = measured.survey if isinstance(measured, Measured) else None
         if self.width is not None:
             return _Piece(n_samples, self.rows(measured, n_samples), survey)
-        if (
-            not self.demands.takes_batches
-        ):  # The next sample may overwrite a user's buffer.
+        if not self.demands.takes_batches:
+            # The next sample may overwrite a user's buffer.
             return _Piece(n_samples, deepcopy(measured), survey)
         if self.demands.prune and measured.values.n_bytes >= self.allowance * n_samples:
             measured.values = self.demands.prune(measured.values)
@@ -205,10 +204,8 @@ class Results:
     def _check_budget(self) -> None:
         if self._n_bytes <= self._budget:
             return
-        room, rereadable = (
-            self._n_bytes + available_memory(),
-            self._items.length is not None,
-        )
+        room = self._n_bytes + available_memory()
+        rereadable = self._items.length is not None
         self._budget = min(room // 4, _WAITING_BYTES) if rereadable else room // 2
         if self._n_bytes <= self._budget:
             return

@@ -27,22 +27,16 @@ def describe_blocks(summary: Any) -> dict[str, str]:
 def _of_bars(summary: Any) -> dict[str, str]:
     if summary.kind_ == "image":
         minus = "minus " * summary.filtration_.superlevel
-        birth, death = (
-            f"{minus}the level around the spots",
-            f"{minus}the level at the spots' peaks",
-        )
+        birth = f"{minus}the level around the spots"
+        death = f"{minus}the level at the spots' peaks"
         life, noun, per = "contrast", "spots", " for the image's size"
     else:
         quantity = summary.filtration_.quantity
-        birth, death = (
-            f"{quantity} at which holes close",
-            f"{quantity} at which holes fill",
-        )
-        life, noun, per = (
-            "lifetime",
-            "holes",
-            " for the cell's size" * summary._lf_space.periodic,
-        )
+        birth = f"{quantity} at which holes close"
+        death = f"{quantity} at which holes fill"
+        life = "lifetime"
+        noun = "holes"
+        per = " for the cell's size" * summary._lf_space.periodic
     return {
         "birth": birth,
         "death": death,
