@@ -20,9 +20,8 @@ from .._input import (
 )
 from ..filtrations import Alpha
 
-_MOST_COLUMNS = (
-    4  # An array that is no wider is a cloud, and one no higher a transposed one.
-)
+# An array that is no wider is a cloud, and one no higher a transposed one.
+_MOST_COLUMNS = 4
 
 
 def kind_of(samples: list[Any]) -> Literal["cloud", "shape", "image"]:

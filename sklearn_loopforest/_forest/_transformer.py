@@ -1,6 +1,7 @@
 """The transformer from samples to forests."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from sklearn.utils import Tags
@@ -79,7 +80,8 @@ class ForestTransformer(SampleTransformer):
         reader = implied_reader(queue())
         if reader.kind == "image":
             reader = with_space(reader, queue(), {})
-        return _Reading(reader.filtration, *(x and tuple(x) for x in reader[1:3]))
+        space, shapes = (x and tuple(x) for x in (reader.space, reader.shapes))
+        return _Reading(reader.filtration, space, shapes)
 
     def _map(self, queue: Queue, reading: _Reading | None) -> Objects:
         reader = self._reader(reading)
@@ -108,7 +110,8 @@ def conventions_of(transformer: Any, sample: Any) -> Conventions | None:
     if isinstance(transformer, BoundaryPoints):
         own = transformer._lf_reading
         return own or learn_conventions([sample], None, None, transformer.foreground)
-    if isinstance(transformer, ForestTransformer) and transformer.filtration is None:
-        reading = transformer._lf_reading or implied_reader(Queue(items_of([sample])))
-        return Conventions(*reading.shapes) if reading.shapes else None
+    if isinstance(transformer, ForestTransformer):
+        queue = partial(transformer._queue, [sample])
+        reading = transformer._lf_reading or transformer._decide(queue)
+        return transformer._reader(reading).shapes
     return getattr(transformer, "_lf_shapes", None)
