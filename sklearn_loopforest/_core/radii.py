@@ -32,9 +32,11 @@ def alpha_values(clouds: Clouds, mesh: Mesh, weighted: bool) -> Schedule:
         return snap(np.sqrt(powers, out=powers), frame, mesh)
     radii = np.zeros(len(mesh.cells) + len(mesh.facets))
     is_thin = np.zeros(n_samples, bool)
-    _planar_radii(frame.vertices, mesh, clouds.reaches, radii, is_thin)
+    any_thin = _planar_radii(frame.vertices, mesh, clouds.reaches, radii, is_thin)
+    edges = radii[len(mesh.cells) :]
+    np.sqrt(edges, out=edges)
     _make_monotone(radii, mesh, clouds.reaches)
-    if is_thin.any():
+    if any_thin:
         redo = for_each_simplex(is_thin, mesh)
         np.sqrt(_alpha_powers(clouds, mesh), out=radii, where=redo)
     return snap(radii, frame, mesh)
@@ -103,9 +105,13 @@ def _make_monotone(values: Values, mesh: Mesh, reaches: Values) -> None:
 @compiled
 def _planar_radii(
     vertices: Values, mesh: Mesh, reaches: Values, radii: Values, is_thin: Flags
-) -> None:
-    """Raise zeros to the radii of triangles, then edges. Mark where floats fail."""
-    cells, edges = mesh.cells, radii[len(mesh.cells) :]
+) -> bool:
+    """Raise zeros to the radii of triangles, and then to the squared radii of edges.
+
+    An edge opposite an obtuse angle gets infinity. Mark where floats fail, and tell if
+    they do anywhere.
+    """
+    cells, edges, any_thin = mesh.cells, radii[len(mesh.cells) :], False
     for sample in range(len(reaches)):
         reach = reaches[sample]
         for cell in rows_of(mesh.cell_starts, sample):
@@ -121,14 +127,15 @@ def _planar_radii(
             cross = ax * by - ay * bx if cc > max(aa, bb) else cross
             radius = min(math.sqrt(aa * bb * cc) / (2 * abs(cross)), _CAP * reach)
             if radius < reach and max(aa, max(bb, cc)) < 4e-10 * radius * radius:
-                is_thin[sample] = True  # that corner's sine is below 1e-5
+                is_thin[sample] = any_thin = True  # that corner's sine is below 1e-5
             radii[cell] = radius
             squares = aa, bb, cc
             dots = bx * cx + by * cy, cx * ax + cy * ay, ax * bx + ay * by
             for slot in range(3):
                 edge = unsigned(mesh.cell_facets[cell, slot])
-                own = math.sqrt(squares[slot]) / 2
-                edges[edge] = max(edges[edge], radius if dots[slot] > 0 else own)
+                edges[edge] += _DELAYS[wide(dots[slot] > 0)]
+                edges[edge] = max(edges[edge], squares[slot] / 4)
+    return any_thin
 
 
 def _absorb_slivers(

@@ -6,13 +6,14 @@ from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .arrays import counts_of, for_each_row, join, ranges, split
+from .arrays import for_each_row, join, rows_of, split
 from .clouds import Frame
-from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
+from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .mesh import Mesh
 from .sorting import ranking
-from .types import Indices, Int64Array, Numbers, Values
+from .types import MAX_INDEX, OUTSIDE, Indices, Int64Array, Numbers, Values
 
 RELATIVE = 1e-10
 
@@ -62,74 +63,110 @@ def snap(
     They are radii, or powers if each sample's largest weight is given. Powers become
     their signed roots.
     """
-    n_cells, are_powers = len(mesh.cells), weights is not None
     if weights is None:
         weights = np.full(len(frame.units), -1.0)
     else:  # Balls that just touch have power 0, where the root would magnify rounding.
         limits = np.vectorize(_tolerance)(0.0, frame.noises, weights)
         values[np.abs(values) <= for_each_simplex(limits, mesh)] = 0.0
-
-    edges = np.array([mesh.cell_starts, n_cells + mesh.facet_starts]).T
-    starts = mesh.cell_starts + mesh.facet_starts
-    order = ranking(
-        values, starts, ranges(edges[:-1].ravel(), counts_of(edges).ravel())
+    leaders = _Leaders(
+        np.empty(len(values) + 1, np.int64),
+        np.empty_like(mesh.cell_starts),
+        np.empty(len(values), np.uint8),
+        np.empty(len(values) + 1, np.int32),
     )
-    ranked = np.empty(counts_of(starts).max() + 1)
-    facets = np.empty(len(mesh.facets) + 1, np.int32)
-    _snap(
-        values,
-        order,
-        starts,
-        frame.noises,
-        weights,
-        ranked,
-        ranked.view(np.int32),
-        facets,
-    )
-    del order, ranked
-    if are_powers:
-        np.copysign(np.sqrt(np.abs(values)), values, out=values)
-    values *= for_each_simplex(frame.units, mesh)
+    most = _list_leaders(values, mesh, leaders)
+    ranking(values, leaders.starts, leaders.simplices[: leaders.starts[-1]])
+    ranked, places = np.empty(most + 1), np.empty(most + 1, np.int32)
+    order, n_cells = np.empty(len(mesh.facets), np.int32), len(mesh.cells)
+    scales = frame.units, frame.noises, weights
+    _snap(values, mesh, leaders, scales, ranked, places, order)
+    return Schedule(values[:n_cells], values[n_cells:], order)
 
-    return Schedule(values[:n_cells], values[n_cells:], facets[:-1])
+
+class _Leaders(NamedTuple):
+    """The simplices with a value of their own. Other facets enter with a cell."""
+
+    simplices: Int64Array
+    starts: Int64Array
+    counts: NDArray[np.uint8]  # for each leader, itself and the facets that follow it
+    levels: Indices  # the place of each simplex's value; has the spare row
+
+
+@compiled
+def _list_leaders(values: Values, mesh: Mesh, leaders: _Leaders) -> int:
+    """Fill all but the levels. Return the most leaders that a sample has."""
+    simplices, starts, counts, levels = leaders
+    n_cells, count, most = len(mesh.cells), 0, 0
+    starts[0], levels[OUTSIDE] = 0, MAX_INDEX
+    for sample in range(len(starts) - 1):
+        for cell in rows_of(mesh.cell_starts, sample):
+            simplices[unsigned(count)], counts[cell] = cell, 1
+            count += 1
+        for facet in rows_of(mesh.facet_starts, sample):
+            own, first = unsigned(n_cells + facet), mesh.facet_cells[facet, 0]
+            a, b = unsigned(first), unsigned(max(mesh.facet_cells[facet, 1], first))
+            cell = a if values[a] <= values[b] else b
+            follows = values[own] == values[cell]
+            simplices[unsigned(count)], counts[own], levels[own] = own, 1, MAX_INDEX
+            counts[cell] += follows
+            count += not follows
+        starts[sample + 1], most = count, max(most, count - starts[sample])
+    return most
 
 
 @compiled
 def _snap(
     values: Values,
-    order: Int64Array,
-    starts: Int64Array,
-    noises: Values,
-    weights: Values,
+    mesh: Mesh,
+    leaders: _Leaders,
+    scales: tuple[Values, Values, Values],
     room: Values,
-    spare: Indices,
-    facets: Indices,
+    places: Indices,
+    order: Indices,
 ) -> None:
-    """Merge close values, and list the facets. `spare` shares the memory of `room`."""
-    count, n_cells = 0, len(values) + 1 - len(facets)
-    for sample in range(len(noises)):
-        own, first = order[starts[sample] : starts[sample + 1]], count
-        ranked, noise, weight = room[: len(own) + 1], noises[sample], weights[sample]
-        has_close = _gather(values, own, ranked, noise, weight)
-        in_order = not has_close or _merge(values, own, ranked, noise, weight)
+    """Merge the sorted leaders' values, and then `order` the facets by counting."""
+    (units, noises, weights), levels = scales, leaders.levels
+    for sample in range(len(units)):
+        own = leaders.simplices[leaders.starts[sample] : leaders.starts[sample + 1]]
+        ranked, weight = room[: len(own) + 1], weights[sample]
         for k in range(len(own)):
-            facets[unsigned(count)] = own[k] - n_cells
-            count += own[k] >= n_cells
-        if not in_order:
-            _order_ties(values[n_cells:], facets[first:count], first, spare)
+            allow_interrupt(k)
+            ranked[k] = values[unsigned(own[k])]
+        ranked[-1] = np.inf
+        _merge(ranked, own, leaders.counts, noises[sample], weight)
+        level, previous = 0, np.nan
+        for k in range(len(own)):
+            level, previous = level if ranked[k] == previous else k, ranked[k]
+            if weight >= 0:
+                ranked[k] = math.copysign(math.sqrt(abs(previous)), previous)
+            values[unsigned(own[k])] = ranked[k] = ranked[k] * units[sample]
+            levels[unsigned(own[k])], places[k] = level, 0
+        _order_facets(values, mesh, sample, levels, ranked, places, order)
 
 
 @helper
-def _order_ties(values: Values, facets: Indices, first: int, spare: Indices) -> None:
-    """Let facets of one value go by their numbers, which count from `first`."""
-    groups, places, group = spare[: len(facets)], spare[len(facets) :], 0
-    for k in range(len(facets)):
-        is_tied = values[unsigned(facets[k])] == values[unsigned(facets[group])]
-        group = group if is_tied else k
-        groups[unsigned(facets[k] - first)], places[k] = group, k
-    for k in range(len(facets)):
-        facets[unsigned(places[unsigned(groups[k])])] = first + k
-        places[unsigned(groups[k])] += 1
+def _order_facets(
+    values: Values,
+    mesh: Mesh,
+    sample: int,
+    levels: Indices,
+    ranked: Values,
+    places: Indices,
+    order: Indices,
+) -> None:
+    for facet in rows_of(mesh.facet_starts, sample):
+        own, cells = unsigned(len(mesh.cells) + facet), mesh.facet_cells[facet]
+        level = unsigned(min(levels[own], min(levels[cells[0]], levels[cells[1]])))
+        levels[own], values[own] = level, ranked[level]
+        places[level] += 1
+    total = mesh.facet_starts[sample]
+    for level in range(len(ranked) - 1):
+        places[level], total = total, total + places[level]
+    for facet in rows_of(mesh.facet_starts, sample):
+        allow_interrupt(facet)
+        level = unsigned(levels[unsigned(len(mesh.cells) + facet)])
+        order[unsigned(places[level])] = facet
+        places[level] += 1
 
 
 @helper
@@ -142,65 +179,34 @@ def _tolerance(value: float, noise: float, weight: float) -> float:
 
 
 @helper
-def _gather(
-    values: Values, order: Int64Array, ranked: Values, noise: float, weight: float
-) -> bool:
-    """List the values in order, and tell whether any two are close."""
-    for k in range(len(order)):
-        allow_interrupt(k)
-        prefetch(values, order[min(k + 32, len(order) - 1)])
-        ranked[k] = values[unsigned(order[k])]
-    ranked[-1], n_close = np.inf, 0
-    for k in range(len(order)):
-        n_close += _are_close(ranked[k], ranked[unsigned(k + 1)], noise, weight)
-    return n_close > 0
-
-
-@helper
-def _are_close(value: float, following: float, noise: float, weight: float) -> bool:
-    return (value < following) & (following <= value + _tolerance(value, noise, weight))
-
-
-@helper
 def _merge(
-    values: Values, order: Int64Array, ranked: Values, noise: float, weight: float
-) -> bool:
-    """Give each group of close values its median. Tell if ties still go by number.
+    ranked: Values, simplices: Int64Array, counts: Numbers, noise: float, weight: float
+) -> None:
+    """Give each group of close values its median.
 
     A group spans at most one tolerance, so groups never chain. It ends at the
     widest gap in reach, so a stray value just below a tie does not cut it in two.
     """
-    start, in_order = 0, True
-    while True:
-        start = _next_close(ranked, start, noise, weight)
-        if start == len(order):
-            return in_order
-        limit = ranked[start] + _tolerance(ranked[start], noise, weight)
+    start = 0
+    while start < len(simplices):
+        value = ranked[unsigned(start)]
+        limit = value + _tolerance(value, noise, weight)
+        if ranked[unsigned(start + 1)] > limit:
+            start += 1
+            continue
         k, last, widest = start, start, 0.0
-        while ranked[k] <= limit:
-            if ranked[k + 1] - ranked[k] >= widest:
-                last, widest = k, ranked[k + 1] - ranked[k]
+        while ranked[unsigned(k)] <= limit:
+            gap = ranked[unsigned(k + 1)] - ranked[unsigned(k)]
+            last, widest = k if gap >= widest else last, max(gap, widest)
             k += 1
-        if ranked[last] > ranked[start]:
-            in_order &= last - start < 32
+        if ranked[last] > value:
+            total, middle = 0, start
             for k in range(start, last + 1):
-                values[order[k]], at = ranked[(start + last) // 2], k
-                while in_order and at > start and order[at - 1] > order[at]:
-                    order[at - 1], order[at] = order[at], order[at - 1]
-                    at -= 1
+                total += counts[simplices[k]]
+            while (total := total - 2 * wide(counts[simplices[middle]])) > 0:
+                middle += 1
+            ranked[start : last + 1] = ranked[middle]
         start = last + 1
-
-
-@helper
-def _next_close(ranked: Values, start: int, noise: float, weight: float) -> int:
-    """Find the first value, from `start` on, that the next larger one is close to."""
-    for k in range(start, len(ranked) - 1):
-        value, following = ranked[unsigned(k)], ranked[unsigned(k + 1)]
-        if _are_close(value, following, noise, weight):
-            while k > start and ranked[k - 1] == value:
-                k -= 1
-            return k
-    return len(ranked) - 1
 
 
 def first_cell_values(cell_values: Values, mesh: Mesh) -> Values:

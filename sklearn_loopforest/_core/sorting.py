@@ -11,15 +11,15 @@ _LONGEST_MOVE = 16  # An insertion sort moves a key no further than this.
 
 def sort_runs(keys: Int64Array, firsts: Int64Array, stops: Int64Array) -> None:
     """Sort each of the runs ``keys[first:stop]`` in place."""
-    lengths = stops - firsts
-    if len(lengths) < 4 or len(lengths) * lengths.max() > 3 * lengths.sum():
+    width = (stops - firsts).max() if len(firsts) > 3 else 0
+    if not width or len(firsts) * width > 3 * (stops - firsts).sum():
         for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
             keys[first:stop].sort()
         return
-    table = np.full((len(lengths), lengths.max()), np.iinfo(np.int64).max)
-    _copy_runs(keys, firsts, lengths, table, True)
+    table = np.empty((len(firsts), width), np.int64)
+    _copy_runs(keys, firsts, stops, table, True)
     table.sort()
-    _copy_runs(keys, firsts, lengths, table, False)
+    _copy_runs(keys, firsts, stops, table, False)
 
 
 def ranking(
@@ -27,8 +27,7 @@ def ranking(
 ) -> Int64Array:
     """Do a stable argsort within each sample, of a 1D and contiguous array.
 
-    If the samples' values do not lie end to end, `items` lists their indices in that
-    way, and is overwritten with the result.
+    To rank only some values, list their indices as `items`, which is overwritten.
 
     NumPy sorts integers several times as fast as it ranks floats. So each index
     replaces the last bits of its value, and what that misorders is put right after the
@@ -39,9 +38,9 @@ def ranking(
     mask = (1 << len(values).bit_length()) - 1
     _add_leading_bits(values, mask, keys)
     sort_runs(keys, starts[:-1], starts[1:])
-    firsts, stops = np.empty((2, len(keys) // _LONGEST_MOVE + 1), np.int64)
-    if n_crowds := _put_right(values, mask, starts, keys, firsts, stops):
-        sort_runs(keys, firsts[:n_crowds], stops[:n_crowds])
+    crowds = np.empty((2, len(keys) // _LONGEST_MOVE + 1), np.int64)
+    if n_crowds := _put_right(values, mask, starts, keys, crowds):
+        sort_runs(keys, crowds[0, :n_crowds], crowds[1, :n_crowds])
     keys &= mask
     return keys
 
@@ -62,15 +61,16 @@ def lexicographic_order(points: Values) -> Int64Array:
 def _copy_runs(
     keys: Int64Array,
     firsts: Int64Array,
-    lengths: Int64Array,
+    stops: Int64Array,
     table: Int64Array,
     into_table: bool,
 ) -> None:
     for run in range(len(table)):
-        ours, row = keys[firsts[run] :], table[run]
+        ours, row = keys[firsts[run] : stops[run]], table[run]
         source, target = (ours, row) if into_table else (row, ours)
-        for k in range(lengths[run]):
+        for k in range(len(ours)):
             target[k] = source[k]
+        row[len(ours) :] = 2**63 - 1
 
 
 @compiled
@@ -81,26 +81,27 @@ def _add_leading_bits(values: Values, mask: int, keys: Int64Array) -> None:
 
 @compiled
 def _put_right(
-    values: Values,
-    mask: int,
-    starts: Int64Array,
-    keys: Int64Array,
-    firsts: Int64Array,
-    stops: Int64Array,
+    values: Values, mask: int, starts: Int64Array, keys: Int64Array, crowds: Int64Array
 ) -> int:
     """Order the keys whose values differ in their last bits alone.
 
-    Where those are a crowd, make keys of the last bits instead, and list the crowd for
-    another sort. Return the number of crowds.
+    Where those are a crowd, make keys of the last bits instead, and list the crowd's
+    start and stop for another sort. Return the number of crowds.
     """
     n_crowds = 0
     for sample in range(len(starts) - 1):
         floor, stop = starts[sample], starts[sample + 1]
-        k = floor + 1
+        k, largest = floor, -np.inf
         while k < stop:
             allow_interrupt(k)
             key, at = keys[unsigned(k)], k
-            while at > floor and _is_after(values, mask, keys[unsigned(at - 1)], key):
+            value, k = values[unsigned(key & mask)], k + 1
+            if value >= largest:
+                largest = value
+                continue
+            while (
+                at > floor and values[unsigned(keys[unsigned(at - 1)] & mask)] > value
+            ):
                 keys[at - 1], keys[at] = key, keys[at - 1]
                 at -= 1
             if k - at > _LONGEST_MOVE:
@@ -111,9 +112,8 @@ def _put_right(
                     index = keys[k] & mask
                     keys[k] = (_as_integer(values[index]) & mask) * (mask + 1) | index
                     k += 1
-                firsts[n_crowds], stops[n_crowds], floor = at, k, k
+                crowds[0, n_crowds], crowds[1, n_crowds], floor = at, k, k
                 n_crowds += 1
-            k += 1
     return n_crowds
 
 
@@ -122,9 +122,3 @@ def _as_integer(value: float) -> np.int64:
     """Return an integer that rises with the value."""
     word = np.float64(value + 0.0).view(np.int64)  # The sum makes -0.0 into 0.0.
     return word ^ ((word >> 63) & (2**63 - 1))
-
-
-@helper
-def _is_after(values: Values, mask: int, a: int, b: int) -> bool:
-    look = mask if (a ^ b) & ~mask == 0 else 0  # Other keys are in order already.
-    return values[unsigned(a & look)] > values[unsigned(b & look)]
