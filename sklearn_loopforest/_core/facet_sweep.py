@@ -6,6 +6,9 @@ follow them. All facets of one value vanish together, in two steps:
 
 1. Note which hole lay on each side of each, and unite the voids there.
 2. Give every void that changed a new hole, the parent of those noted.
+
+A void that meets the outside is only marked as part of it. So two cells have one root
+only if they once shared a hole, or nearly did.
 """
 
 from typing import NamedTuple
@@ -36,7 +39,7 @@ class _Voids(NamedTuple):
     """Union-find on the cells, and on one more member for the outside."""
 
     up: Indices
-    hole: Indices  # for a root: its void's present hole
+    hole: Indices  # for a root: its void's present hole, or OUTSIDE
     # For a former root: which root absorbed it, and in which hole. `find` shortens
     # the paths in `up`, but these stay, and tell later where any two cells met.
     absorber: Indices
@@ -76,7 +79,7 @@ def sweep_facets(mesh: Mesh, schedule: Schedule) -> Holes:
 def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
     """Fill `holes`. The table has room for the voids, and `notes` for step 1."""
     facet_cells, (cell_values, _, order) = graph
-    outside, n_holes = len(cell_values), 0
+    spare, n_holes = len(cell_values), 0
     voids = _Voids(table[:, 0], table[:, 1], table[:, 2], table[:, 3])
     if not _has_usual_strides(graph, voids, notes):
         return
@@ -94,18 +97,21 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                 facet = _index(order[unsigned(left)])
                 a = _index(find(voids.up, _index(facet_cells[facet, 0])))
                 b = _index(find(voids.up, _second_side(graph, facet)))
-                if (a == outside) & (b == outside):
+                if (voids.hole[a] == OUTSIDE) & (voids.hole[b] == OUTSIDE):
                     holes.leaves_signed[facet] = OUTSIDE
-                    holes.leaves_unsigned[facet] = _lowest_common_hole(
-                        graph, voids, facet
+                    last = (
+                        _lowest_common_hole(graph, voids, facet) if a == b else OUTSIDE
                     )
+                    holes.leaves_unsigned[facet] = last
                     continue
                 n_holes = _open(voids, holes, cell_values, a, value, n_holes)
                 n_holes = _open(voids, holes, cell_values, b, value, n_holes)
                 note = notes[unsigned(n_notes)]
                 note[0], note[1] = voids.hole[a], voids.hole[b]
-                note[2], note[3] = facet, outside
-                if a != b:
+                note[2], note[3] = facet, spare
+                if (note[0] == OUTSIDE) | (note[1] == OUTSIDE):
+                    voids.hole[a], voids.hole[b], note[3] = OUTSIDE, OUTSIDE, a
+                elif a != b:
                     root, absorbed = unite(voids.up, a, b)
                     voids.absorber[absorbed], note[3] = root, absorbed
                 n_notes += 1
@@ -114,14 +120,13 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
             for k in range(n_notes):
                 facet, absorbed = _index(notes[k, 2]), _index(notes[k, 3])
                 root = _index(find(voids.up, _index(facet_cells[facet, 0])))
-                if root != outside and voids.hole[root] < first_new:
+                if (voids.hole[root] != OUTSIDE) & (voids.hole[root] < first_new):
                     voids.hole[root], holes.ends[unsigned(n_holes)] = n_holes, value
                     n_holes += 1
                 hole = holes.leaves_signed[facet] = voids.hole[root]
-                if absorbed == outside:  # its two sides were one void already
-                    holes.leaves_unsigned[facet] = _lowest_common_hole(
-                        graph, voids, facet
-                    )
+                if absorbed == spare:  # Its two sides were one void already.
+                    last = _lowest_common_hole(graph, voids, facet)
+                    holes.leaves_unsigned[facet] = last
                 else:
                     holes.leaves_unsigned[facet] = hole
                     voids.absorbed_in[absorbed] = _NEVER if hole == OUTSIDE else hole
@@ -173,8 +178,7 @@ def _clear(voids: _Voids, holes: Holes) -> None:
     for cell in range(len(voids.up)):
         voids.up[cell], voids.hole[cell] = ALONE, _FILLED
         voids.absorbed_in[cell], holes.of_cell[cell] = _NEVER, OUTSIDE
-    # The outside counts as the largest void, so it is never absorbed.
-    voids.up[-1], voids.hole[-1] = -len(voids.up), OUTSIDE
+    voids.hole[-1] = OUTSIDE
 
 
 @helper
