@@ -8,17 +8,17 @@ region that holds a shortest path between its ends.
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import permutations
 
 import numpy as np
 from scipy.spatial import SphericalVoronoi
 
-from .arrays import rows_of
-from .jit import compiled, helper, unsigned, wide
-from .rasters import Raster, Rasters, raster_of
-from .types import OUTSIDE, Indices, Values
+from .jit import allow_interrupt, compiled, helper, unsigned
+from .rasters import Rasters
+from .types import Indices, Int64Array, Numbers, Values
 
-# The kernel takes its steps in this order.
+_CHUNK = 512  # So many cells are looked at together, which the processor does at once.
 _PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (-1, 2)]
 _SPATIAL = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, -1, 0)]
 _SPATIAL += [(1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]
@@ -46,62 +46,74 @@ def crossing_weights(spacing: tuple[float, ...]) -> Values:
     )
 
 
+@cache
+def _paths(dimension: int) -> Int64Array:
+    """For each step, list its end, and the two cells between on each of three paths.
+
+    Where the paths are shorter or fewer, cells repeat.
+    """
+    table = []
+    for step in np.array(_PLANAR if dimension == 2 else _SPATIAL):
+        moves = np.diag(np.sign(step)).repeat(np.abs(step), axis=0)
+        orders = np.unique(list(permutations(moves)), axis=0)
+        between = orders.cumsum(axis=1)[:, [0, min(1, len(moves) - 1)]]
+        table.append([step, *np.resize(between, (6, dimension))])
+    return np.array(table)
+
+
+def smooth_sizes(rasters: Rasters, of_cell: Indices, n_regions: int) -> Values:
+    """Tabulate the sizes of the smooth boundaries that staircases stand for."""
+    shifts = np.einsum(
+        "ia,kca->ikc", rasters.steps, _paths(len(rasters.axes)), order="C"
+    )
+    weights, table = 2 * crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
+    regions, room = of_cell.view(np.uint32), np.empty((2, _CHUNK), np.uint32)
+    _add_crossings(rasters, shifts, weights, regions, room, table.ravel())
+    return table
+
+
 @compiled
-def add_crossings(
-    rasters: Rasters, weights: Values, of_cell: Indices, table: Values
+def _add_crossings(
+    rasters: Rasters,
+    shifts: Int64Array,
+    weights: Values,
+    regions: Numbers,
+    room: Numbers,
+    sums: Values,
 ) -> None:
-    """Add to each region's row what its own pixels change. The last row is spare."""
-    per_pixel = 0.0
-    for k in range(len(weights)):
-        per_pixel += 2 * weights[k]
-    for image in range(len(rasters.shapes)):
-        raster = raster_of(rasters, image)
-        for cell in rows_of(rasters.cell_starts, image):
-            if of_cell[cell] != OUTSIDE:
-                table[_at(of_cell, cell), 0] += per_pixel
-                _remove_joined(raster, weights, of_cell, wide(cell), table)
+    """Add to each region what its own pixels change. Unsigned, OUTSIDE comes last."""
+    inside, joined, spare, per_pixel = room[0], room[1], unsigned(len(sums) - 1), 0.0
+    for weight in weights:
+        per_pixel += weight
+    for image in range(len(shifts)):
+        first = rasters.cell_starts[image] + rasters.steps[image, 0]
+        stop = rasters.cell_starts[image + 1] - rasters.steps[image, 0]
+        for start in range(first, stop, _CHUNK):
+            allow_interrupt(start | _CHUNK - 1)
+            own, count = regions[start : min(start + _CHUNK, stop)], 0
+            for i in range(len(own)):
+                inside[unsigned(count)] = i
+                count += own[i] < spare
+            for j in range(count):
+                sums[own[inside[j]]] += per_pixel
+            for k in range(len(weights)):
+                _find_joined(regions, start, shifts[image, k], joined[: len(own)])
+                weight = weights[k]
+                for j in range(count):
+                    sums[min(joined[inside[j]], spare)] -= weight
 
 
 @helper
-def _remove_joined(
-    raster: Raster, weights: Values, of_cell: Indices, cell: int, table: Values
+def _find_joined(
+    regions: Numbers, start: int, shifts: Int64Array, out: Numbers
 ) -> None:
-    """Take each step from a cell off the first region that holds both its ends."""
-    dimension, steps, spare = len(raster.spacing), raster.steps, len(table) - 1
-    for axis in range(dimension):
-        joined = max(_at(of_cell, cell), _at(of_cell, cell + steps[axis]))
-        table[min(joined, spare), 0] -= 2 * weights[axis]
-    k = dimension
-    for a in range(dimension):
-        for b in range(a + 1, dimension):
-            for sign in (1, -1):
-                joined = _diagonal(of_cell, cell, steps[a], sign * steps[b])
-                table[min(joined, spare), 0] -= 2 * weights[k]
-                k += 1
-    if dimension == 2:
-        for axis in range(2):
-            for sign in (1, -1):
-                joined = _knight(of_cell, cell, steps[axis], sign * steps[1 - axis])
-                table[min(joined, spare), 0] -= 2 * weights[k]
-                k += 1
-
-
-@helper
-def _at(of_cell: Indices, cell: int) -> int:
-    """Return a cell's region, with OUTSIDE as the largest number."""
-    return wide(unsigned(of_cell[unsigned(min(cell, len(of_cell) - 1))]))
-
-
-@helper
-def _diagonal(of_cell: Indices, cell: int, u: int, v: int) -> int:
-    """Return the first region that holds a path from the cell to cell + u + v."""
-    ends = max(_at(of_cell, cell), _at(of_cell, cell + u + v))
-    return max(ends, min(_at(of_cell, cell + u), _at(of_cell, cell + v)))
-
-
-@helper
-def _knight(of_cell: Indices, cell: int, u: int, v: int) -> int:
-    """Return the first region that holds a path from the cell to cell + 2u + v."""
-    straight = max(_at(of_cell, cell + u), _at(of_cell, cell + 2 * u))
-    way = min(max(_at(of_cell, cell), straight), _diagonal(of_cell, cell, u, v))
-    return max(way, _at(of_cell, cell + 2 * u + v))
+    """Find for some cells the first region that holds a path along one step."""
+    own, end = regions[start:], regions[start + shifts[0] :]
+    a, b = regions[start + shifts[1] :], regions[start + shifts[2] :]
+    c, d = regions[start + shifts[3] :], regions[start + shifts[4] :]
+    e, f = regions[start + shifts[5] :], regions[start + shifts[6] :]
+    count = max(min(len(out), len(end) - 1), 0)  # The other steps leave the array.
+    for i in range(count):
+        way = min(max(a[i], b[i]), max(c[i], d[i]), max(e[i], f[i]))
+        out[i] = max(own[i], end[i], way)
+    out[count:] = regions[-1]

@@ -32,7 +32,9 @@ def alpha_values(clouds: Clouds, mesh: Mesh, weighted: bool) -> Schedule:
         return snap(np.sqrt(powers, out=powers), frame, mesh)
     radii = np.zeros(len(mesh.cells) + len(mesh.facets))
     is_thin = np.zeros(n_samples, bool)
-    any_thin = _planar_radii(frame.vertices, mesh, clouds.reaches, radii, is_thin)
+    any_thin = _planar_radii(
+        frame.vertices, mesh, clouds.reaches, np.empty(4), radii, is_thin
+    )
     edges = radii[len(mesh.cells) :]
     np.sqrt(edges, out=edges)
     _make_monotone(radii, mesh, clouds.reaches)
@@ -104,7 +106,12 @@ def _make_monotone(values: Values, mesh: Mesh, reaches: Values) -> None:
 
 @compiled
 def _planar_radii(
-    vertices: Values, mesh: Mesh, reaches: Values, radii: Values, is_thin: Flags
+    vertices: Values,
+    mesh: Mesh,
+    reaches: Values,
+    crosses: Values,
+    radii: Values,
+    is_thin: Flags,
 ) -> bool:
     """Raise zeros to the radii of triangles, and then to the squared radii of edges.
 
@@ -122,9 +129,11 @@ def _planar_radii(
             bx, by = vertices[a, 0] - vertices[c, 0], vertices[a, 1] - vertices[c, 1]
             cx, cy = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
             aa, bb, cc = ax * ax + ay * ay, bx * bx + by * by, cx * cx + cy * cy
-            # The corner opposite the longest edge loses the fewest digits.
-            cross = bx * cy - by * cx if aa >= bb else cx * ay - cy * ax
-            cross = ax * by - ay * bx if cc > max(aa, bb) else cross
+            # The corner opposite the longest edge loses the fewest digits. Looking it
+            # up spares branches that no processor can guess.
+            crosses[0], crosses[1] = bx * cy - by * cx, cx * ay - cy * ax
+            crosses[2] = crosses[3] = ax * by - ay * bx
+            cross = crosses[unsigned(wide(aa < bb) | 2 * wide(cc > max(aa, bb)))]
             radius = min(math.sqrt(aa * bb * cc) / (2 * abs(cross)), _CAP * reach)
             if radius < reach and max(aa, max(bb, cc)) < 4e-10 * radius * radius:
                 is_thin[sample] = any_thin = True  # that corner's sine is below 1e-5
