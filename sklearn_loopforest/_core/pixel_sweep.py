@@ -4,29 +4,25 @@ Cells empty from the largest value down, and each joins the voids beside it at o
 The members of union-find are provisional *nodes*, and every set's root is its newest.
 A node that another one of the same value absorbs never lived, and is dropped after.
 The others are the holes.
+
+In 2D a first pass notes which of its eight neighbours empty before each cell. Most
+cells meet only voids that are joined already, and so need to look at just one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import rows_of
 from .holes import Holes
-from .jit import (
-    CACHED_ROWS,
-    allow_interrupt,
-    compiled,
-    helper,
-    prefetch,
-    unsigned,
-    wide,
-)
-from .rasters import Levels, Raster, Rasters, raster_of
+from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
+from .rasters import Levels, Rasters
 from .trees import ALONE, find
-from .types import OUTSIDE, Indices, Int64Array, Values
+from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
+_CACHED_PIXELS = 400_000  # With fewer, `prefetch` only costs time.
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -40,12 +36,28 @@ class _ProvisionalNodes(NamedTuple):
     beside: Indices  # room for the roots around one cell
 
 
-def sweep_pixels(rasters: Rasters, levels: Levels) -> Holes:
-    n_pixels = int(levels.bounds[levels.level_starts[-1]])
-    table = np.empty((4, _staggered(_FIRST + n_pixels + 1)), np.int32)
+class _Clock(NamedTuple):
+    level: int
+    first_new: int  # the first node of this level
+    unused: int  # the next node
+
+
+def note_neighbours(rasters: Rasters, depths: Numbers) -> Indices:
+    """Return what `sweep_pixels` starts from, while the depths are at hand.
+
+    The outside has the last node. Any other cell has the complement of a byte. Its bit
+    k says that the k-th neighbour, going round from the next cell, empties earlier.
+    """
+    last_node = _staggered(_FIRST + len(depths) + 1) - 1
+    of_cell = np.full(len(depths) + 1, last_node, np.int32)
+    _note_neighbours(rasters, depths, depths[0], of_cell)
+    return of_cell
+
+
+def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
+    table = np.empty((4, of_cell[-1] + 1), np.int32)
     nodes = _ProvisionalNodes._make([*table, np.empty(6, np.int32)])
-    nodes.up[[_FILLED, -1]] = ALONE
-    of_cell = np.full(rasters.cell_starts[-1] + 1, len(nodes.up) - 1, np.int32)
+    nodes.up[_FILLED] = nodes.up[-1] = ALONE
     hole_starts = np.zeros_like(rasters.cell_starts)
     n_nodes = _sweep(rasters, levels, nodes, of_cell, hole_starts)
     holes = Holes(
@@ -73,6 +85,36 @@ def _staggered(length: int) -> int:
 
 
 @compiled
+def _note_neighbours(
+    rasters: Rasters, depths: Numbers, outside: Any, of_cell: Indices
+) -> None:
+    for image in range(len(rasters.shapes)):
+        down, first = rasters.steps[image, 0], rasters.cell_starts[image]
+        count = rasters.cell_starts[image + 1] - first - 2 * down - 2
+        above, beside = depths[first:], depths[first + down :]
+        below, notes = depths[first + 2 * down :], of_cell[first + down + 1 :]
+        for k in range(count):
+            own, byte = beside[k + 1], np.int32(0)
+            if len(rasters.axes) == 2:  # Of equal cells, the lower number is first.
+                later = beside[k + 2], below[k + 2], below[k + 1], below[k]
+                earlier = beside[k], above[k], above[k + 1], above[k + 2]
+                for bit in range(4):
+                    byte |= np.int32(later[bit] < own) << bit
+                    byte |= np.int32(earlier[bit] <= own) << bit + 4
+            notes[k] = notes[k] if own == outside else ~byte
+
+
+def _only_neighbour(byte: int) -> int:
+    """Return which of `Rasters.shifts` stands for all, or -1 if voids may meet."""
+    sides = [k for k in (0, 2, 4, 6) if byte >> k & 1]
+    apart = [k for k in sides if (byte | byte << 8) >> k & 7 != 7]
+    return -1 if len(apart) > 1 else {0: 3, 2: 1, 4: 2, 6: 0}[max(sides, default=0)]
+
+
+_ONLY_NEIGHBOURS = np.array([_only_neighbour(byte) for byte in range(256)], np.int8)
+
+
+@compiled
 def _sweep(
     rasters: Rasters,
     levels: Levels,
@@ -83,12 +125,10 @@ def _sweep(
     """Empty the cells, and give each its node. Count the holes and the nodes."""
     n_nodes = _FIRST
     for image in range(len(rasters.shapes)):
-        raster, first_node = raster_of(rasters, image), n_nodes
+        shifts, first_node = rasters.shifts[image], n_nodes
         first_level, stop = levels.level_starts[image], levels.level_starts[image + 1]
-        own = levels.order[: levels.bounds[stop]]
-        for rank in range(unsigned(levels.bounds[first_level]), unsigned(len(own))):
-            of_cell[unsigned(own[rank])] = _FILLED
-        is_large = len(own) - levels.bounds[first_level] > CACHED_ROWS
+        own, count = levels.order[: levels.bounds[stop]], 2 * len(rasters.axes)
+        is_large = len(own) - levels.bounds[first_level] > _CACHED_PIXELS
         # At the least value all voids join the outside, so its cells need no visit.
         # They are the background of a mask, and often most of an image.
         for level in range(first_level, stop - 1):
@@ -96,18 +136,23 @@ def _sweep(
             for rank in rows_of(levels.bounds, level):
                 allow_interrupt(rank)
                 if is_large:
-                    _prefetch(raster, own, nodes, of_cell, rank, n_nodes)
-                cell = wide(own[rank])
-                n_nodes += _empty(
-                    raster, nodes, of_cell, cell, level, first_new, n_nodes
-                )
+                    _prefetch(shifts[:count], own, nodes, of_cell, rank, n_nodes)
+                cell, clock = wide(own[rank]), _Clock(level, first_new, n_nodes)
+                only = _ONLY_NEIGHBOURS[unsigned(~of_cell[unsigned(cell)])]
+                if count > 4 or only < 0:
+                    n_nodes += _empty(nodes, of_cell, cell, shifts, count, clock)
+                    continue
+                root = find(nodes.up, _node_of(of_cell, cell + shifts[unsigned(only)]))
+                if root < first_new:
+                    _absorb(nodes, root, n_nodes, level)
+                    nodes.up[n_nodes], nodes.first_levels[n_nodes] = ALONE, level
+                    root, n_nodes = n_nodes, n_nodes + 1
+                of_cell[unsigned(cell)] = root
         n_holes = hole_starts[image]
         for node in range(first_node, n_nodes):
             if nodes.up[node] == ALONE:
-                nodes.parents[node], nodes.last_levels[node] = (
-                    len(nodes.up) - 1,
-                    stop - 1,
-                )
+                nodes.parents[node] = len(nodes.up) - 1
+                nodes.last_levels[node] = stop - 1
             n_holes += nodes.first_levels[node] < nodes.last_levels[node]
         hole_starts[image + 1] = n_holes
     return n_nodes
@@ -115,37 +160,39 @@ def _sweep(
 
 @helper
 def _empty(
-    raster: Raster,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     cell: int,
-    level: int,
-    first_new: int,
-    unused: int,
+    shifts: Int64Array,
+    count: int,
+    clock: _Clock,
 ) -> bool:
-    """Join the voids around a cell. Tell whether that took the `unused` node."""
-    newest = wide(_FILLED)
-    for k in range(2 * len(raster.spacing)):
-        root = nodes.beside[k] = find(nodes.up, of_cell[_beside(raster, cell, k)])
+    """Join the voids around a cell. Tell whether that took the unused node."""
+    (level, first_new, unused), newest = clock, wide(_FILLED)
+    for k in range(count):
+        root = nodes.beside[k] = find(nodes.up, _node_of(of_cell, cell + shifts[k]))
         newest = max(newest, root)
     # Unless a neighbour has a node of this value, take the next. Writing always, if
     # only to the scratch node, spares branches that no processor can guess.
     nodes.up[unsigned(unused)], nodes.first_levels[unsigned(unused)] = ALONE, level
     is_fresh = newest < first_new
     newest = unused if is_fresh else newest
-    for k in range(2 * len(raster.spacing)):
-        root = nodes.beside[k]
-        older = unsigned(_SCRATCH if root == newest else max(root, _SCRATCH))
-        nodes.up[older] = nodes.parents[older] = newest
-        nodes.last_levels[older] = level
+    for k in range(count):
+        _absorb(nodes, nodes.beside[k], newest, level)
     of_cell[unsigned(cell)] = newest
     return is_fresh
 
 
 @helper
-def _beside(raster: Raster, cell: int, k: int) -> int:
-    """Return a cell's k-th neighbour: before it and then after it, axis by axis."""
-    return unsigned(cell + (raster.steps[k >> 1] if k & 1 else -raster.steps[k >> 1]))
+def _absorb(nodes: _ProvisionalNodes, root: int, newest: int, level: int) -> None:
+    older = unsigned(_SCRATCH if root == newest else max(root, _SCRATCH))
+    nodes.up[older] = nodes.parents[older] = newest
+    nodes.last_levels[older] = level
+
+
+@helper
+def _node_of(of_cell: Indices, cell: int) -> int:
+    return unsigned(max(of_cell[unsigned(cell)], _FILLED))
 
 
 @compiled
@@ -166,13 +213,12 @@ def _keep_lasting(
             holes.parents[hole], hole_of[node] = above, hole
     of_cell = holes.of_cell
     for cell in range(len(of_cell)):
-        prefetch(hole_of, of_cell[min(cell + 64, len(of_cell) - 1)])
-        of_cell[cell] = hole_of[unsigned(of_cell[cell])]
+        of_cell[cell] = hole_of[_node_of(of_cell, cell)]
 
 
 @helper
 def _prefetch(
-    raster: Raster,
+    shifts: Int64Array,
     order: Indices,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
@@ -181,14 +227,10 @@ def _prefetch(
 ) -> None:
     last = len(order) - 1
     far = order[min(rank + 32, last)]
-    prefetch(of_cell, far)
-    for k in range(len(raster.spacing) - 1):
-        prefetch(of_cell, far - raster.steps[k])
-        prefetch(of_cell, far + raster.steps[k])
+    for k in range(len(shifts) - 1):
+        prefetch(of_cell, far + shifts[k])
     if n_nodes > max(200_000, rank // 4):  # many, and so far apart
-        near = order[min(rank + 16, last)]
-        next_ = order[min(rank + 6, last)]
-        for k in range(2 * len(raster.spacing)):
-            prefetch(nodes.up, of_cell[_beside(raster, near, k)])
-            node = of_cell[_beside(raster, next_, k)]
-            prefetch(nodes.up, max(nodes.up[unsigned(node)], 0))
+        near, next_ = order[min(rank + 16, last)], order[min(rank + 6, last)]
+        for k in range(len(shifts)):
+            prefetch(nodes.up, _node_of(of_cell, near + shifts[k]))
+            prefetch(nodes.up, max(nodes.up[_node_of(of_cell, next_ + shifts[k])], 0))

@@ -1,4 +1,4 @@
-"""Lay a batch of images out as cells, and sort those by falling value.
+"""Lay a batch of images out as cells, and sort those by *depth*, or minus their value.
 
 Cells are numbered image by image, each with a frame around it, so every pixel has all
 its neighbours. The frame and any missing pixels are the outside. The facet below cell c
@@ -7,44 +7,30 @@ along an axis has the number D * c + axis, and the lower cell is its first.
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import rows_of, sample_of, starts_of
-from .jit import compiled, helper, prefetch, unsigned
+from .jit import compiled, unsigned
 from .sorting import ranking
-from .types import Indices, Int64Array, Numbers, Values, as_c_array
+from .types import Indices, Int64Array, Numbers, Values
 
-# For each dtype that is sorted by counting: its least value and its number of values.
-_COUNTED = {"?": (0, 2), "B": (0, 256), "b": (-128, 256)}
-_COUNTED |= {"H": (0, 2**16), "h": (-(2**15), 2**16)}
-ABSENT = 2**16
+_ABSENT = -(2**17)  # the depth of the outside, where depths are integers
 
 
 class Rasters(NamedTuple):
     """The layout of images of any shapes, whose pixels have one size."""
 
-    # This is in working coordinates. A tuple's length compiles as a constant, so loops
-    # over the axes unroll.
-    spacing: tuple[float, ...]
+    axes: tuple[int, ...]  # A tuple's length compiles as a constant, so loops unroll.
+    spacing: tuple[float, ...]  # in working coordinates
     volume: float
     shapes: Int64Array  # (n_images, D)
     steps: Int64Array  # (n_images, D): between the numbers of neighbouring cells
+    shifts: Int64Array  # (n_images, 2 D): back and on by each step
     cell_starts: Int64Array
     vertex_starts: Int64Array
-
-
-class Raster(NamedTuple):
-    """One image's layout, for kernels. In 2D the second axis is also the third."""
-
-    spacing: tuple[float, ...]
-    volume: float
-    shape: tuple[int, int, int]
-    steps: tuple[int, int, int]
-    first_cell: int
-    first_vertex: int
 
 
 class Levels(NamedTuple):
@@ -59,32 +45,23 @@ class Levels(NamedTuple):
 def lay_out_rasters(
     shapes: Sequence[tuple[int, ...]], spacing: tuple[float, ...]
 ) -> Rasters:
-    sizes, framed = np.array(shapes), np.array(list(map(framed_shape, shapes)))
-    blocks = framed[:, ::-1].cumprod(axis=1)[:, ::-1]
-    starts = starts_of(blocks[:, 0]), starts_of((sizes + 1).prod(axis=1))
-    return Rasters(
-        spacing,
-        math.prod(spacing),
-        sizes,
-        as_c_array(blocks // framed, np.int64),
-        *starts,
+    kinds = {shape: k for k, shape in enumerate(dict.fromkeys(shapes))}
+    table = np.array(list(map(_describe, kinds)))[[kinds[shape] for shape in shapes]]
+    axes, d = tuple(range(len(spacing))), len(spacing)
+    sizes, steps, shifts = (
+        table[:, a * d : b * d].copy() for a, b in pairwise((0, 1, 2, 4))
     )
+    starts = starts_of(table[:, -2]), starts_of(table[:, -1])
+    return Rasters(axes, spacing, math.prod(spacing), sizes, steps, shifts, *starts)
 
 
-@helper
-def raster_of(rasters: Rasters, image: int) -> Raster:
-    shape, steps = rasters.shapes[image], rasters.steps[image]
-    return Raster(
-        rasters.spacing,
-        rasters.volume,
-        (shape[0], shape[1], shape[-1]),
-        (steps[0], steps[1] if len(rasters.spacing) == 3 else 1, 1),
-        rasters.cell_starts[image],
-        rasters.vertex_starts[image],
-    )
+def _describe(shape: tuple[int, ...]) -> tuple[int, ...]:
+    framed = framed_shape(shape)
+    steps = [math.prod(framed[axis + 1 :]) for axis in range(len(shape))]
+    shifts = [sign * step for step in steps for sign in (-1, 1)]
+    return *shape, *steps, *shifts, math.prod(framed), math.prod(n + 1 for n in shape)
 
 
-@lru_cache(64)
 def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     """Return the shape with a frame, which may be wider at the far end of an axis.
 
@@ -105,68 +82,58 @@ def inside_frames(rasters: Rasters, cells: Numbers, first: int, count: int) -> N
     return own.reshape(count, *framed_shape(shape))[(slice(None), *inside)]
 
 
-def is_counted(dtype: np.dtype[Any], rasters: Rasters) -> bool:
-    """Tell whether images have few enough values to be sorted by counting."""
-    n_values = _COUNTED.get(dtype.char, (0, 0))[1]
-    return 0 < n_values <= max(256, 8 * rasters.cell_starts[-1] // len(rasters.shapes))
+def depth_type(dtype: np.dtype[Any], rasters: Rasters) -> tuple[Any, float]:
+    """Return the dtype for the depths of such pixels, and the depth of the outside.
+
+    They are integers if the images have few enough values to be sorted by counting.
+    """
+    most = max(256, 8 * rasters.cell_starts[-1] // len(rasters.shapes))
+    is_counted = dtype.char in "?bBhH" and 256**dtype.itemsize <= most
+    return (np.int32, _ABSENT) if is_counted else (np.float64, -np.inf)
 
 
-def levels_by_counting(
-    rasters: Rasters, pixels: Indices, dtype: np.dtype[Any], negated: bool
-) -> Levels:
-    """Take the cells' pixels, which came from `dtype`, with ABSENT for the outside."""
-    least, n_values = _COUNTED[dtype.char]
-    levels = _room_for_levels(rasters, n_values * len(rasters.shapes))
-    counts = np.empty(n_values, np.int32)
-    _count_levels(pixels, rasters.cell_starts, least, negated, counts, levels)
-    return levels
-
-
-def levels_by_ranking(rasters: Rasters, depths: Values) -> Levels:
-    """Take minus the cells' values, with infinity for the outside."""
-    ranked = ranking(depths, rasters.cell_starts)
-    levels = _room_for_levels(rasters, len(depths))
-    _rank_levels(depths, rasters.cell_starts, ranked, levels)
-    return levels
-
-
-def _room_for_levels(rasters: Rasters, n_levels: int) -> Levels:
-    return Levels(
-        np.empty(rasters.shapes.prod(axis=1).sum(), np.int32),
+def levels_of(rasters: Rasters, depths: Numbers, n_bytes: int) -> Levels:
+    """Take the depths of pixels of so many bytes."""
+    starts, count = rasters.cell_starts, 256**n_bytes
+    ranked = ranking(depths, starts) if depths.dtype.kind == "f" else None
+    n_levels = count * len(rasters.shapes) if ranked is None else len(depths)
+    levels = Levels(
+        np.empty(len(depths), np.int32),
         np.zeros(n_levels + 2, np.int32),
         np.empty(n_levels + 1),
-        np.zeros_like(rasters.cell_starts),
+        np.zeros(len(starts), np.int64),
     )
+    if ranked is None:
+        _count_levels(depths, starts, np.empty(count, np.int32), levels)
+    else:
+        _rank_levels(depths, starts, ranked, levels)
+    return levels
 
 
 @compiled
 def _count_levels(
-    pixels: Indices,
-    starts: Int64Array,
-    least: int,
-    negated: bool,
-    places: Indices,
-    levels: Levels,
+    depths: Indices, starts: Int64Array, places: Indices, levels: Levels
 ) -> None:
-    # The key (pixel - least) ^ flip rises as the value falls.
-    flip, level, total = 0 if negated else len(places) - 1, 0, 0
+    level, total = 0, 0
     for image in range(len(starts) - 1):
-        places[:] = 0
+        places[:], least = 0, np.int32(2**16)
+        own = depths[starts[image] : starts[image + 1]]
+        for k in range(len(own)):
+            least = min(least, np.int32(2**16) if own[k] == _ABSENT else own[k])
         for cell in rows_of(starts, image):
-            if pixels[cell] != ABSENT:
-                places[unsigned((pixels[cell] - least) ^ flip)] += 1
+            if depths[cell] != _ABSENT:
+                places[unsigned(depths[cell] - least)] += 1
         for key in range(len(places)):
-            count, pixel = places[key], (key ^ flip) + least
+            count = places[key]
             places[key], total = total, total + count
-            levels.bounds[level + 1] = total
-            levels.values[level] = -pixel if negated else pixel
+            levels.bounds[level + 1], levels.values[level] = total, -(key + least)
             level += count > 0
         levels.level_starts[image + 1] = level
         for cell in rows_of(starts, image):
-            if pixels[cell] != ABSENT:
-                key = unsigned((pixels[cell] - least) ^ flip)
-                levels.order[unsigned(places[key])] = cell
-                places[key] += 1
+            if depths[cell] != _ABSENT:
+                key = unsigned(depths[cell] - least)
+                place = places[key]
+                levels.order[unsigned(place)], places[key] = cell, place + 1
 
 
 @compiled
@@ -177,13 +144,11 @@ def _rank_levels(
     for image in range(len(starts) - 1):
         previous = -np.inf
         for rank in rows_of(starts, image):
-            prefetch(depths, ranked[min(rank + 32, len(ranked) - 1)])
-            depth = depths[ranked[rank]]
-            if depth == np.inf:
-                break
-            level, previous = level + (depth > previous), depth
-            levels.order[total], total = ranked[rank], total + 1
-            levels.bounds[level + 1], levels.values[level] = total, 0.0 - depth
+            depth = depths[unsigned(ranked[rank])]
+            if depth > -np.inf:
+                level, previous = level + (depth > previous), depth
+                levels.order[total], total = ranked[rank], total + 1
+                levels.bounds[level + 1], levels.values[level] = total, 0.0 - depth
         levels.level_starts[image + 1] = level + 1
 
 
@@ -199,17 +164,16 @@ def find_corners(
     for i in range(len(numbers)):
         cell, kind = divmod(numbers[i], len(offsets))
         image = sample_of(rasters.cell_starts, cell, image)
-        raster = raster_of(rasters, image)
-        rest = cell - raster.first_cell
+        rest = cell - rasters.cell_starts[image]
         corners[i] = 0
-        for axis in range(len(raster.spacing)):
-            index = unsigned(rest) // unsigned(raster.steps[axis])
-            rest -= index * raster.steps[axis]
+        for axis in range(len(rasters.axes)):
+            index = unsigned(rest) // unsigned(rasters.steps[image, axis])
+            rest -= index * rasters.steps[image, axis]
             for k in range(corners.shape[1]):
-                corners[i, k] *= raster.shape[axis] + 1
+                corners[i, k] *= rasters.shapes[image, axis] + 1
                 corners[i, k] += index - 1 + offsets[kind, k, axis]
         for k in range(corners.shape[1]):
-            corners[i, k] += raster.first_vertex
+            corners[i, k] += rasters.vertex_starts[image]
 
 
 @compiled
@@ -224,8 +188,7 @@ def locate_vertices(
     image = 0
     for i in range(len(vertices)):
         image = sample_of(rasters.vertex_starts, vertices[i], image)
-        raster = raster_of(rasters, image)
-        rest = vertices[i] - raster.first_vertex
-        for axis in range(len(raster.spacing) - 1, -1, -1):
-            rest, index = divmod(rest, raster.shape[axis] + 1)
+        rest = vertices[i] - rasters.vertex_starts[image]
+        for axis in range(len(rasters.axes) - 1, -1, -1):
+            rest, index = divmod(rest, rasters.shapes[image, axis] + 1)
             places[i, axis] = (index - 0.5) * spacing[axis] - is_closed * spacing[axis]
