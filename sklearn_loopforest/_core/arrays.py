@@ -121,3 +121,14 @@ def _take_rows(table: Values, rows: Indices, taken: Values) -> None:
     for column in range(table.shape[1]):
         for k in range(len(rows)):
             taken[k, column] = table[unsigned(rows[k]), column]
+
+
+@helper
+def square_of(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@helper
+def times(z: complex, factor: float) -> complex:
+    """Multiply by a real number, which `*` would first make complex."""
+    return complex(z.real * factor, z.imag * factor)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import each_whole, for_each_row, join, ranges, rows_of, split, starts_of
+from .arrays import count_below, each_whole, join, ranges, split, starts_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
 from .sorting import ranking
@@ -76,7 +76,7 @@ class Succession(NamedTuple):
 
     deaths: Values
     heirs: Indices  # This has the spare row.
-    is_tied: Flags  # for each sample, whether any two parts had an equal claim
+    is_tied: Flags  # whether several parts have an equal claim; has the spare row
 
 
 def steps_of(offsets: Indices, bars: Int64Array) -> tuple[Indices, Int64Array]:
@@ -88,10 +88,8 @@ def steps_of(offsets: Indices, bars: Int64Array) -> tuple[Indices, Int64Array]:
 
 def find_heirs(holes: Holes) -> Succession:
     heirs = np.full(len(holes.parents) + 1, OUTSIDE, np.int32)
-    found = Succession(
-        holes.ends.copy(), heirs, np.zeros(len(holes.hole_starts) - 1, bool)
-    )
-    _choose_heirs(holes.parents, holes.hole_starts, *found)
+    found = Succession(holes.ends.copy(), heirs, np.zeros(len(heirs), bool))
+    _choose_heirs(holes.parents, found)
     return found
 
 
@@ -100,68 +98,88 @@ def first_holes(holes: Holes, succession: Succession) -> Indices:
 
     Among bars of one length, the hole with the higher number comes first.
     """
-    is_first = np.ones(len(succession.heirs), bool)
-    is_first[succession.heirs] = False
-    firsts = np.flatnonzero(is_first[:-1])
-    starts = firsts.searchsorted(holes.hole_starts)
-    lengths = succession.deaths.take(firsts) - holes.starts.take(firsts)
-    backwards = for_each_row(starts[:-1] + starts[1:] - 1, starts) - np.arange(
-        len(firsts)
+    firsts, keys = (
+        np.empty(len(holes.parents) + 1, np.int32),
+        np.empty(len(holes.parents) + 1),
     )
-    return firsts.take(ranking(lengths, starts).take(backwards)).astype(np.int32)
+    starts = np.zeros(len(holes.hole_starts), np.int64)
+    _list_first_holes(holes, succession, firsts, keys, starts)
+    return firsts.take(ranking(keys[: starts[-1]], starts))
 
 
 def follow_heirs(holes: Holes, heirs: Indices, firsts: Indices) -> Bars:
     """Return the bars that begin with these holes, in this order."""
     n_holes, n_bars = len(holes.parents), len(firsts)
-    offsets, steps = np.empty(n_bars + 1, np.int32), np.empty(n_holes, np.int32)
-    _fill_steps(heirs, firsts, np.empty(n_holes + 1, np.int32), offsets, steps)
-    return Bars(
-        births=holes.starts[firsts],
-        deaths=holes.ends[steps[offsets[1:] - 1]],
-        offsets=offsets,
-        steps=steps,
-        starts=holes.starts[steps],
-        bar_starts=offsets.searchsorted(holes.hole_starts.astype(np.int32)),
+    bars = Bars(
+        births=np.empty(n_bars),
+        deaths=np.empty(n_bars),
+        offsets=np.empty(n_bars + 1, np.int32),
+        steps=np.empty(n_holes, np.int32),
+        starts=np.empty(n_holes),
+        bar_starts=np.empty(len(holes.hole_starts), np.int64),
     )
+    _fill_bars(holes, heirs, firsts, np.empty(n_holes + 1, np.int32), bars)
+    return bars
 
 
 @compiled
-def _choose_heirs(
-    parents: Indices, starts: Int64Array, deaths: Values, heirs: Indices, is_tied: Flags
-) -> None:
-    for sample in range(len(is_tied)):
-        tied = False
-        for hole in rows_of(starts, sample):
-            parent = parents[hole]
-            prefetch(deaths, parents[min(hole + 32, len(parents) - 1)])
-            prefetch(heirs, parents[min(hole + 32, len(parents) - 1)])
-            if parent != OUTSIDE:
-                tied |= deaths[hole] == deaths[parent]
-                heirs[parent] = hole if deaths[hole] > deaths[parent] else heirs[parent]
-                deaths[parent] = max(deaths[parent], deaths[hole])
-        is_tied[sample] = tied
+def _choose_heirs(parents: Indices, succession: Succession) -> None:
+    deaths, heirs, is_tied = succession
+    for hole in range(len(parents)):
+        prefetch(deaths, parents[min(hole + 32, len(parents) - 1)])
+        prefetch(heirs, parents[min(hole + 32, len(parents) - 1)])
+        if parents[hole] != OUTSIDE:
+            parent = unsigned(parents[hole])
+            ours, best, heir = deaths[hole], deaths[parent], heirs[parent]
+            is_tied[parent] = (ours == best) | (is_tied[parent] & (ours < best))
+            heirs[parent] = hole if ours > best else heir
+            deaths[parent] = ours if ours > best else best
 
 
 @compiled
-def _fill_steps(
-    heirs: Indices, firsts: Indices, places: Indices, offsets: Indices, steps: Indices
+def _list_first_holes(
+    holes: Holes,
+    succession: Succession,
+    firsts: Indices,
+    keys: Values,
+    starts: Int64Array,
 ) -> None:
-    """Fill the last two arrays. Looping over holes avoids dependent memory loads."""
-    places[OUTSIDE] = 0
+    """List each sample's by falling number, with minus their bars' lengths as keys."""
+    count = 0
+    for sample in range(len(starts) - 1):
+        first, stop = holes.hole_starts[sample], holes.hole_starts[sample + 1]
+        for hole in range(stop - 1, first - 1, -1):
+            own, at = unsigned(hole), unsigned(count)
+            firsts[at], keys[at] = own, holes.starts[own] - succession.deaths[own]
+            count += succession.heirs[holes.parents[own]] != hole
+        starts[sample + 1] = count
+
+
+@compiled
+def _fill_bars(
+    holes: Holes, heirs: Indices, firsts: Indices, places: Indices, bars: Bars
+) -> None:
+    """Looping over holes, and not along each bar, avoids dependent memory loads."""
+    offsets, steps = bars.offsets, bars.steps
+    places[OUTSIDE] = offsets[0] = 0
     for hole in range(len(steps)):  # first count the steps from each hole on
         _prefetch_heir(places, heirs, hole + 32)
         places[hole] = places[heirs[hole]] + 1
-    offsets[0] = 0
     for bar in range(len(firsts)):
-        offsets[bar + 1] = offsets[bar] + places[firsts[bar]]
-        places[firsts[bar]] = offsets[bar]
+        offsets[bar + 1] = offsets[bar] + places[unsigned(firsts[bar])]
+        places[unsigned(firsts[bar])] = offsets[bar]
     for hole in range(len(steps) - 1, -1, -1):
         allow_interrupt(hole)
         _prefetch_heir(places, heirs, hole - 32)
-        prefetch(steps, places[max(hole - 16, 0)])
-        steps[unsigned(places[hole])] = hole
-        places[heirs[hole]] = places[hole] + 1
+        place = places[unsigned(hole)]
+        steps[unsigned(place)], places[heirs[unsigned(hole)]] = hole, place + 1
+    for step in range(len(steps)):
+        bars.starts[step] = holes.starts[unsigned(steps[step])]
+    for bar in range(len(firsts)):
+        bars.births[bar] = bars.starts[unsigned(offsets[bar])]
+        bars.deaths[bar] = holes.ends[unsigned(steps[unsigned(offsets[bar + 1] - 1)])]
+    for sample in range(len(bars.bar_starts)):
+        bars.bar_starts[sample] = count_below(offsets, holes.hole_starts[sample], False)
 
 
 @helper

@@ -372,3 +372,23 @@ def _choose(
             pivot = rest[axis, far]
             for i in range(n):
                 rest[axis, i] -= spare[i] * pivot
+
+
+@compiled
+def find_spreads(
+    vertices: Values, starts: Int64Array, means: Values, radii: Values
+) -> None:
+    """Write the mean and the RMS radius of each sample that has vertices."""
+    for sample in range(len(radii)):
+        own, squares = vertices[starts[sample] : starts[sample + 1]], 0.0
+        if not len(own):
+            continue
+        for axis in range(own.shape[1]):
+            total = 0.0
+            for i in range(len(own)):
+                total += own[i, axis] - own[0, axis]
+            for i in range(len(own)):
+                offset = own[i, axis] - own[0, axis] - total / len(own)
+                squares += offset * offset
+            means[sample, axis] = own[0, axis] + total / len(own)
+        radii[sample] = math.sqrt(squares / len(own))

@@ -17,14 +17,14 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, singledispatch
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -64,6 +64,17 @@ def compiled(function: _Function) -> _Function:
 def helper(function: _Function) -> _Function:
     """Let compiled functions call this one, from any file, at no cost."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def by_type(function: Callable[..., Any]) -> Any:
+    """Make a helper with a version for each named tuple that is its first argument.
+
+    Add versions with its `register`, as for ``functools.singledispatch``.
+    """
+    versions = singledispatch(function)
+    declare = overload(versions, {"forceinline": True, **_OPTIONS}, strict=False)
+    declare(lambda record, *others: versions.dispatch(record.instance_class))
+    return versions
 
 
 def in_parts(count: int, size: int) -> list[tuple[int, int]]:

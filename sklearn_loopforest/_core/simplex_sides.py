@@ -9,12 +9,12 @@ from .holes import Holes, Sides
 from .jit import CACHED_ROWS, allow_interrupt, compiled, prefetch, unsigned, wide
 from .mesh import Mesh
 from .trees import add_change, coarse_for, lies_above
-from .types import OUTSIDE, Flags, Indices, Int64Array, Values
+from .types import OUTSIDE, Indices, Int64Array, Values
 
 _NEXT, _PREVIOUS = 0, 1
 
 
-def side_corners(mesh: Mesh, sides: Int64Array) -> Indices:
+def corners_of_sides(mesh: Mesh, sides: Int64Array) -> Indices:
     corners = np.empty((len(sides), mesh.facets.shape[1]), np.int32)
     _orient(mesh.facets, sides, corners)
     return corners
@@ -29,18 +29,11 @@ def _orient(facets: Indices, sides: Int64Array, corners: Indices) -> None:
 
 @compiled
 def add_facets(
-    mesh: Mesh,
-    sizes: Values,
-    of_cell: Indices,
-    leaves_at: Indices,
-    wanted: Flags,
-    table: Values,
+    mesh: Mesh, sizes: Values, of_cell: Indices, leaves_at: Indices, table: Values
 ) -> None:
-    """Fill a table of `changes` with the cycles' sizes, in the wanted samples."""
+    """Fill a table of `changes` with the cycles' sizes."""
     cells = mesh.facet_cells
     for sample in range(len(mesh.facet_starts) - 1):
-        if not wanted[sample]:
-            continue
         start, stop = mesh.facet_starts[sample], mesh.facet_starts[sample + 1]
         coarse = coarse_for(sizes[start:stop], 2)
         for facet in rows_of(mesh.facet_starts, sample):

@@ -1,173 +1,229 @@
 """Choose the elder among the parts of a split that die at the same value.
 
 Geometry alone decides: sizes first, then measures of shape that no rotation changes,
-and position last. The shapes cost most, so they are measured only where sizes tie.
+and position last. Only tied parts are measured, and their shapes only where sizes tie.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import rows_of, sample_of
+from .arrays import sample_of
 from .bars import Succession
 from .holes import Holes
-from .jit import compiled, helper
-from .snap import RELATIVE
-from .trees import accumulate
-from .types import OUTSIDE, Indices, Values
+from .jit import allow_interrupt, compiled, helper, unsigned
+from .pixel_sums import cycle_change
+from .rasters import Rasters
+from .snap import RELATIVE, Schedule
+from .solids import Simplices, Solid, add_scatter, centre_of, size_of
+from .types import OUTSIDE, Flags, Indices, Numbers, Values
 
-_NO_SHAPES = np.empty((0, 0))
-
-
-class Tally(NamedTuple):
-    """What each hole adds to its parts, of all that decides between tied parts."""
-
-    # The interior's size, the unsigned cycle's, the sum of size × value, and then as
-    # many coordinates of the sum of size × centre as could ever decide.
-    sums: Values
-    first_vertices: Indices  # the least number, and so the first in position
-    vertices: Values  # their coordinates; none where no rounding blurs that order
-    noises: Values  # of each sample
+# The columns of a table of parts. The first eight are compared in this order, and a
+# narrow table ends after three. A complex fills in what each hole's own cells add.
+SIZE, CYCLE, VALUE = range(3)  # The last is the integral of the cells' values.
+SQUARED_VALUE, LEADS = 3, 4  # A facet adds size × (its lead over the cell)².
+_TRACE, _SQUARES, _DISTANCE = 5, 6, 7  # of the scatter
+FIRST_VERTEX, _MOMENTS = 8, 9  # The moments are the first ones, and then the second.
 
 
-def resolve_by_size(
-    holes: Holes, succession: Succession, tally: Tally
-) -> Indices | None:
-    """Correct the heirs in place, by size and then by position.
+class Landmarks(NamedTuple):
+    """What the positions of parts are compared by."""
 
-    Where position decided, number those parts and their descendants, and return each
-    hole's number or OUTSIDE.
-    """
-    accumulate(holes.parents, tally.sums)
-    rows = np.zeros(len(succession.heirs), np.int32)
-    if not _resolve_ties(holes, succession, tally, _NO_SHAPES, rows):
-        return None
-    _number_undecided(holes.parents, rows)
-    return rows
+    vertices: Values  # These have no columns where no rounding blurs their order.
+    centres: Values  # each sample's mean, from its first vertex; a crystal has none
+    noises: Values
+    dimension: int
 
 
-def resolve_by_shape(
-    holes: Holes,
-    succession: Succession,
-    tally: Tally,
-    rows: Indices,
-    shapes: Values,
-    centres: Values,
-    dimension: int,
-) -> None:
-    """Decide again among the numbered holes, whose `Complex.tie_sums` are `shapes`."""
-    _to_invariants(holes, rows, tally.sums, centres, dimension, shapes)
-    _resolve_ties(holes, succession, tally, shapes, rows)
+class Parts(NamedTuple):
+    """The tied parts, and the holes inside them."""
+
+    holes: Indices  # by falling number, which is the order of their rows
+    rows: Indices  # for every hole its row, or OUTSIDE; has the spare row
+    cells: Indices
 
 
-@compiled
-def _number_undecided(parents: Indices, rows: Indices) -> None:
-    """Give a row to each hole that is marked or inside a marked one."""
-    rows[OUTSIDE], count = OUTSIDE, 0
-    for hole in range(len(parents) - 1, -1, -1):
-        is_needed = (rows[hole] != 0) | (rows[parents[hole]] != OUTSIDE)
-        rows[hole] = count if is_needed else OUTSIDE
-        count += is_needed
+def tied_parts(holes: Holes, succession: Succession, among: Parts | None) -> Parts:
+    """Parts that were found before are narrowed down in place."""
+    lengths = len(holes.parents), len(holes.parents) + 1, len(holes.of_cell) - 1
+    parts = among or Parts(*(np.empty(length, np.int32) for length in lengths))
+    n_holes, n_cells = _select_parts(holes, succession, among is None, parts)
+    return Parts(parts.holes[:n_holes], parts.rows, parts.cells[:n_cells])
 
 
-@compiled
-def _to_invariants(
-    holes: Holes,
-    rows: Indices,
-    sums: Values,
-    centres: Values,
-    dimension: int,
-    shapes: Values,
-) -> None:
-    """Accumulate the moments, and turn them into spreads and a distance."""
-    parents, sample = holes.parents, 0
-    for hole in range(len(parents)):
-        if rows[hole] == OUTSIDE:
-            continue
-        sample = sample_of(holes.hole_starts, hole, sample)
-        centre = centres[sample]
-        row, size = shapes[rows[hole]], sums[hole, 0]
-        for column in range(len(row)):
-            shapes[rows[parents[hole]], column] += row[column]
-        trace = squares = distance = 0.0
-        for i in range(dimension):
-            for j in range(i + 1):
-                scatter = row[2 + dimension + i * (i + 1) // 2 + j]
-                scatter -= row[2 + i] * row[2 + j] / size
-                trace += scatter if i == j else 0.0
-                squares += scatter * scatter * (1 if i == j else 2)
-        for i in range(len(centre)):
-            distance += (row[2 + i] / size - centre[i]) ** 2
-        # The spread keeps the last measure clear of zero, where rounding would decide.
-        row[2], row[3] = trace, squares
-        row[4] = distance + trace / size if len(centre) else 0.0
-
-
-@compiled
-def _resolve_ties(
-    holes: Holes, succession: Succession, tally: Tally, shapes: Values, rows: Indices
-) -> bool:
-    """Compare each tied part with its parent's heir. Tell if position decided.
-
-    Without `shapes`, mark such parts in `rows`. With them, look only at those parts.
-    """
-    (deaths, heirs, is_tied), firsts = succession, tally.first_vertices
-    undecided = False
-    for sample in range(len(is_tied)):
-        if not is_tied[sample]:
-            continue
-        noise = tally.noises[sample]
-        for hole in rows_of(holes.hole_starts, sample):
-            parent = holes.parents[hole]
-            if parent == OUTSIDE or rows[hole] == OUTSIDE:
-                continue
-            firsts[parent] = min(firsts[parent], firsts[hole])
-            heir = heirs[parent]
-            if (deaths[hole] == deaths[parent]) & (heir != hole):
-                magnitude = max(abs(deaths[hole]), abs(holes.starts[hole]))
-                lead = _lead(tally.sums, shapes, rows, hole, heir, magnitude, noise)
-                if lead == 0 and not len(shapes):
-                    rows[hole], rows[heir], undecided = 1, 1, True
-                if lead > 0 or (lead == 0 and _comes_first(tally, hole, heir, noise)):
-                    heirs[parent] = hole
-    return undecided
+def table_for(count: int, dimension: int, is_wide: bool) -> Values:
+    if not is_wide:
+        return np.zeros((count + 1, 3))
+    table = np.zeros((count + 1, _MOMENTS + dimension * (dimension + 3) // 2))
+    table[:, FIRST_VERTEX] = np.inf
+    return table
 
 
 @helper
-def _lead(
-    sums: Values,
-    shapes: Values,
-    rows: Indices,
-    a: int,
-    b: int,
-    magnitude: float,
-    noise: float,
-) -> float:
+def _add_cell(
+    solid: Solid, sample: int, cell: int, value: float, table: Values, row: int
+) -> None:
+    """Add all that does not depend on the cell's facets or corners."""
+    own, size, dimension = table[row], size_of(solid, cell), len(solid.axes)
+    own[SIZE], own[VALUE] = own[SIZE] + size, own[VALUE] + size * value
+    if len(own) > 3:
+        own[SQUARED_VALUE] += size * (value * value)
+        for axis in range(dimension):
+            own[_MOMENTS + axis] += size * centre_of(solid, sample, cell, axis)
+        zeros = table[OUTSIDE, _MOMENTS:]  # Nothing has been added there yet.
+        add_scatter(solid, sample, cell, zeros, own[_MOMENTS + dimension :])
+
+
+@compiled
+def _select_parts(
+    holes: Holes, succession: Succession, is_first: bool, parts: Parts
+) -> tuple[int, int]:
+    (deaths, _, is_tied), rows = succession, parts.rows
+    rows[OUTSIDE], n_holes, n_cells = OUTSIDE, 0, 0
+    for k in range(len(parts.holes)):
+        hole = unsigned(len(parts.holes) - 1 - k if is_first else parts.holes[k])
+        parent, row = holes.parents[hole], OUTSIDE
+        if rows[parent] != OUTSIDE or (
+            is_tied[parent] and deaths[hole] == deaths[parent]
+        ):
+            parts.holes[n_holes], row, n_holes = hole, n_holes, n_holes + 1
+        rows[hole] = row
+    for k in range(len(parts.cells) if n_holes else 0):
+        cell = unsigned(k if is_first else parts.cells[k])
+        parts.cells[unsigned(n_cells)] = cell
+        n_cells += rows[holes.of_cell[cell]] != OUTSIDE
+    return n_holes, n_cells
+
+
+@compiled
+def resolve_ties(
+    holes: Holes,
+    succession: Succession,
+    parts: Parts,
+    table: Values,
+    landmarks: Landmarks,
+    n_rules: int,
+    undecided: Flags,
+) -> None:
+    """Correct the heirs, by the first so many columns of the table.
+
+    Where those tie too, a wide table goes by position. A narrow one marks the parent.
+    """
+    (deaths, heirs, is_tied), rows, sample = succession, parts.rows, 0
+    for hole in parts.holes[::-1]:
+        sample = sample_of(holes.hole_starts, hole, sample)
+        own, above = table[rows[hole]], table[rows[holes.parents[hole]]]
+        _complete(own, above, landmarks.centres[sample], landmarks.dimension)
+    for hole in parts.holes[::-1]:
+        parent = holes.parents[hole]
+        if is_tied[parent] & (deaths[hole] == deaths[parent]) & (heirs[parent] != hole):
+            sample = sample_of(holes.hole_starts, hole, sample)
+            ours, theirs = table[rows[hole]], table[rows[heirs[parent]]]
+            magnitude = max(abs(deaths[hole]), abs(holes.starts[hole]))
+            lead = _lead(ours, theirs, n_rules, magnitude, landmarks.noises[sample])
+            if lead == 0 and len(ours) > 3:
+                lead = _head_start(ours, theirs, landmarks, landmarks.noises[sample])
+            undecided[parent] |= lead == 0
+            heirs[parent] = hole if lead > 0 else heirs[parent]
+
+
+@helper
+def _complete(row: Values, above: Values, centre: Values, dimension: int) -> None:
+    """Add a part's row to its parent's, and derive the measures of its scatter."""
+    for column in range(len(row)):
+        if column == FIRST_VERTEX:
+            above[column] = min(above[column], row[column])
+        else:
+            above[column] += row[column]
+    if len(row) == 3:
+        return
+    firsts, seconds = row[_MOMENTS:], row[_MOMENTS + dimension :]
+    trace = squares = distance = 0.0
+    for i in range(dimension):
+        for j in range(i + 1):
+            scatter = seconds[i * (i + 1) // 2 + j] - firsts[i] * firsts[j] / row[SIZE]
+            trace += scatter if i == j else 0.0
+            squares += scatter * scatter * (1 if i == j else 2)
+    for i in range(len(centre)):
+        distance += (firsts[i] / row[SIZE] - centre[i]) ** 2
+    # The spread keeps the last measure clear of zero, where rounding would decide.
+    row[_TRACE], row[_SQUARES] = trace, squares
+    row[_DISTANCE] = distance + trace / row[SIZE] if len(centre) else 0.0
+
+
+@helper
+def _lead(a: Values, b: Values, n_rules: int, magnitude: float, noise: float) -> float:
     """Return a's lead over b in the first measure in which it is more than rounding."""
     # Moving the cycle by the noise changes the interior by this fraction.
-    relative = RELATIVE + noise * sums[a, 1] / sums[a, 0]
-    for rule in range(3):  # These are the interior, the cycle, and size × value.
-        scale = sums[a, 0] * magnitude if rule == 2 else sums[a, rule]
-        if abs(sums[a, rule] - sums[b, rule]) > relative * scale:
-            return sums[a, rule] - sums[b, rule]
-    for rule in range(min(shapes.shape[1], 5)):
-        ours, theirs = shapes[rows[a], rule], shapes[rows[b], rule]
-        if abs(ours - theirs) > 1000 * relative * abs(ours):
-            return ours - theirs
+    relative = RELATIVE + noise * a[CYCLE] / a[SIZE]
+    for rule in range(n_rules):
+        scale = a[SIZE] * magnitude if rule == VALUE else abs(a[rule])
+        if abs(a[rule] - b[rule]) > relative * scale * (1000 if rule > VALUE else 1):
+            return a[rule] - b[rule]
     return 0.0
 
 
 @helper
-def _comes_first(tally: Tally, a: int, b: int, noise: float) -> bool:
+def _head_start(a: Values, b: Values, landmarks: Landmarks, noise: float) -> float:
     """Compare the first corners of two parts and, if they share it, their centroids."""
-    sums = tally.sums
-    first_a, first_b = tally.first_vertices[a], tally.first_vertices[b]
-    for axis in range(tally.vertices.shape[1]):
-        gap = tally.vertices[first_a, axis] - tally.vertices[first_b, axis]
+    vertices, first_a, first_b = landmarks.vertices, a[FIRST_VERTEX], b[FIRST_VERTEX]
+    for axis in range(vertices.shape[1]):
+        gap = vertices[int(first_b), axis] - vertices[int(first_a), axis]
         if abs(gap) > noise:
-            return gap < 0
-    for column in range(3, sums.shape[1]):
-        gap = sums[a, column] / sums[a, 0] - sums[b, column] / sums[b, 0]
+            return gap
+    for column in range(_MOMENTS, _MOMENTS + vertices.shape[1]):
+        gap = b[column] / b[SIZE] - a[column] / a[SIZE]
         if abs(gap) > noise + RELATIVE:
-            return gap < 0
-    return first_a < first_b
+            return gap
+    return first_b - first_a
+
+
+@compiled
+def add_simplices(
+    solid: Simplices,
+    schedule: Schedule,
+    walls: Indices,
+    wall_sizes: Values,
+    holes: Holes,
+    parts: Parts,
+    table: Values,
+) -> None:
+    """`walls` lists each cell's facets. One that enters with its cell has no lead."""
+    sample = 0
+    for cell in parts.cells:
+        allow_interrupt(cell)
+        sample = sample_of(solid.cell_starts, cell, sample)
+        row, value = parts.rows[holes.of_cell[cell]], schedule.cells[cell]
+        _add_cell(solid, sample, cell, value, table, row)
+        for k in range(len(solid.axes) + 1):
+            wall = unsigned(walls[cell, k])
+            table[row, CYCLE] += wall_sizes[wall]
+            table[parts.rows[holes.leaves_unsigned[wall]], CYCLE] -= wall_sizes[wall]
+            if table.shape[1] > 3:
+                lead = value - schedule.facets[wall]
+                _add_wall(table[row], wall_sizes[wall], lead, solid.cells[cell, k])
+
+
+@compiled
+def add_pixels(
+    solid: Rasters, depths: Numbers, holes: Holes, parts: Parts, table: Values
+) -> None:
+    """Only a wide table needs the `depths`, which are minus the cells' values."""
+    sample = 0
+    for cell in parts.cells:
+        allow_interrupt(cell)
+        sample, hole = sample_of(solid.cell_starts, cell, sample), holes.of_cell[cell]
+        row = parts.rows[hole]
+        _add_cell(solid, sample, cell, holes.ends[hole], table, row)
+        table[row, CYCLE] += cycle_change(solid, sample, holes.of_cell, cell)
+        if table.shape[1] > 3:
+            for k in range(2 * len(solid.axes)):
+                lead = np.float64(depths[cell + solid.shifts[sample, k]]) - depths[cell]
+                size = solid.volume / solid.spacing[k >> 1]
+                _add_wall(table[row], size, max(lead, 0.0), cell)
+
+
+@helper
+def _add_wall(row: Values, size: float, lead: float, vertex: int) -> None:
+    row[LEADS] += size * (lead * lead)
+    row[FIRST_VERTEX] = min(row[FIRST_VERTEX], vertex)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core.arrays import counts_of, whole
 from .._core.holes import Sides, closing_values, first_outlines
+from .._core.interior_moments import Interiors, find_centroids, integrals
 from .._core.loops import count_components, find_loops, total_turning
 from .._core.memory import check_memory
 from .._core.trees import Layout, accumulate, changes, lay_out, totals_by
@@ -117,7 +118,15 @@ class Geometry(ABC):
     @shared
     def sizes(self) -> Values:
         """Return the size of each interior, in working units."""
-        return self.totals(self.complex.integral(self.of_cell, len(self.parents)))
+        return integrals(self.interiors())
+
+    def interiors(self) -> Interiors:
+        return Interiors(self.complex.solid(), self.of_cell, self.parents)
+
+    @shared
+    def centroids(self) -> Values:
+        """Return those of the interiors, from the first vertex of their sample."""
+        return find_centroids(self.interiors(), self.sizes())
 
     @shared
     def cycle_sizes(self, signed: bool) -> Values:

@@ -25,7 +25,6 @@ from ..functionals import (
     FunctionalsLike,
     resolve_functional,
     resolve_functionals,
-    spreads_of,
     unique_labels,
 )
 from ._bar import Bar, Barcode, check_radius
@@ -300,5 +299,5 @@ def _centroids_of(geometry: HoleGeometry, holes: Indices) -> Values:
     facts = geometry.complex.facts
     if not len(holes):
         return np.empty((0, facts.space.dimension))
-    offsets = spreads_of(geometry).centroids[holes] * facts.units
+    offsets = geometry.centroids()[holes] * facts.units
     return geometry.locate(np.zeros(1, np.int32)) + offsets

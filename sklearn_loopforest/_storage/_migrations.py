@@ -12,10 +12,9 @@ import numpy as np
 
 from .._core.bars import find_heirs, first_holes
 from .._core.holes import Holes
-from .._core.ties import resolve_by_size
 from .._core.types import OUTSIDE, Indices
 from .._utils import PUBLISHED, defaults_of
-from ..complexes import Complex, Grid, grow
+from ..complexes import Complex, Grid, break_ties, grow
 
 # These conventions let each mask choose its object, take thin volumes for volumes, and
 # keep rings and faces in their order.
@@ -187,10 +186,7 @@ def bars_of_old_forest(
     else:
         holes = complex_.holes()
         succession = find_heirs(holes)
-        if succession.is_tied.any():
-            resolve_by_size(
-                holes, succession, complex_.tally(holes, succession.is_tied)
-            )
+        break_ties(complex_, holes, succession, n_rules=3)
         firsts = first_holes(holes, succession)
     if isinstance(complex_, Grid):
         keys = (

@@ -11,7 +11,7 @@ from ._builders import (
     grid_of,
     picture_of,
 )
-from ._forests import Forests, grow, join_complexes, join_forests, work_of
+from ._forests import Forests, break_ties, grow, join_complexes, join_forests, work_of
 from ._grid import Grid, GridOptions, Picture
 from ._simplicial import Periodic, Simplicial
 

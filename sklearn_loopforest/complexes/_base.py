@@ -5,8 +5,9 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._core.holes import Holes, Sides
-from .._core.ties import Tally
-from .._core.types import ComplexArray, Flags, Indices, Int64Array, Numbers, Values
+from .._core.solids import Solid
+from .._core.ties import Landmarks, Parts
+from .._core.types import Flags, Indices, Int64Array, Numbers, Values
 from .._input import Placement
 
 
@@ -59,9 +60,9 @@ class Complex(ABC):
     """
 
     # It holds a batch of samples, and what users see is a batch of one. Each sample's
-    # vertices are numbered in lexicographic order. A method that takes `of_cell`, each
-    # cell's region, gives a table of what the regions' own cells add, with a spare row;
-    # the caller accumulates it. So a complex is free to store its mesh, or to imply it.
+    # vertices are numbered in lexicographic order. A table has what each region's own
+    # cells add, and the caller accumulates it. So a complex is free to store its mesh,
+    # or to imply it.
 
     facts: Facts
 
@@ -84,17 +85,8 @@ class Complex(ABC):
     def cell_values(self) -> Values: ...
 
     @abstractmethod
-    def tally(self, holes: Holes, is_tied: Flags) -> Tally: ...
-
-    @abstractmethod
-    def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
-        """Fill a table with the sums that tell apart tied parts of equal sizes.
-
-        `rows` gives each hole's row, or OUTSIDE for none. The columns are the size
-        times the squared value; the size of each facet times the square of its lead
-        over the cell; `first_moments`; and `second_moments` about the first vertex.
-        Return each sample's mean as an offset from that vertex. A crystal has none.
-        """
+    def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
+        """Fill the table by which ties are broken."""
 
     # Where they are
 
@@ -142,24 +134,7 @@ class Complex(ABC):
         """Return a table whose accumulated columns add up to the cycles' sizes."""
 
     @abstractmethod
-    def integral(
-        self, of_cell: Indices, n_regions: int, field: Values | None = None
-    ) -> Values:
-        """Integrate a field that has one value for each cell, or else 1."""
-
-    @abstractmethod
-    def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
-        """Integrate the offset from the sample's first vertex."""
-
-    @abstractmethod
-    def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
-        """Integrate the lower triangle of x xᵀ, with x the offset from a centroid."""
-
-    @abstractmethod
-    def planar_moments(
-        self, of_cell: Indices, centroids: Values, radii: Values, order: int
-    ) -> ComplexArray:
-        """Integrate z**0 to z**order, with z that offset over a radius, in 2D."""
+    def solid(self) -> Solid: ...
 
     @abstractmethod
     def turning(self, holes: Holes, signed: bool) -> Values:

@@ -10,7 +10,7 @@ from .._core.arrays import for_each_row
 from .._core.bars import Bars, Succession, find_heirs, first_holes, follow_heirs
 from .._core.holes import Holes
 from .._core.snap import RELATIVE
-from .._core.ties import resolve_by_shape, resolve_by_size
+from .._core.ties import FIRST_VERTEX, resolve_ties, table_for, tied_parts
 from .._core.types import Int64Array
 from .._input import in_batches, work_of_pixels, work_of_points
 from ._base import Complex
@@ -50,20 +50,26 @@ def grow(complex_: Complex, filtration: Any) -> Forests:
     """Find the holes, and cut them into bars by the elder rule."""
     holes = complex_.holes()
     succession = find_heirs(holes)
-    if succession.is_tied.any():
-        _break_ties(complex_, holes, succession)
+    break_ties(complex_, holes, succession)
     heirs, firsts = succession.heirs, first_holes(holes, succession)
     del succession
     return Forests(complex_, holes, follow_heirs(holes, heirs, firsts), filtration)
 
 
-def _break_ties(complex_: Complex, holes: Holes, succession: Succession) -> None:
-    tally = complex_.tally(holes, succession.is_tied)
-    dimension = complex_.facts.space.dimension
-    if (rows := resolve_by_size(holes, succession, tally)) is not None:
-        shapes = np.zeros((rows.max() + 2, 2 + dimension * (dimension + 3) // 2))
-        centres = complex_.tie_sums(holes.of_cell, rows, shapes)
-        resolve_by_shape(holes, succession, tally, rows, shapes, centres, dimension)
+def break_ties(
+    complex_: Complex, holes: Holes, succession: Succession, n_rules: int = FIRST_VERTEX
+) -> None:
+    """Correct the heirs in place, by so many measures and then by position."""
+    parts = None
+    for is_wide in False, True:
+        parts = tied_parts(holes, succession, parts)
+        if not len(parts.holes):
+            return
+        table = table_for(len(parts.holes), complex_.facts.space.dimension, is_wide)
+        landmarks = complex_.measure_parts(holes, parts, table)
+        undecided, limit = np.zeros(len(parts.rows), bool), min(n_rules, table.shape[1])
+        resolve_ties(holes, succession, parts, table, landmarks, limit, undecided)
+        succession = succession._replace(is_tied=undecided)
 
 
 def join_complexes(complexes: Iterable[Complex]) -> Iterator[Complex]:

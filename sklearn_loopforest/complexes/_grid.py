@@ -2,45 +2,36 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._core import pixel_sums
 from .._core.clouds import unit_for
-from .._core.crofton import add_crossings, crossing_weights
 from .._core.holes import Holes, Sides
-from .._core.pixel_sweep import sweep_pixels
+from .._core.pixel_sums import (
+    add_corners,
+    add_staircases,
+    corner_changes,
+    list_pixel_sides,
+)
+from .._core.pixel_sweep import note_neighbours, sweep_pixels
 from .._core.rasters import (
-    ABSENT,
+    Rasters,
+    depth_type,
     find_corners,
     framed_shape,
     inside_frames,
-    is_counted,
     lay_out_rasters,
-    levels_by_counting,
-    levels_by_ranking,
+    levels_of,
     locate_vertices,
 )
-from .._core.ties import Tally
-from .._core.trees import totals_by
-from .._core.types import (
-    OUTSIDE,
-    ComplexArray,
-    Flags,
-    Indices,
-    Int64Array,
-    Numbers,
-    Values,
-)
+from .._core.ties import Landmarks, Parts, add_pixels
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Numbers, Values
 from .._utils import shared
 from ._base import Backdrop, Complex, Facts, Space
 
-# Ties are broken on a copy of the image. In these dtypes it keeps large scans small.
-_NARROW = {"?": np.uint8, "B": np.uint8, "H": np.uint16}
 _NO_VERTICES = np.empty((0, 0))
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _CELL_CORNERS = {2: np.array([_SQUARE]), 3: np.array([list(np.ndindex(2, 2, 2))])}
@@ -112,33 +103,24 @@ class Grid(Complex):
         return [Grid([picture], self.options) for picture in self.pictures]
 
     def holes(self) -> Holes:
-        rasters, dtype, negated = self.rasters, self._dtype(), self.options.negated
-        if is_counted(dtype, rasters):
-            levels = levels_by_counting(
-                rasters, self._cells(np.int32, ABSENT), dtype, negated
-            )
-        else:
-            levels = levels_by_ranking(rasters, self._signed_cells(not negated))
-        return sweep_pixels(rasters, levels)
+        depths = self._depths()
+        levels = levels_of(self.rasters, depths, self._dtype().itemsize)
+        of_cell = note_neighbours(self.rasters, depths)
+        del depths
+        return sweep_pixels(self.rasters, levels, of_cell)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
-        return self._signed_cells(self.options.negated)
+        return self._cells(np.float64, np.inf, self.options.negated)
 
-    def tally(self, holes: Holes, is_tied: Flags) -> Tally:
-        # No two parts share a first corner, so their centroids never decide.
-        n = len(holes.parents) + 1
-        sums, firsts = np.zeros((n, 3)), np.zeros(n, np.int32)
-        pixel_sums.tally(self.rasters, holes.of_cell, holes.ends, sums, firsts)
-        return Tally(sums, firsts, _NO_VERTICES, self.facts.noises)
-
-    def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
-        with np.errstate(over="ignore"):
-            pixels = self._cells(_NARROW.get(self._dtype().char, np.float32), 0)
-        sign = -1.0 if self.options.negated else 1.0
-        spacing = np.array(self.rasters.spacing)
-        pixel_sums.tie_sums(self.rasters, of_cell, rows, pixels, sign, table)
-        return self.spread()[0] + spacing / 2 + spacing * self.options.is_closed
+    def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
+        dimension, centres = len(self.rasters.axes), np.empty((len(self.pictures), 0))
+        depths = np.empty(0, depth_type(self._dtype(), self.rasters)[0])
+        if table.shape[1] > 3:
+            first = np.multiply(self.rasters.spacing, 0.5 + self.options.is_closed)
+            depths, centres = self._depths(), self.spread()[0] + first
+        add_pixels(self.rasters, depths, holes, parts, table)
+        return Landmarks(_NO_VERTICES, centres, self.facts.noises, dimension)
 
     def cell_corners(self, cells: Int64Array) -> Indices:
         return self._corners(cells, _CELL_CORNERS[self.facts.space.dimension])
@@ -196,16 +178,14 @@ class Grid(Complex):
 
     @shared
     def spread(self) -> tuple[Values, Values]:
-        spacing = self.rasters.spacing
-        spreads = [
-            _spread_of_all(pixels.shape, spacing)
-            if missing is None
-            else _spread(~missing, spacing)
-            for pixels, missing, *_ in self.pictures
-        ]
-        return np.array([mean for mean, _ in spreads]), np.array(
-            [r for _, r in spreads]
-        )
+        counts = self.rasters.shapes - 2 * self.options.is_closed
+        sides = np.array(self.rasters.spacing)
+        means = np.maximum(counts - 1, 0) / 2 * sides
+        variances = means * (counts + 1) * sides / 6
+        for k, picture in enumerate(self.pictures):
+            if picture.missing is not None and not picture.missing.all():
+                means[k], variances[k] = _spread(~picture.missing, sides)
+        return means, np.sqrt(variances.sum(axis=1))
 
     def side_sizes(self, sides: Int64Array) -> Values:
         sizes = self.rasters.volume / np.array(self.rasters.spacing)
@@ -213,72 +193,34 @@ class Grid(Complex):
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         table = np.zeros((len(holes.parents) + 1, 1))
-        pixel_sums.cycle_sizes(self.rasters, holes.of_cell, table)
+        add_staircases(self.rasters, holes.of_cell, table)
         return table
 
-    def smooth_sizes(self, of_cell: Indices, n_regions: int) -> Values:
-        """Tabulate the sizes of the smooth boundaries that staircases stand for."""
-        table = np.zeros((n_regions + 1, 1))
-        add_crossings(
-            self.rasters, crossing_weights(self.rasters.spacing), of_cell, table
-        )
-        return table
-
-    def integral(
-        self, of_cell: Indices, n_regions: int, field: Values | None = None
-    ) -> Values:
-        if field is not None:
-            return totals_by(of_cell, self.rasters.volume * field, n_regions)
-        table = np.zeros((n_regions + 1, 1))
-        pixel_sums.count_cells(of_cell, table)
-        table *= self.rasters.volume
-        return table
-
-    def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
-        table = np.zeros((n_regions + 1, self.facts.space.dimension))
-        pixel_sums.first_moments(self.rasters, of_cell, table)
-        return table
-
-    def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
-        table = np.zeros((len(centroids), math.comb(self.facts.space.dimension + 1, 2)))
-        pixel_sums.second_moments(self.rasters, of_cell, centroids, table)
-        return table
-
-    def planar_moments(
-        self, of_cell: Indices, centroids: Values, radii: Values, order: int
-    ) -> ComplexArray:
-        table = np.zeros((len(centroids), order + 1), np.complex128)
-        mixing = pixel_sums.pixel_mixing(self.rasters.spacing, order)
-        pixel_sums.planar_moments(
-            self.rasters, of_cell, centroids, radii, mixing, table
-        )
-        return table
+    def solid(self) -> Rasters:
+        return self.rasters
 
     def turning(self, holes: Holes, signed: bool) -> Values:
         table = np.zeros((len(holes.parents) + 1, 2))
-        pixel_sums.turning(
-            self.rasters, holes.of_cell, pixel_sums.corner_changes(), table
-        )
+        add_corners(self.rasters, holes.of_cell, corner_changes(), table)
         return table
 
     def _dtype(self) -> np.dtype[Any]:
         return np.result_type(*{picture.pixels.dtype for picture in self.pictures})
 
-    def _cells(self, dtype: DTypeLike, absent: float) -> Numbers:
-        """Return all the cells' pixels, with `absent` for the outside."""
+    def _depths(self) -> Numbers:
+        dtype, outside = depth_type(self._dtype(), self.rasters)
+        return self._cells(dtype, outside, not self.options.negated)
+
+    def _cells(self, dtype: DTypeLike, outside: float, negative: bool) -> Numbers:
+        """Return all the cells' pixels, or their negatives."""
+        absent, first = -outside if negative else outside, 0
         cells = np.full(self.rasters.cell_starts[-1], absent, dtype)
-        first = 0
         for _, run in groupby(self.pictures, lambda each: each.pixels.shape):
             pictures = list(run)
             framed = inside_frames(self.rasters, cells, first, len(pictures))
             _fill(framed, pictures, absent, self.options)
             first += len(pictures)
-        return cells
-
-    def _signed_cells(self, negative: bool) -> Values:
-        """Return the pixels or their negatives, with infinity for the outside."""
-        cells = self._cells(np.float64, -np.inf if negative else np.inf)
-        return np.subtract(0.0, cells, out=cells) if negative else cells
+        return np.subtract(0, cells, out=cells) if negative else cells
 
     def _corners(self, numbers: Int64Array, offsets: Int64Array) -> Indices:
         corners = np.empty((len(numbers), offsets.shape[1]), np.int32)
@@ -288,7 +230,7 @@ class Grid(Complex):
     def _sides(self, of_cell: Indices, cells: Int64Array, region: int) -> Sides:
         found = Sides.with_room(2 * self.facts.space.dimension * len(cells) + 1)
         return found.part(
-            0, pixel_sums.list_sides(self.rasters, of_cell, cells, region, found)
+            0, list_pixel_sides(self.rasters, of_cell, cells, region, found)
         )
 
     def _locate(self, vertices: Indices, spacing: tuple[float, ...]) -> Values:
@@ -332,27 +274,12 @@ def _count_present(picture: Picture) -> int:
     return picture.pixels.size - int(lost)
 
 
-@lru_cache(256)
-def _spread_of_all(
-    shape: tuple[int, ...], spacing: tuple[float, ...]
-) -> tuple[Values, float]:
-    return _weighted_spread([np.ones(n) for n in shape], spacing)
-
-
-def _spread(present: Flags, spacing: tuple[float, ...]) -> tuple[Values, float]:
-    axes = set(range(present.ndim))
-    counts = [np.count_nonzero(present, tuple(axes - {axis})) for axis in sorted(axes)]
-    return _weighted_spread(counts, spacing)
-
-
-def _weighted_spread(
-    counts: list[Numbers], spacing: tuple[float, ...]
-) -> tuple[Values, float]:
-    """Take for each axis the number of pixels in each slice across it."""
-    mean, variance = np.zeros(len(spacing)), 0.0
-    for axis, side in enumerate(spacing):
-        centres = np.arange(len(counts[axis])) * side
-        shares = counts[axis] / max(counts[axis].sum(), 1)
-        mean[axis] = shares @ centres
-        variance += shares @ (centres - mean[axis]) ** 2
-    return mean, math.sqrt(variance)
+def _spread(present: Flags, sides: Values) -> Values:
+    """Return the means and the variances of the pixels' centres, axis by axis."""
+    axes, moments = set(range(present.ndim)), []
+    for axis, side in enumerate(sides):
+        counts = np.count_nonzero(present, tuple(axes - {axis}))
+        centres, shares = np.arange(len(counts)) * side, counts / counts.sum()
+        mean = shares @ centres
+        moments.append((mean, shares @ (centres - mean) ** 2))
+    return np.transpose(moments)

@@ -1,23 +1,28 @@
 """Complexes of simplices, whose mesh is stored: in space, and on a torus."""
 
-import math
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import simplex_sides, simplex_sums
 from .._core.arrays import counts_of, for_each_row, join, take_rows
-from .._core.clouds import Frame
+from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
 from .._core.mesh import Mesh, outward_corners, simplex_sizes
+from .._core.simplex_sides import (
+    add_facets,
+    corners_of_sides,
+    list_hole_sides,
+    list_outline_sides,
+    planar_turning,
+)
 from .._core.snap import Schedule
-from .._core.ties import Tally
+from .._core.solids import Simplices
+from .._core.ties import Landmarks, Parts, add_simplices
 from .._core.torus import Copies, Torus, copies_of
-from .._core.trees import totals_by
-from .._core.types import ComplexArray, Flags, Indices, Int64Array, Values
+from .._core.types import Indices, Int64Array, Values
 from .._core.winding import find_winding
 from .._input import Placement
 from .._utils import shared
@@ -82,54 +87,33 @@ class Simplicial(Complex):
     def cell_values(self) -> Values:
         return self.schedule.cells
 
-    def tally(self, holes: Holes, is_tied: Flags) -> Tally:
-        cycles, solid = self._changes(holes, False, is_tied), self._solid(holes.of_cell)
-        sums = np.zeros((len(cycles), 3 + len(self._axes())))
-        firsts = np.empty(len(cycles), np.int32)
-        simplex_sums.tally(
-            solid,
-            self._axes(),
-            self.schedule.cells,
-            holes,
-            is_tied,
-            cycles,
-            sums,
-            firsts,
-        )
-        return Tally(sums, firsts, self._placed()[0].vertices, self.facts.noises)
-
-    def tie_sums(self, of_cell: Indices, rows: Indices, table: Values) -> Values:
-        simplex_sums.tie_sums(
-            self._solid(rows.take(of_cell)),
-            self._axes(),
-            self.schedule.cells,
-            self.mesh.cell_facets,
-            self._facet_sizes(),
-            self.schedule.facets,
-            table,
-        )
-        if self.facts.space.periodic:
-            return np.empty((1, 0))
-        return self.spread()[0] - _first_vertices(self.frame)
+    def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
+        walls = self.mesh.cell_facets, self._facet_sizes()
+        add_simplices(self.solid(), self.schedule, *walls, holes, parts, table)
+        space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
+        if not space.periodic and table.shape[1] > 3:
+            centres = self.spread()[0] - _first_vertices(self.frame)
+        vertices = self._placed()[0].vertices
+        return Landmarks(vertices, centres, self.facts.noises, space.dimension)
 
     def cell_corners(self, cells: Int64Array) -> Indices:
         return self._placed()[1].take(cells, axis=0)
 
     def side_corners(self, sides: Int64Array) -> Indices:
-        return simplex_sides.side_corners(self.mesh, sides)
+        return corners_of_sides(self.mesh, sides)
 
     def sides_of(
         self, holes: Holes, signed: bool, cells: Int64Array, region: int
     ) -> Sides:
         found = Sides.with_room(len(cells) * self.mesh.cells.shape[1] + 1)
-        count = simplex_sides.list_hole_sides(
+        count = list_hole_sides(
             self.mesh, holes.of_cell, holes.leaves_at(signed), cells, region, found
         )
         return found.part(0, count)
 
     def outline_sides(self, of_cell: Indices, radii: Values, signed: bool) -> Sides:
         found = Sides.with_room(2 * len(self.mesh.facets) + 1)
-        count = simplex_sides.list_outline_sides(
+        count = list_outline_sides(
             self.mesh, self.schedule.facets, of_cell, radii, signed, found
         )
         return found.part(0, count)
@@ -154,84 +138,36 @@ class Simplicial(Complex):
     @shared
     def spread(self) -> tuple[Values, Values]:
         radii = np.zeros(len(self.facts.units))
-        means = np.zeros((len(radii), len(self._axes())))
-        simplex_sums.spread(self.frame.vertices, self.frame.vertex_starts, means, radii)
+        means = np.zeros((len(radii), self.facts.space.dimension))
+        find_spreads(self.frame.vertices, self.frame.vertex_starts, means, radii)
         return means, radii
 
     def side_sizes(self, sides: Int64Array) -> Values:
         return self._facet_sizes().take(sides >> 1)
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
-        return self._changes(holes, signed, np.ones(len(self.facts.units), bool))
-
-    def _changes(self, holes: Holes, signed: bool, wanted: Flags) -> Values:
-        table = np.zeros((len(holes.parents) + 1, 2))
-        simplex_sides.add_facets(
-            self.mesh,
-            self._facet_sizes(),
-            holes.of_cell,
-            holes.leaves_at(signed),
-            wanted,
-            table,
-        )
+        table, leaves = np.zeros((len(holes.parents) + 1, 2)), holes.leaves_at(signed)
+        add_facets(self.mesh, self._facet_sizes(), holes.of_cell, leaves, table)
         return table
 
-    def integral(
-        self, of_cell: Indices, n_regions: int, field: Values | None = None
-    ) -> Values:
-        sizes = self._cell_sizes()
-        return totals_by(of_cell, sizes if field is None else sizes * field, n_regions)
-
-    def first_moments(self, of_cell: Indices, n_regions: int) -> Values:
-        table = np.zeros((n_regions + 1, len(self._axes())))
-        simplex_sums.first_moments(self._solid(of_cell), self._axes(), table)
-        return table
-
-    def second_moments(self, of_cell: Indices, centroids: Values) -> Values:
-        table = np.zeros((len(centroids), math.comb(len(self._axes()) + 1, 2)))
-        simplex_sums.second_moments(
-            self._solid(of_cell), self._axes(), centroids, table
-        )
-        return table
-
-    def planar_moments(
-        self, of_cell: Indices, centroids: Values, radii: Values, order: int
-    ) -> ComplexArray:
-        table = np.zeros((len(centroids), order + 1), np.complex128)
-        simplex_sums.planar_moments(self._solid(of_cell), centroids, radii, table)
-        return table
+    @shared
+    def solid(self) -> Simplices:
+        frame, cells = self._placed()
+        firsts = for_each_row(_first_vertices(frame), frame.vertex_starts)
+        sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
+        axes, starts = tuple(range(self.facts.space.dimension)), self.mesh.cell_starts
+        return Simplices(axes, frame.vertices - firsts, cells, sizes, starts)
 
     def turning(self, holes: Holes, signed: bool) -> Values:
-        return simplex_sides.planar_turning(
-            self.frame.vertices, self.mesh, holes, signed
-        )
+        return planar_turning(self.frame.vertices, self.mesh, holes, signed)
 
     def _placed(self) -> tuple[Frame, Indices]:
         """Return vertices and cells such that every hole is in one piece."""
         return self.frame, self.mesh.cells
 
-    def _axes(self) -> tuple[int, ...]:
-        return tuple(range(self.facts.space.dimension))
-
-    @shared
-    def _cell_sizes(self) -> Values:
-        return simplex_sizes(self.frame.vertices, self.mesh.cells)
-
     @shared
     def _facet_sizes(self) -> Values:
         return simplex_sizes(self.frame.vertices, self.mesh.facets)
-
-    @shared
-    def _offsets(self) -> Values:
-        frame = self._placed()[0]
-        return frame.vertices - for_each_row(
-            _first_vertices(frame), frame.vertex_starts
-        )
-
-    def _solid(self, of_cell: Indices) -> simplex_sums.Solid:
-        return simplex_sums.Solid(
-            self._offsets(), self._placed()[1], self._cell_sizes(), of_cell
-        )
 
 
 def _first_vertices(frame: Frame) -> Values:

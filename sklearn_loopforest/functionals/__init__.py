@@ -22,7 +22,6 @@ from ._names import (
     resolve_functionals,
 )
 from ._plan import FunctionalSet
-from ._quantities import spreads_of
 from ._sizes import (
     BoundarySize,
     Circularity,

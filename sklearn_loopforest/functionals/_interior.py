@@ -42,7 +42,7 @@ class Elongation(Invariant):
         self.name = name
 
     def _lf_needs(self, dimension: int) -> list[Quantity]:
-        return [anisotropy]
+        return [partial(interior_moment, 2) if dimension == 2 else anisotropy]
 
 
 class Moment(Invariant):

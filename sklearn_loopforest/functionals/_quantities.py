@@ -8,7 +8,7 @@ then serves all the parameters in the plan with one pass.
 import math
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -16,14 +16,10 @@ from .._core.arrays import for_each_row
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, boundary_moments
 from .._core.boundary_plan import Powers, plan_for
+from .._core.crofton import smooth_sizes
 from .._core.harmonics import axis_moments, surface_moments
-from .._core.interior_moments import (
-    merge_centroids,
-    merge_moments,
-    merge_scatter,
-    read_moments,
-)
-from .._core.types import ComplexArray, Indices, Int64Array, Numbers, Values, as_c_array
+from .._core.interior_moments import elongations, integrals, planar_moments
+from .._core.types import Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
 from .._utils import shared
 from ..complexes import Grid
@@ -126,7 +122,7 @@ def boundary_size(cycles: Cycles) -> Values:
 @shared
 def _smooth_sizes(geometry: Geometry) -> Values:
     grid, d = cast(Grid, geometry.complex), geometry.complex.facts.space.dimension
-    table = grid.smooth_sizes(geometry.of_cell, len(geometry.parents))
+    table = smooth_sizes(grid.rasters, geometry.of_cell, len(geometry.parents))
     # For a hole of a few pixels the estimate may be less than any shape can have.
     of_balls = ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
     return np.maximum(geometry.totals(table), of_balls)
@@ -156,56 +152,34 @@ def value_integral(cycles: Cycles) -> Values:
 def _value_integrals(geometry: Geometry) -> Values:
     complex_ = geometry.complex
     values = complex_.cell_values()
-    values = 0.0 - values if complex_.facts.negated else values
-    return geometry.totals(
-        complex_.integral(geometry.of_cell, len(geometry.parents), values)
+    return integrals(
+        geometry.interiors(), 0.0 - values if complex_.facts.negated else values
     )
 
 
 # Moments of the interior
 
 
-class Spreads(NamedTuple):
-    centroids: Values  # as offsets from the sample's first vertex
-    radii: Values  # the root mean square distances from those
-    elongations: Values
+def anisotropy(cycles: Cycles) -> Values:
+    """Return how far the interior's covariance is from a ball's, from 0 to 1."""
+    return _elongations(cycles.geometry).take(cycles.regions)
 
 
 @shared
-def spreads_of(geometry: Geometry) -> Spreads:
-    complex_, parents, sizes = geometry.complex, geometry.parents, geometry.sizes()
-    centroids = complex_.first_moments(geometry.of_cell, len(parents))
-    axes = tuple(range(complex_.facts.space.dimension))
-    merge_centroids(parents, axes, sizes, centroids)
-    scatter = complex_.second_moments(geometry.of_cell, centroids)
-    radii, elongations = np.empty(len(parents)), np.empty(len(parents))
-    merge_scatter(parents, axes, sizes, centroids, scatter, radii, elongations)
-    return Spreads(centroids, radii, elongations)
-
-
-def anisotropy(cycles: Cycles) -> Values:
-    """Return how far the interior's covariance is from a ball's, from 0 to 1."""
-    return spreads_of(cycles.geometry).elongations.take(cycles.regions)
+def _elongations(geometry: Geometry) -> Values:
+    return elongations(geometry.interiors(), geometry.sizes(), geometry.centroids())
 
 
 def interior_moment(order: int, cycles: Cycles) -> Values:
     """Return the size of the interior's mean of z**order, with z in its own radius."""
     # Each highest order is compiled on its own, so the common ones share 4.
     highest = max(4, order, *cycles.planned(interior_moment, order))
-    sizes = np.empty(len(cycles.geometry.parents))
-    read_moments(_interior_moments(cycles.geometry, highest), order, sizes)
-    return sizes.take(cycles.regions)
+    return _interior_moments(cycles.geometry, highest)[order - 2].take(cycles.regions)
 
 
 @shared
-def _interior_moments(geometry: Geometry, order: int) -> ComplexArray:
-    centroids, radii, _ = spreads_of(geometry)
-    moments = geometry.complex.planar_moments(geometry.of_cell, centroids, radii, order)
-    work = np.empty(order + 1, np.complex128)
-    merge_moments(
-        geometry.parents, centroids, radii, work, tuple(range(order + 1)), moments
-    )
-    return moments
+def _interior_moments(geometry: Geometry, order: int) -> Values:
+    return planar_moments(geometry.interiors(), geometry.centroids(), order)
 
 
 # Moments of the cycle
