@@ -112,15 +112,17 @@ def count_below(rising: Values, value: float, or_equal: bool) -> int:
 def take_rows(table: Values, rows: Indices) -> Values:
     """Do ``table.take(rows, axis=0)``, which is slow for short rows."""
     taken = np.empty((*rows.shape, table.shape[1]))
-    _take_rows(table, rows.ravel(), taken.reshape(-1, table.shape[1]))
+    _take_rows(table, tuple(range(table.shape[1])), rows.ravel(), taken.ravel())
     return taken
 
 
 @compiled
-def _take_rows(table: Values, rows: Indices, taken: Values) -> None:
-    for column in range(table.shape[1]):
-        for k in range(len(rows)):
-            taken[k, column] = table[unsigned(rows[k]), column]
+def _take_rows(
+    table: Values, axes: tuple[int, ...], rows: Indices, out: Values
+) -> None:
+    for k in range(len(rows)):
+        for axis in range(len(axes)):
+            out[len(axes) * k + axis] = table[unsigned(rows[k]), axis]
 
 
 @helper
@@ -132,3 +134,9 @@ def square_of(z: complex) -> float:
 def times(z: complex, factor: float) -> complex:
     """Multiply by a real number, which `*` would first make complex."""
     return complex(z.real * factor, z.imag * factor)
+
+
+@compiled
+def zero_below(values: Values, levels: Values) -> None:
+    for k in range(len(values)):
+        values[k] = 0.0 if abs(values[k]) < levels[k] else values[k]

@@ -1,9 +1,9 @@
 """The moments ⟨w^p conj(w)^q n^k⟩ of every cycle in the plane, at O(1) per event.
 
-Regions are visited in post-order, with a stack of running sums. Each holds the
-integrals of z^p conj(z)^q n^k along a cycle, with z measured from a vertex of that
-same region, so a small hole far from the origin loses no digits. The binomial theorem
-moves the sums to another origin: when parts merge, and to the centroid for reading.
+The running sums are the integrals of z^p conj(z)^q n^k along a cycle, with z measured
+from a vertex of that same region, so a small hole far from the origin loses no digits.
+The binomial theorem moves them to another origin: when parts merge, and to the centroid
+for reading.
 """
 
 import math
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import sample_of
+from .arrays import sample_of, times
 from .boundary_plan import (
     LANES,
     LENGTH,
@@ -22,20 +22,9 @@ from .boundary_plan import (
     TAIL_CONJUGATE,
     Plan,
 )
-from .holes import Sides
-from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
-from .trees import Layout
-from .types import OUTSIDE, ComplexArray, Indices, Int64Array, Values
-
-
-class _Events(NamedTuple):
-    """Sides, by the post-order place of the region in which they enter or leave."""
-
-    edges: Values  # (n_sides, 2, 2)
-    regions: Indices  # Side i enters as the event i, and leaves as n_sides + i.
-    order: Int64Array
-    offsets: Int64Array
-    first_parts: Indices  # for each region, where its subtree begins
+from .events import Events, is_later_part, pop, push, side_at
+from .jit import compiled, helper, prefetch, unsigned, wide
+from .types import ComplexArray, Int64Array, Values
 
 
 class Centres(NamedTuple):
@@ -46,42 +35,20 @@ class Centres(NamedTuple):
     region_starts: Int64Array
 
 
-def boundary_moments(
-    plan: Plan,
-    parents: Indices,
-    layout: Layout,
-    sides: Sides,
-    edges: Values,
-    centres: Centres,
-) -> Values:
+def boundary_moments(plan: Plan, events: Events, centres: Centres) -> Values:
     """Return a row for each moment, with a column for each of the layout's places."""
-    regions = np.concatenate((sides.enters, sides.leaves))
-    events = _Events(edges, regions, *layout.group(regions), layout.firsts)
-    depth = len(parents).bit_length() + 2  # The largest part comes first.
-    stack = np.empty((depth + 1, plan.n_sums + 1), np.complex128)
-    scales = np.empty(plan.n_degrees + 1)
-    table = np.empty((len(plan.readings), len(parents)))
-    if len(edges):
-        _visit(
-            plan,
-            events,
-            layout.nodes,
-            parents,
-            centres,
-            plan.table.copy(),
-            stack,
-            scales,
-            table,
-        )
+    stack = np.empty((events.depth + 1, plan.n_sums + 1), np.complex128)
+    lanes, scales = plan.table.copy(), np.empty(plan.n_degrees + 1)
+    table = np.empty((len(plan.readings), len(events.parents)))
+    if len(events.corners):
+        _visit(plan, events, centres, lanes, stack, scales, table)
     return table
 
 
 @compiled
 def _visit(
     plan: Plan,
-    events: _Events,
-    regions: Indices,
-    parents: Indices,
+    events: Events,
     centres: Centres,
     lanes: Values,
     stack: ComplexArray,
@@ -90,18 +57,13 @@ def _visit(
 ) -> None:
     """Visit the regions by their places, and fill the table."""
     top, sample = -1, 0
-    if lanes.shape[1] != 2 or lanes.shape[2] != LANES:
+    if lanes.shape[1:] != (2, LANES) or events.corners.shape[1:] != (2, 2):
         return  # never, but now the compiler knows the strides
     integrals = lanes[len(lanes) - plan.n_sums :]
-    for place in range(len(parents)):
-        allow_interrupt(place)
-        region = regions[place]
-        if events.first_parts[region] == place:  # it has no parts
-            top += 1
-            for j in range(plan.n_sums):
-                stack[top, j] = 0
-        sums = stack[top]
-        at, stop = events.offsets[place], events.offsets[place + 1]
+    for place in range(len(events.parents)):
+        region = unsigned(events.layout.nodes[place])
+        top = push(events, place, stack, top)
+        sums, at, stop = stack[top], events.offsets[place], events.offsets[place + 1]
         while at < stop:
             low = at & (LANES - 1)
             if low == 0:
@@ -112,58 +74,44 @@ def _visit(
                 for j in range(plan.n_sums):
                     sums[j] += complex(integrals[j, 0, k], integrals[j, 1, k])
             at += high - low
-        origin, parent = _origin(events, region), parents[region]
+        origin = _origin(events, region)
         sample = sample_of(centres.region_starts, region, sample)
         offset = origin - complex(centres.means[sample, 0], centres.means[sample, 1])
-        _read(
-            plan,
-            sums,
-            offset,
-            centres.radii[sample],
-            stack[-1],
-            scales,
-            table[:, place],
-        )
-
-        if parent == OUTSIDE:
-            top -= 1
-        elif events.first_parts[parent] != events.first_parts[region]:
-            _move(plan.moves, sums, origin - _origin(events, parent))
-            top -= 1
-            for j in range(plan.n_sums):
-                stack[top, j] += sums[j]
+        radius = centres.radii[sample]
+        _read(plan, sums, offset, radius, stack[-1], scales, table[:, place])
+        if is_later_part(events, region):
+            _move(plan.moves, sums, origin - _origin(events, events.parents[region]))
+        top = pop(events, region, stack, top)
 
 
 @helper
-def _origin(events: _Events, region: int) -> complex:
+def _origin(events: Events, region: int) -> complex:
     """Return the tail of the first side to enter a region or its parts."""
-    first = events.offsets[unsigned(events.first_parts[unsigned(region)])]
-    side = _side(events, first)
-    return complex(events.edges[side, 0, 0], events.edges[side, 0, 1])
+    first = events.offsets[unsigned(events.layout.firsts[unsigned(region)])]
+    side = side_at(events, first)
+    return complex(events.corners[side, 0, 0], events.corners[side, 0, 1])
 
 
 @helper
-def _side(events: _Events, at: int) -> int:
-    event = events.order[unsigned(min(at, len(events.order) - 1))]
-    return unsigned(event if event < len(events.edges) else event - len(events.edges))
-
-
-@helper
-def _describe_sides(events: _Events, start: int, lanes: Values) -> None:
+def _describe_sides(events: Events, start: int, lanes: Values) -> None:
     """Fill the first rows of the lanes' table, for the events from `start` on."""
-    edges = events.edges
+    edges = events.corners
     for k in range(min(LANES, len(events.order) - start)):
-        prefetch(edges, _side(events, start + k + LANES))
-        event, side = events.order[unsigned(start + k)], _side(events, start + k)
+        prefetch(edges, side_at(events, start + k + LANES))
+        event, side = events.order[unsigned(start + k)], side_at(events, start + k)
         origin = _origin(events, events.regions[unsigned(event)])
         x, y = edges[side, 0, 0], edges[side, 0, 1]
-        dx, dy = edges[side, 1, 0] - x, edges[side, 1, 1] - y
-        x, y, length = x - origin.real, y - origin.imag, math.sqrt(dx * dx + dy * dy)
-        divisor = length if length else 1.0
-        lanes[LENGTH, 0, k] = length if event < len(edges) else -length
-        lanes[NORMAL, 0, k], lanes[NORMAL, 1, k] = dy / divisor, -dx / divisor
-        lanes[TAIL, 0, k], lanes[TAIL, 1, k] = x, y
-        lanes[STEP, 0, k], lanes[STEP, 1, k] = dx, dy
+        lanes[LENGTH, 0, k] = 2 * wide(event == side) - 1
+        lanes[TAIL, 0, k], lanes[TAIL, 1, k] = x - origin.real, y - origin.imag
+        lanes[STEP, 0, k] = edges[side, 1, 0] - x
+        lanes[STEP, 1, k] = edges[side, 1, 1] - y
+    for k in range(LANES):
+        x, y = lanes[TAIL, 0, k], lanes[TAIL, 1, k]
+        dx, dy = lanes[STEP, 0, k], lanes[STEP, 1, k]
+        length = math.sqrt(dx * dx + dy * dy)
+        scale = 1 / length if length else 1.0
+        lanes[LENGTH, 0, k] *= length
+        lanes[NORMAL, 0, k], lanes[NORMAL, 1, k] = dy * scale, -dx * scale
         lanes[TAIL_CONJUGATE, 0, k], lanes[TAIL_CONJUGATE, 1, k] = x, -y
         lanes[STEP_CONJUGATE, 0, k], lanes[STEP_CONJUGATE, 1, k] = dx, -dy
 
@@ -202,10 +150,10 @@ def _read(
     scale = 1 / sums[0].real
     for j in range(plan.n_sums):
         centred[j] = sums[j]
-    mean = complex(scale * centred[1].real, scale * centred[1].imag)
-    centred[plan.n_sums], scales[plan.n_degrees] = (origin + mean) * (1 / radius), 1.0
+    mean = times(centred[1], scale)
+    centred[plan.n_sums], scales[plan.n_degrees] = origin + mean, 1 / radius
     _move(plan.moves, centred, -mean)
-    shrink = 1 / np.sqrt(centred[2].real * scale)
+    shrink = 1 / math.sqrt(centred[2].real * scale)
     for degree in range(plan.n_degrees):
         scales[degree], scale = scale, scale * shrink
     for column in range(len(row)):

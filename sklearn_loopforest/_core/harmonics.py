@@ -1,14 +1,19 @@
 """Means of harmonics and monomials of the positions and the normals of a surface."""
 
 import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import compiled, helper, unsigned
+from .arrays import rows_of
+from .events import Events, pop, push, side_at
+from .jit import compiled, helper, unsigned, wide
 from .types import Int64Array, Values
 
-MAX_SURFACE_POWER, MAX_SURFACE_ORDER = 4, 8
-_N_HARMONICS = (MAX_SURFACE_POWER + 1) ** 2
+MAX_SURFACE_POWER, MAX_SURFACE_ORDER, MAX_ORDER = 4, 8, 32
+MONOMIALS = [x for x in np.ndindex(5, 5, 5) if sum(x) <= MAX_SURFACE_POWER]
+_N_MONOMIALS = len(MONOMIALS)
 
 
 # Dunavant's six-point rule on triangles, which is exact up to degree 4. Each row has
@@ -25,79 +30,80 @@ _RULE = np.array(
 )
 
 
-def surface_moments(
-    triangles: Values, wanted: tuple[tuple[int, int, int], ...]
-) -> Values:
-    """Return the ``SurfaceMoment`` for each (a, l, k). This shifts the triangles."""
-    n_orders = max(k for _, _, k in wanted) + 1
-    triangles -= triangles[0, 0]
-    table = np.zeros((n_orders**2, 3, _N_HARMONICS))
-    work = np.empty((3, (MAX_SURFACE_ORDER + 1) ** 2))
-    _integrate(triangles, n_orders, work, table.reshape(len(table), -1))
-    squares = np.add.reduceat(table * table, np.arange(n_orders) ** 2)
-    squares = np.add.reduceat(squares, np.arange(MAX_SURFACE_POWER + 1) ** 2, axis=2)
-    return np.sqrt([squares[k, (a - order) // 2, order] for a, order, k in wanted])
+class SurfaceMeans(NamedTuple):
+    """Means by area. Columns go by `MONOMIALS`."""
+
+    centroid: Values
+    of_normal: Values
+    of_position: Values  # each times one harmonic of the normal, of which row 0 is 1
 
 
-@compiled
-def _integrate(triangles: Values, n_orders: int, work: Values, table: Values) -> None:
-    """Fill a row for each harmonic of n, by powers of |w|² and harmonics of w."""
-    of_point, of_normal, means = work[0], work[1], work[2]
-    total, cx, cy, cz, shrink = _frame_of(triangles)
-    for triangle in triangles:
-        nx, ny, nz, area = _normal(triangle)
-        if area == 0:
-            continue
-        for k in range(3 * _N_HARMONICS):
-            means[k] = 0.0
-        for node in range(len(_RULE)):
-            x, y, z, weight = _node(triangle, node)
-            x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
-            square = _harmonics(x, y, z, MAX_SURFACE_POWER + 1, of_point)
-            for power in range(3):
-                for k in range(_N_HARMONICS):
-                    means[power * _N_HARMONICS + k] += weight * of_point[k]
-                weight *= square
-        _harmonics(nx, ny, nz, n_orders, of_normal)
-        for k in range(len(table)):
-            share, row = of_normal[k] * (area / total), table[k]
-            for term in range(3 * _N_HARMONICS):
-                row[term] += share * means[term]
-
-
-def axis_moments(triangles: Values) -> tuple[Values, Values, Values]:
-    """Return the centroid, and the mean monomials of w and of n, by their powers."""
-    anchor = triangles[0, 0].copy()
+def surface_means(triangles: Values, n_orders: int) -> SurfaceMeans:
+    """This shifts the triangles."""
+    anchor, table = triangles[0, 0].copy(), np.zeros((n_orders**2 + 2, _N_MONOMIALS))
     triangles -= anchor
-    tables = np.zeros((2, *[MAX_SURFACE_POWER + 1] * 3))
-    centroid = _integrate_monomials(triangles, tables)
-    return anchor + centroid, tables[0], tables[1]
+    centroid = _integrate(triangles, n_orders, np.empty(n_orders**2), table)
+    return SurfaceMeans(anchor + centroid, table[-2], table[:-2])
+
+
+def invariants_of(means: Values) -> Values:
+    """Take `of_position`, and give ``SurfaceMoment(a, l, k)`` by k, (a - l) / 2, l."""
+    squares = np.einsum("km,mph->kph", means, _monomials_to_harmonics()) ** 2
+    for axis in 0, 2:
+        orders = np.arange(math.isqrt(squares.shape[axis]))
+        squares = np.add.reduceat(squares, orders**2, axis)
+    return np.sqrt(squares)
+
+
+@cache
+def _monomials_to_harmonics() -> Values:
+    """Return the coefficients of |w|**(2 p) times each solid harmonic h, as (m, p, h).
+
+    They are fitted at some points, and are right where the degree is 4 at most.
+    """
+    points, n_orders = np.random.default_rng(0).uniform(-1, 1, (400, 3)), 5
+    values = np.empty((len(points), 3, n_orders**2))
+    for (x, y, z), row in zip(points.tolist(), values, strict=True):
+        square = _harmonics(x, y, z, n_orders, row[0])
+        row[1:] = square * row[0], square**2 * row[0]
+    terms = (points[:, None] ** np.array(MONOMIALS)).prod(axis=2)
+    return np.einsum("mi,iph->mph", np.linalg.pinv(terms), values)
 
 
 @compiled
-def _integrate_monomials(
-    triangles: Values, tables: Values
+def _integrate(
+    triangles: Values, n_orders: int, harmonics: Values, table: Values
 ) -> tuple[float, float, float]:
+    """Fill the table, whose last row is spare, and return the centroid."""
     total, cx, cy, cz, shrink = _frame_of(triangles)
+    means = table[-1]
     for triangle in triangles:
         nx, ny, nz, area = _normal(triangle)
-        _add_monomials(nx, ny, nz, area / total, tables[1])
+        _add_monomials(nx, ny, nz, area / total, table[-2])
+        for m in range(_N_MONOMIALS):
+            means[m] = 0.0
         for node in range(len(_RULE)):
             x, y, z, weight = _node(triangle, node)
             x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
-            _add_monomials(x, y, z, weight * area / total, tables[0])
+            _add_monomials(x, y, z, weight, means)
+        _harmonics(nx, ny, nz, n_orders, harmonics)
+        for k in range(len(harmonics)):
+            share, row = harmonics[k] * (area / total), table[k]
+            for m in range(_N_MONOMIALS):
+                row[m] += share * means[m]
     return cx, cy, cz
 
 
 @helper
-def _add_monomials(x: float, y: float, z: float, weight: float, table: Values) -> None:
+def _add_monomials(x: float, y: float, z: float, weight: float, row: Values) -> None:
+    m = 0
     for i in range(MAX_SURFACE_POWER + 1):
         in_xy = weight
-        for j in range(MAX_SURFACE_POWER + 1 - i):
+        for j in range(MAX_SURFACE_POWER + 1):
             term = in_xy
-            for k in range(MAX_SURFACE_POWER + 1 - i - j):
-                table[i, j, k] += term
-                term *= z
+            for k in range(MAX_SURFACE_POWER + 1):
+                if i + j + k <= MAX_SURFACE_POWER:
+                    row[m], m, term = row[m] + term, m + 1, term * z
             in_xy *= y
         weight *= x
 
@@ -115,13 +121,39 @@ def _frame_of(triangles: Values) -> tuple[float, float, float, float, float]:
             cx, cy, cz = cx + weight * x, cy + weight * y, cz + weight * z
             squares += weight * (x * x + y * y + z * z)
     cx, cy, cz = cx / total, cy / total, cz / total
-    return (
-        total,
-        cx,
-        cy,
-        cz,
-        1 / math.sqrt(squares / total - (cx * cx + cy * cy + cz * cz)),
-    )
+    variance = squares / total - (cx * cx + cy * cy + cz * cz)
+    return total, cx, cy, cz, 1 / math.sqrt(variance)
+
+
+def bond_orders(events: Events, sizes: Values, highest: int) -> Values:
+    """Return Steinhardt's q of each order, with a column for each region."""
+    stack = np.empty((events.depth + 1, (highest + 1) ** 2))
+    table = np.empty((highest + 1, len(events.parents)))
+    _find_bond_orders(events, sizes, stack, table)
+    return np.sqrt(table, out=table)
+
+
+@compiled
+def _find_bond_orders(
+    events: Events, sizes: Values, stack: Values, out: Values
+) -> None:
+    top, harmonics = -1, stack[-1]
+    for place in range(len(events.parents)):
+        region, top = events.layout.nodes[place], push(events, place, stack, top)
+        sums = stack[top]
+        for at in rows_of(events.offsets, place):
+            side = side_at(events, at)
+            x, y, z, _ = _normal(events.corners[side])
+            _harmonics(x, y, z, len(out), harmonics)
+            size = sizes[side] * (2 * wide(events.order[at] == side) - 1)
+            for k in range(len(sums)):
+                sums[k] += size * harmonics[k]
+        for order in range(len(out)):
+            square = 0.0
+            for k in range(unsigned(order * order), unsigned((order + 1) ** 2)):
+                square += sums[k] * sums[k]
+            out[order, region] = square / (sums[0] * sums[0])
+        top = pop(events, region, stack, top)
 
 
 @helper
@@ -162,7 +194,7 @@ def _normal(triangle: Values) -> tuple[float, float, float, float]:
 # The harmonic of the order n and the index m is (x + iy)**m times a polynomial in z and
 # r², which recurs upwards in n. These are that recurrence's two factors, and the factor
 # from one m to the next.
-_N, _M = np.indices((MAX_SURFACE_ORDER + 2, MAX_SURFACE_ORDER + 2))
+_N, _M = np.indices((MAX_ORDER + 2, MAX_ORDER + 2))
 _ROOTS = np.sqrt(np.maximum(_N**2 - _M**2, 1))
 _RISES = (2 * _N - 1) / _ROOTS
 _FALLS = np.sqrt(np.maximum((_N - 1) ** 2 - _M**2, 0)) / _ROOTS

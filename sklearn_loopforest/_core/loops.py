@@ -88,7 +88,7 @@ _SIDES_PER_CALL = 4_000_000  # between two calls, Python can take a Ctrl-C
 
 
 def count_components(
-    sides: tuple[Indices, Indices, Int64Array], layout: Layout, regions: Indices
+    sides: tuple[Indices, Indices, Indices], layout: Layout, regions: Indices
 ) -> Values:
     """Take the sides' corners, where they leave, and their offsets in the layout."""
     corners, leaves, offsets = sides
@@ -106,8 +106,8 @@ def count_components(
 def _count(
     part: Int64Array,
     regions: Indices,
-    starts: Int64Array,
-    stops: Int64Array,
+    starts: Indices,
+    stops: Indices,
     corners: Indices,
     leaves: Indices,
     up: Indices,

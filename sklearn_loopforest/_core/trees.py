@@ -52,14 +52,14 @@ class Layout(NamedTuple):
     places: Indices  # where it ends, with the node itself; the spare row is past all
     nodes: Indices  # the node at each place
 
-    def group(self, labels: Indices) -> tuple[Int64Array, Int64Array]:
+    def group(self, labels: Indices) -> tuple[Indices, Indices]:
         """Sort items by their node's place, and leave out those of OUTSIDE.
 
         Return the items' numbers, and where those of each place begin.
         """
-        offsets = np.zeros(len(self.places) + 2, np.int64)
-        items = np.empty(len(labels), np.int64)
-        _counting_sort(labels, self.places, offsets, items)
+        offsets = np.zeros(len(self.places) + 2, np.int32)
+        items = np.empty(len(labels), np.int32)
+        _counting_sort(labels, self.places, np.empty_like(items), offsets, items)
         return items[: offsets[-3]], offsets[:-2]
 
 
@@ -137,16 +137,17 @@ def _lay_out(parents: Indices, table: Indices) -> None:
 
 @compiled
 def _counting_sort(
-    labels: Indices, places: Indices, offsets: Int64Array, items: Int64Array
+    labels: Indices, places: Indices, keys: Indices, offsets: Indices, items: Indices
 ) -> None:
     for k in range(len(labels)):
-        offsets[places[labels[k]] + 2] += 1
-    for place in range(2, len(offsets)):
-        offsets[place] += offsets[place - 1]
+        keys[k] = places[labels[k]] + 1
+        offsets[unsigned(keys[k] + 1)] += 1
+    total = 0
+    for place in range(len(offsets)):
+        offsets[place] = total = total + offsets[place]
     for k in range(len(labels)):
-        place = places[labels[k]] + 1
-        items[offsets[place]] = k
-        offsets[place] += 1
+        at = offsets[unsigned(keys[k])]
+        items[unsigned(at)], offsets[unsigned(keys[k])] = k, at + 1
 
 
 # In union-find, `up` holds each member's parent, and for a root minus its set's size.

@@ -56,10 +56,10 @@ class Geometry(ABC):
         """Return the geometry of each sample of a batch of several."""
 
     @shared
-    def samples(self) -> Indices:
+    def samples(self) -> Int64Array:
         """Return each region's sample."""
         counts = counts_of(self.region_starts)
-        return np.arange(len(counts), dtype=np.int32).repeat(counts)
+        return np.arange(len(counts)).repeat(counts)
 
     @shared
     def side_starts(self, signed: bool) -> Int64Array:
@@ -153,7 +153,7 @@ class Geometry(ABC):
         return count_components(self._sides_in_layout(signed), self.layout(), regions)
 
     @shared
-    def _sides_in_layout(self, signed: bool) -> tuple[Indices, Indices, Int64Array]:
+    def _sides_in_layout(self, signed: bool) -> tuple[Indices, Indices, Indices]:
         numbers, enters, leaves = self.sides(signed)
         order, offsets = self.layout().group(enters)
         return self.complex.side_corners(numbers[order]), leaves[order], offsets
@@ -189,7 +189,7 @@ class Geometry(ABC):
         return lay_out(self.parents)
 
     @shared
-    def _cells_in_layout(self) -> tuple[Int64Array, Int64Array]:
+    def _cells_in_layout(self) -> tuple[Int64Array, Indices]:
         cells = self.cells()
         order, offsets = self.layout().group(self.of_cell.take(cells))
         return cells.take(order), offsets

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 from .._core.boundary_plan import OFFSET, PARTS
-from .._core.harmonics import MAX_SURFACE_ORDER, MAX_SURFACE_POWER
+from .._core.harmonics import MAX_ORDER, MAX_SURFACE_ORDER, MAX_SURFACE_POWER
 from .._utils import check_choice, check_integer, refuse
 from ..complexes import Space
 from ._base import Invariant, Traits
@@ -18,7 +18,7 @@ from ._quantities import (
 )
 
 Part: TypeAlias = Literal["abs", "real", "imag"]
-_MAX_POWER, _MAX_ORDER = 8, 32  # binomial shifts lose about 0.3 digits per power
+_MAX_POWER = 8  # binomial shifts lose about 0.3 digits per power
 
 
 class BoundaryMoment(Invariant):
@@ -74,7 +74,7 @@ class BoundaryMoment(Invariant):
         self.name = name
 
     def _lf_check(self, space: Space | None) -> None:
-        for name, most in ("p", _MAX_POWER), ("q", _MAX_POWER), ("k", _MAX_ORDER):
+        for name, most in ("p", _MAX_POWER), ("q", _MAX_POWER), ("k", MAX_ORDER):
             check_integer(self, name, 0, most)
         check_choice(self, "part", PARTS)
         super()._lf_check(space)
@@ -128,7 +128,7 @@ class NormalMoment(Invariant):
         self.name = name
 
     def _lf_check(self, space: Space | None) -> None:
-        check_integer(self, "order", 1, _MAX_ORDER)
+        check_integer(self, "order", 1, MAX_ORDER)
         super()._lf_check(space)
 
     def _lf_stem(self) -> str:

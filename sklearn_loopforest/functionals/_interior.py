@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from .._core.harmonics import MAX_ORDER
 from .._core.types import Values
 from .._utils import check_integer
 from ..complexes import Space
@@ -14,8 +15,6 @@ from ._quantities import (
     interior_moment,
     value_integral,
 )
-
-_MAX_ORDER = 32  # binomial shifts lose about 0.3 digits per order
 
 
 class Elongation(Invariant):
@@ -75,7 +74,7 @@ class Moment(Invariant):
         self.name = name
 
     def _lf_check(self, space: Space | None) -> None:
-        check_integer(self, "order", 2, _MAX_ORDER)
+        check_integer(self, "order", 2, MAX_ORDER)
         super()._lf_check(space)
 
     def _lf_stem(self) -> str:

@@ -12,12 +12,13 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from .._core.arrays import for_each_row
+from .._core.arrays import for_each_row, zero_below
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, boundary_moments
 from .._core.boundary_plan import Powers, plan_for
 from .._core.crofton import smooth_sizes
-from .._core.harmonics import axis_moments, surface_moments
+from .._core.events import Events
+from .._core.harmonics import MONOMIALS, bond_orders, invariants_of, surface_means
 from .._core.interior_moments import elongations, integrals, planar_moments
 from .._core.types import Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
@@ -33,8 +34,13 @@ class Cycles:
     def __init__(self, geometry: Geometry, regions: Indices, signed: bool) -> None:
         self.geometry, self.regions, self.signed = geometry, regions, signed
         self.dimension = geometry.complex.facts.space.dimension
+        self._rows = regions.astype(np.int64)  # NumPy would convert them for each use.
         self.plan: list[Quantity] = []
         self.tables: dict[Hashable, Any] = {}
+
+    def of(self, table: Numbers) -> Numbers:
+        """Take the cycles' rows from a table of all the regions."""
+        return table.take(self._rows, axis=0)
 
     def planned(
         self, quantity: Callable[..., Numbers], parameter: Any
@@ -51,11 +57,11 @@ class Cycles:
         return found
 
     @shared
-    def samples(self) -> Indices:
+    def samples(self) -> Int64Array:
         """Return each cycle's sample, or leave that to broadcasting."""
         if self.geometry.forests.n_samples == 1:
-            return np.zeros(1, np.int32)
-        return self.geometry.samples().take(self.regions)
+            return np.zeros(1, np.int64)
+        return self.of(self.geometry.samples())
 
     def by_sample(self) -> list["Cycles"]:
         """Return each sample's cycles on a geometry of its own, for users' code."""
@@ -81,7 +87,8 @@ class Cycles:
         units = units.take(self.samples())
         for _ in range(power):  # A power may overflow where this does not.
             sizes *= units
-        sizes *= self.geometry.density
+        if self.geometry.density != 1:
+            sizes *= self.geometry.density
         return sizes
 
     def without_rounding(self, values: Values) -> Values:
@@ -90,44 +97,45 @@ class Cycles:
         A square's elongation is 0, and must be so when the square is rotated. Data with
         hardly any digits left still keeps all but its faintest values.
         """
-        (faint,) = (np.abs(values) < 1e-11 + 1e-4).nonzero()
-        if len(faint):
-            levels = np.full(len(faint), 1e-11)
-            noises = self.geometry.complex.facts.noises
-            if noises.any():
-                sizes = self.geometry.sizes().take(self.regions.take(faint))
-                noises = noises.take(self.samples().take(faint, mode="clip"))
-                levels += 2 * noises / sizes ** (1 / self.dimension)
-            values[faint[np.abs(values.take(faint)) < levels]] = 0.0
+        zero_below(values, self._rounding())
         return values
+
+    @shared
+    def _rounding(self) -> Values:
+        noises = self.geometry.complex.facts.noises
+        if not noises.any():
+            return np.full(len(self.regions), 1e-11)
+        widths = self.of(self.geometry.sizes()) ** (1 / self.dimension)
+        return 1e-11 + np.minimum(2 * noises.take(self.samples()) / widths, 1e-4)
 
 
 # Sizes
 
 
 def enclosed_size(cycles: Cycles) -> Values:
-    return cycles.geometry.sizes().take(cycles.regions)
+    return cycles.of(cycles.geometry.sizes())
 
 
 def boundary_size(cycles: Cycles) -> Values:
     geometry = cycles.geometry
-    sizes = (
-        _smooth_sizes(geometry)
-        if geometry.is_smooth
-        else geometry.cycle_sizes(cycles.signed)
-    )
-    return sizes.take(cycles.regions)
+    if geometry.is_smooth:
+        return cycles.of(_smooth_sizes(geometry))
+    return cycles.of(geometry.cycle_sizes(cycles.signed))
 
 
 @shared
 def _smooth_sizes(geometry: Geometry) -> Values:
-    grid, d = cast(Grid, geometry.complex), geometry.complex.facts.space.dimension
-    table = smooth_sizes(grid.rasters, geometry.of_cell, len(geometry.parents))
+    rasters, d = (
+        cast(Grid, geometry.complex).rasters,
+        geometry.complex.facts.space.dimension,
+    )
+    table = smooth_sizes(rasters, geometry.of_cell, len(geometry.parents))
     # For a hole of a few pixels the estimate may be less than any shape can have.
     of_balls = ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
     return np.maximum(geometry.totals(table), of_balls)
 
 
+@shared
 def isoperimetric_ratio(cycles: Cycles) -> Values:
     """Return S**D / V**(D - 1), without a power that might overflow."""
     ratio = boundary_size(cycles)
@@ -145,7 +153,7 @@ def ball_ratio(dimension: int) -> float:
 
 def value_integral(cycles: Cycles) -> Values:
     """Integrate the values, as the caller gave them, over the interior."""
-    return _value_integrals(cycles.geometry).take(cycles.regions)
+    return cycles.of(_value_integrals(cycles.geometry))
 
 
 @shared
@@ -162,7 +170,7 @@ def _value_integrals(geometry: Geometry) -> Values:
 
 def anisotropy(cycles: Cycles) -> Values:
     """Return how far the interior's covariance is from a ball's, from 0 to 1."""
-    return _elongations(cycles.geometry).take(cycles.regions)
+    return cycles.of(_elongations(cycles.geometry))
 
 
 @shared
@@ -174,7 +182,7 @@ def interior_moment(order: int, cycles: Cycles) -> Values:
     """Return the size of the interior's mean of z**order, with z in its own radius."""
     # Each highest order is compiled on its own, so the common ones share 4.
     highest = max(4, order, *cycles.planned(interior_moment, order))
-    return _interior_moments(cycles.geometry, highest)[order - 2].take(cycles.regions)
+    return cycles.of(_interior_moments(cycles.geometry, highest)[order - 2])
 
 
 @shared
@@ -194,30 +202,30 @@ def boundary_moment(powers: Powers, cycles: Cycles) -> Values:
 
 @shared
 def _places(cycles: Cycles) -> Int64Array:
-    return cycles.geometry.layout().places.take(cycles.regions).astype(np.int64)
+    return cycles.of(cycles.geometry.layout().places).astype(np.int64)
 
 
 @shared
 def _boundary_moments(
     geometry: Geometry, signed: bool, moments: tuple[Powers, ...]
 ) -> Values:
-    plan, complex_, sides = plan_for(moments), geometry.complex, geometry.sides(signed)
-    count = geometry.forests.n_samples
-    means, radii = (
-        complex_.spread()
-        if plan.reads_offset
-        else (np.zeros((count, 2)), np.ones(count))
-    )
-    edges = complex_.coordinates(complex_.side_corners(sides.numbers))
+    plan, count = plan_for(moments), geometry.forests.n_samples
+    means, radii = np.zeros((count, 2)), np.ones(count)
+    if plan.reads_offset:
+        means, radii = geometry.complex.spread()
     centres = Centres(means, radii, geometry.region_starts)
-    return boundary_moments(
-        plan, geometry.parents, geometry.layout(), sides, edges, centres
-    )
+    return boundary_moments(plan, _events(geometry, signed), centres)
+
+
+def _events(geometry: Geometry, signed: bool) -> Events:
+    complex_, sides = geometry.complex, geometry.sides(signed)
+    corners = complex_.coordinates(complex_.side_corners(sides.numbers))
+    return Events.of(sides, corners, geometry.parents, geometry.layout())
 
 
 def offset_length(cycles: Cycles) -> Values:
     """Return the centroid's distance from the sample's mean, over its radius."""
-    return _offset_lengths(cycles.geometry, cycles.signed).take(cycles.regions)
+    return cycles.of(_offset_lengths(cycles.geometry, cycles.signed))
 
 
 @shared
@@ -235,46 +243,28 @@ def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
 
 def bond_order(order: int, cycles: Cycles) -> Values:
     """Return Steinhardt's q of the normals, in 3D."""
-    return _steinhardt(cycles.geometry, cycles.signed, order).take(cycles.regions)
+    highest = max(order, *cycles.planned(bond_order, order))
+    return cycles.of(_bond_orders(cycles.geometry, cycles.signed, highest)[order])
 
 
 @shared
-def _normals(geometry: Geometry, signed: bool) -> tuple[Values, Values]:
-    """Return the sides' unit normals, as three rows, and their sizes."""
-    complex_, sides = geometry.complex, geometry.sides(signed).numbers
-    a, b, c = complex_.coordinates(complex_.side_corners(sides).T[:3].copy())
-    normals = np.cross(b - a, c - a).T
-    lengths = np.sqrt(np.einsum("ij,ij->j", normals, normals))
-    return normals / np.where(lengths > 0, lengths, 1), complex_.side_sizes(sides)
-
-
-@shared
-def _steinhardt(geometry: Geometry, signed: bool, order: int) -> Values:
-    (x, y, z), sizes = _normals(geometry, signed)
-    squares, around = np.zeros(len(geometry.parents)), sizes.astype(np.complex128)
-    for m in range(order + 1):
-        # Y_lm is (x + iy)**m times a polynomial in z, which recurs upwards in l. These
-        # are scaled as Schmidt's, so that their squares add up to 1.
-        below, height = 0.0, np.ones_like(z)
-        for n in range(m + 1, order + 1):
-            step = (2 * n - 1) * z * height - math.sqrt((n - 1) ** 2 - m * m) * below
-            below, height = height, step / math.sqrt(n * n - m * m)
-        for part in (around.real, around.imag)[: 1 + (m > 0)]:
-            squares += geometry.sum_sides(signed, part * height) ** 2
-        around *= (x + 1j * y) * (math.sqrt((2 * m + 1) / (2 * m + 2)) if m else 1.0)
-    return np.sqrt(squares) / geometry.cycle_sizes(signed)
+def _bond_orders(geometry: Geometry, signed: bool, highest: int) -> Values:
+    sizes = geometry.complex.side_sizes(geometry.sides(signed).numbers)
+    return bond_orders(_events(geometry, signed), sizes, highest)
 
 
 def surface_moment(orders: tuple[int, int, int], cycles: Cycles) -> Values:
-    planned = cycles.planned(surface_moment, orders)
-    return _surface_moments(cycles, planned)[planned.index(orders)].copy()
+    a, order, k = orders
+    highest = max(k, *(each[2] for each in cycles.planned(surface_moment, orders)))
+    return _surface_invariants(cycles, highest + 1)[
+        :, k, (a - order) // 2, order
+    ].copy()
 
 
 @shared
-def _surface_moments(
-    cycles: Cycles, planned: tuple[tuple[int, int, int], ...]
-) -> Values:
-    return np.transpose([surface_moments(each, planned) for each in _triangles(cycles)])
+def _surface_invariants(cycles: Cycles, n_orders: int) -> Values:
+    parts = (surface_means(each, n_orders).of_position for each in _triangles(cycles))
+    return np.array(list(map(invariants_of, parts)))
 
 
 def _triangles(cycles: Cycles) -> Iterator[Values]:
@@ -287,20 +277,20 @@ def _triangles(cycles: Cycles) -> Iterator[Values]:
 
 
 def axis_moment(monomial: tuple[str, int, int, int], cycles: Cycles) -> Values:
-    of, i, j, k = monomial
-    centroids, of_positions, of_normals = _axis_moments(cycles)
+    of, powers = monomial[0], monomial[1:]
+    centroids, of_normals, of_positions = _axis_moments(cycles)
     if of != "offset":
-        return (of_positions if of == "position" else of_normals)[:, i, j, k].copy()
+        table = of_positions[:, 0] if of == "position" else of_normals
+        return table[:, MONOMIALS.index(powers)].copy()
     means, radii = cycles.geometry.complex.spread()
     offsets = (centroids - means[cycles.samples()]) / radii[cycles.samples(), None]
-    return (offsets ** [i, j, k]).prod(axis=1)
+    return (offsets**powers).prod(axis=1)
 
 
 @shared
 def _axis_moments(cycles: Cycles) -> list[Values]:
-    return [
-        np.array(x) for x in zip(*map(axis_moments, _triangles(cycles)), strict=True)
-    ]
+    means = [surface_means(each, 1) for each in _triangles(cycles)]
+    return list(map(np.array, zip(*means, strict=True)))
 
 
 # How the cycle hangs together and how it bends
@@ -312,7 +302,7 @@ def component_count(cycles: Cycles) -> Values:
 
 def turning_and_loops(cycles: Cycles) -> Values:
     """Return two columns: the total absolute turning, and the number of loops."""
-    return cycles.geometry.turning(cycles.signed).take(cycles.regions, axis=0)
+    return cycles.of(cycles.geometry.turning(cycles.signed))
 
 
 def bend(step_and_quantile: tuple[float, float], cycles: Cycles) -> Values:
