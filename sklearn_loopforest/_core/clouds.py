@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from itertools import starmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arithmetic import BITS
 from .arrays import (
-    counts_of,
     each_whole,
     for_each_row,
     join,
     ranges,
+    rows_of,
     split,
     starts_of,
     whole,
@@ -93,37 +93,30 @@ def prepare(samples: Sequence[Numbers], precisions: Values, weighted: bool) -> C
     given = np.concatenate(samples, out=np.empty((starts[-1], samples[0].shape[1])))
     points = as_c_array(given[:, :-1]) if weighted else given
     magnitudes, extents, diagonals = bounds_of(points, starts)
-    units = np.ldexp(1.0, np.frexp(extents)[1])
+    shares, exponents = np.frexp(extents)
+    units = np.ldexp(1.0, exponents)
     noises = 4 * precisions * magnitudes / units
-    has_extent = extents / units > noises
     radii = np.zeros(len(points))
     if weighted:
-        radii = given[:, -1] * for_each_row(has_extent, starts)
+        radii = given[:, -1] * for_each_row(shares > noises, starts)
         radii = scaled_radii(radii, for_each_row(units, starts))
 
-    rows = ranking(points[:, 0].copy(), starts)
-    vertices = quantized(
-        points.take(rows, axis=0) / for_each_row(units[:, None], starts)
-    )
-    counts = np.empty(len(samples), np.int64)
-    _sort_points(starts, noises, not weighted, rows, vertices, counts)
-    for sample in np.flatnonzero(has_extent & (counts == 0)):
-        start, stop = starts[sample : sample + 2]
-        scaled = quantized(points[start:stop] / units[sample])
-        kept = distinct_rows(scaled, radii[start:stop], noises[sample])
-        counts[sample], stop = len(kept), start + len(kept)
-        rows[start:stop], vertices[start:stop] = start + kept, scaled[kept]
-    counts *= has_extent
-    vertex_starts = starts_of(counts)
-    if vertex_starts[-1] < len(rows):
+    rows, vertices = ranking(points[:, 0].copy(), starts), np.empty_like(points)
+    frame = Frame(points, rows, vertices, units, noises, starts, starts)
+    counts = (shares > noises).astype(np.int64)
+    if _sort_points(frame, not weighted, counts) < len(rows):
+        for sample in np.flatnonzero(counts < 0):
+            start, stop = starts[sample : sample + 2]
+            scaled = quantized(points[start:stop] / units[sample])
+            kept = distinct_rows(scaled, radii[start:stop], noises[sample])
+            counts[sample], stop = len(kept), start + len(kept)
+            rows[start:stop], vertices[start:stop] = start + kept, scaled[kept]
         kept = ranges(starts[:-1], counts)
-        rows, vertices = rows.take(kept), vertices.take(kept, axis=0)
-    return Clouds(
-        Frame(points, rows, vertices, units, noises, starts, vertex_starts),
-        radii[rows] ** 2 if weighted else radii[: len(rows)],
-        diagonals * (extents / units),
-        spanning_points(vertices, vertex_starts, np.maximum(4 * noises, 1e-13)),
-    )
+        rows, vertices, starts = rows[kept], vertices.take(kept, 0), starts_of(counts)
+        frame = frame._replace(rows=rows, vertices=vertices, vertex_starts=starts)
+    weights = radii[rows] ** 2 if weighted else radii[: len(rows)]
+    spans = spanning_points(vertices, starts, noises)
+    return Clouds(frame, weights, diagonals * shares, spans)
 
 
 def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Values]:
@@ -132,9 +125,9 @@ def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Value
     The largest coordinate leaves out a few points that lie far out, such as marks of
     missing data. Rounding moves those a long way, but says nothing of the others.
     """
-    magnitudes, extents, diagonals = np.zeros((3, len(starts) - 1))
-    has_core = np.zeros(len(magnitudes), bool)
-    _find_bounds(points, starts, magnitudes, extents, diagonals, has_core)
+    bounds, has_core = np.zeros((3, len(starts) - 1)), np.zeros(len(starts) - 1, bool)
+    _find_bounds(points, starts, bounds, has_core)
+    magnitudes = bounds[0]
     for sample in has_core.nonzero()[0]:
         own = np.unique(points[starts[sample] : starts[sample + 1]], axis=0)
         sizes = np.abs(own).max(axis=1)
@@ -147,16 +140,13 @@ def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Value
                 f"{sizes.max():.3g}. Drop those points, which may mark missing data."
             )
         magnitudes[sample] = bulk.max()
-    return magnitudes, extents, diagonals
+    return magnitudes, bounds[1], bounds[2]
 
 
-def quantized(scaled: Values) -> Values:
-    """Round in place to the grid on which the predicates are exact."""
-    scaled *= _QUANTA
-    np.rint(scaled, out=scaled)
-    scaled *= 1 / _QUANTA
-    scaled += 0.0
-    return scaled
+@helper
+def quantized(scaled: Any) -> Any:
+    """Round to the grid on which the predicates are exact."""
+    return np.rint(scaled * _QUANTA) * (1 / _QUANTA) + 0.0
 
 
 def scaled_radii(radii: Values, units: Values | float) -> Values:
@@ -169,15 +159,11 @@ def scaled_radii(radii: Values, units: Values | float) -> Values:
     return quantized(radii / units)
 
 
-def spanning_points(
-    vertices: Values, starts: Int64Array, tolerances: Values
-) -> Int64Array:
+def spanning_points(vertices: Values, starts: Int64Array, noises: Values) -> Int64Array:
     """Return `Clouds.spans`. Each is the farthest from the span of those before."""
     width = vertices.shape[1] + 1
-    spans = np.full((len(tolerances), width), OUTSIDE)
-    _find_spans(
-        vertices, starts, tolerances, np.empty((width, counts_of(starts).max())), spans
-    )
+    spans = np.empty((len(noises), width), np.int64)
+    _find_spans(vertices, starts, noises, np.empty((width, len(vertices))), spans)
     return spans
 
 
@@ -214,14 +200,9 @@ def distinct_rows(scaled: Values, radii: Values, noise: float) -> Int64Array:
 
 @compiled
 def _find_bounds(
-    points: Values,
-    starts: Int64Array,
-    magnitudes: Values,
-    extents: Values,
-    diagonals: Values,
-    has_core: Flags,
+    points: Values, starts: Int64Array, bounds: Values, has_core: Flags
 ) -> None:
-    """Fill the last four arrays. A *core* is many points near 0, beside the largest."""
+    """A *core* is many points that are near 0, beside the largest."""
     for sample in range(len(starts) - 1):
         own = points[starts[sample] : starts[sample + 1]]
         if not len(own):
@@ -245,31 +226,35 @@ def _find_bounds(
             for axis in range(own.shape[1]):
                 is_near &= abs(own[i, axis]) < limit
             n_near += is_near
-        magnitudes[sample], extents[sample] = magnitude, extent
-        diagonals[sample] = math.sqrt(squares)
+        bounds[0, sample], bounds[1, sample] = magnitude, extent
+        bounds[2, sample] = math.sqrt(squares)
         has_core[sample] = n_near >= 3 and n_near >= len(own) / 100
 
 
 @compiled
-def _sort_points(
-    starts: Int64Array,
-    noises: Values,
-    merges: bool,
-    rows: Int64Array,
-    vertices: Values,
-    counts: Int64Array,
-) -> None:
+def _sort_points(frame: Frame, merges: bool, counts: Int64Array) -> int:
+    """Do `_sort_ties` for the samples whose count is 1, and return the least total."""
+    points, rows, vertices, units, noises, starts, _ = frame
+    total = 0
     for sample in range(len(counts)):
-        own = slice(starts[sample], starts[sample + 1])
-        counts[sample] = _sort_ties(vertices[own], rows[own], noises[sample], merges)
+        for axis in range(points.shape[1]):
+            for k in rows_of(starts, sample):
+                vertices[k, axis] = quantized(points[rows[k], axis] / units[sample])
+        if counts[sample]:
+            own = slice(starts[sample], starts[sample + 1])
+            counts[sample] = _sort_ties(
+                vertices[own], rows[own], noises[sample], merges
+            )
+        total += counts[sample]
+    return total
 
 
 @helper
 def _sort_ties(vertices: Values, rows: Int64Array, noise: float, merges: bool) -> int:
     """Do in place what `distinct_rows` does, if the first coordinates are in order.
 
-    Return how many are distinct. Give up with 0 if that would take long, if some nearly
-    coincide, or if some are equal and `merges` is false.
+    Return how many are distinct. Give up with -1 if that would take long, if some
+    nearly coincide, or if some are equal and `merges` is false.
     """
     count, effort = 0, 2 * len(rows) + 20_000
     for i in range(len(rows)):
@@ -284,7 +269,7 @@ def _sort_ties(vertices: Values, rows: Int64Array, noise: float, merges: bool) -
             if distance == 0 and merges:
                 twin = earlier
             elif distance <= 2 * noise or effort < 0:
-                return 0
+                return -1
             place -= lead < 0
             earlier -= 1
         if twin >= 0:
@@ -329,14 +314,15 @@ def _mark_apart(
 def _find_spans(
     vertices: Values,
     starts: Int64Array,
-    tolerances: Values,
+    noises: Values,
     rest: Values,
     spans: Int64Array,
 ) -> None:
     for sample in range(len(spans)):
+        spans[sample] = OUTSIDE
         if starts[sample] < starts[sample + 1]:
             own = vertices[starts[sample] : starts[sample + 1]]
-            _choose(own, tolerances[sample], rest, spans[sample])
+            _choose(own, max(4 * noises[sample], 1e-13), rest, spans[sample])
 
 
 @helper

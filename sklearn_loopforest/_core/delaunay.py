@@ -42,7 +42,7 @@ def delaunay_cells(
     """
     dimension = clouds.frame.vertices.shape[1]
     counts = counts_of(clouds.frame.vertex_starts)
-    t, shares = _start(clouds)
+    t, shares = _start(clouds, counts)
     place = 0, dimension + 1
     history: dict[int, list[tuple[int, int]]] = defaultdict(lambda: [(1, 1)])
     while (reached := bw.insert(t, shares, *place, _EFFORT))[0] < len(counts):
@@ -59,7 +59,7 @@ def delaunay_cells(
         place = reached
 
     numbers = np.empty(len(t.corners), np.int32)
-    starts = np.zeros_like(shares.row_starts)
+    starts = np.zeros(len(counts) + 1, np.int64)
     _number_real_cells(t.corners, dimension + 1, shares, numbers, starts)
     if max_cells is not None:
         _check_size(counts.max(), dimension, int(counts_of(starts).max()), max_cells)
@@ -69,10 +69,10 @@ def delaunay_cells(
     return cells, mates, starts
 
 
-def _start(clouds: Clouds) -> tuple[bw.Triangulation, bw.Shares]:
+def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Shares]:
     """Give each sample its first simplex, with a ghost cell on each of its facets."""
     vertices, starts = clouds.frame.vertices, clouds.frame.vertex_starts
-    (n, dimension), counts = vertices.shape, counts_of(starts)
+    n, dimension = vertices.shape
     is_solid = clouds.spans[:, -1] != OUTSIDE
     row_starts = starts_of((_CELLS_PER_POINT[dimension] * counts + 64) * is_solid)
     largest = int(counts.max())
@@ -81,24 +81,13 @@ def _start(clouds: Clouds) -> tuple[bw.Triangulation, bw.Shares]:
         _check_size(largest, dimension, rows, None)
 
     order = insertion_order(vertices, starts)
-    balls = np.empty((n, 4))
-    ranks = np.empty(n, np.int64)
-    reaches = np.ones(len(counts))
-    _gather(
-        vertices, clouds.weights, starts, clouds.spans, order, balls, ranks, reaches
-    )
-    del order
-    corners = np.empty((row_starts[-1], 4), np.uint32)
-    mates = np.empty_like(corners)
-    first_rows = row_starts[:-1][is_solid, None] + np.arange(dimension + 2)
-    corners[first_rows], mates[first_rows] = _FIRST_CELLS[dimension]
     batch = bw.Triangulation(
         slots=tuple(range(dimension + 1)),
-        balls=balls,
-        ranks=ranks,
+        balls=np.empty((n, 4)),
+        ranks=np.empty(n, np.int64),
         reach=0.0,
-        corners=corners,
-        mates=mates,
+        corners=np.empty((row_starts[-1], 4), np.uint32),
+        mates=np.empty((row_starts[-1], 4), np.uint32),
         marks=np.zeros(rows, np.uint32),
         free=np.empty(rows, np.uint32),
         counters=np.array((0, 0, 0, 0, 1)),
@@ -107,23 +96,29 @@ def _start(clouds: Clouds) -> tuple[bw.Triangulation, bw.Shares]:
         labels=np.zeros(largest + 1, np.uint32),
         ridges=None if dimension == 2 else np.zeros((2048, 2), np.int64),
     )
-    return batch, bw.Shares(starts, row_starts, np.zeros_like(counts), reaches)
+    shares = bw.Shares(starts, row_starts, 0 * counts, np.empty(len(counts)))
+    _gather(
+        vertices, clouds.weights, clouds.spans, order, batch.balls, batch.ranks, shares
+    )
+    _lay_first_cells(_FIRST_CELLS[dimension], row_starts, batch.corners, batch.mates)
+    return batch, shares
 
 
-def _first_cells(dimension: int) -> tuple[bw.Unsigned, bw.Unsigned]:
+def _first_cells(dimension: int) -> bw.Unsigned:
+    """Return the corners and the mates."""
     real = list(range(dimension + 1))
     cells = [real]
     for slot in real:  # the ghost lies beyond the facet, so two corners swap
         a, *others, z = (bw.GHOST if corner == slot else corner for corner in real)
         cells.append([a, z, *others[1:], others[0]] if slot else [z, *others, a])
-    corners, mates = np.zeros((2, dimension + 2, 4), np.uint32)
+    corners, mates = table = np.zeros((2, dimension + 2, 4), np.uint32)
     corners[:, : dimension + 1] = cells
     for row, cell in enumerate(cells):
         for other, neighbour in enumerate(cells):
             if other != row:
                 (own,), (theirs,) = {*cell} - {*neighbour}, {*neighbour} - {*cell}
                 mates[row, cell.index(own)] = 4 * other + neighbour.index(theirs)
-    return corners, mates
+    return table
 
 
 _FIRST_CELLS = {dimension: _first_cells(dimension) for dimension in (2, 3)}
@@ -174,15 +169,14 @@ def _check_size(n: int, dimension: int, n_cells: int, max_cells: int | None) -> 
 def _gather(
     vertices: Values,
     weights: Values,
-    starts: Int64Array,
     spans: Int64Array,
     order: Int64Array,
     balls: Values,
     ranks: Int64Array,
-    reaches: Values,
+    shares: bw.Shares,
 ) -> None:
     """List each sample's first simplex, and then its other vertices in order."""
-    dimension = vertices.shape[1]
+    dimension, starts = vertices.shape[1], shares.vertex_starts
     for sample in range(len(spans)):
         start, stop, simplex = starts[sample], starts[sample + 1], spans[sample]
         if simplex[-1] == OUTSIDE:
@@ -208,7 +202,18 @@ def _gather(
             for k in range(unsigned(start), unsigned(stop)):
                 low, high = min(low, balls[k, axis]), max(high, balls[k, axis])
             reach = max(reach, high - low)
-        reaches[sample] = reach * (1 + 1e-9)
+        shares.reaches[sample] = reach * (1 + 1e-9)
+
+
+@compiled
+def _lay_first_cells(
+    table: bw.Unsigned, starts: Int64Array, corners: bw.Unsigned, mates: bw.Unsigned
+) -> None:
+    for sample in range(len(starts) - 1):
+        for row in range(min(table.shape[1], starts[sample + 1] - starts[sample])):
+            for k in range(4):
+                corners[starts[sample] + row, k] = table[0, row, k]
+                mates[starts[sample] + row, k] = table[1, row, k]
 
 
 @compiled

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import counts_of
 from .holes import Holes
 from .jit import (
     CACHED_ROWS,
@@ -64,11 +63,11 @@ def sweep_facets(mesh: Mesh, schedule: Schedule) -> Holes:
         of_cell=np.empty(n_cells + 1, np.int32),
         leaves_signed=np.empty(n_facets, np.int32),
         leaves_unsigned=np.empty(n_facets, np.int32),
-        hole_starts=np.zeros_like(mesh.cell_starts),
+        hole_starts=np.zeros(len(mesh.cell_starts), np.int64),
         cell_starts=mesh.cell_starts,
         facet_starts=mesh.facet_starts,
     )
-    notes = np.empty((counts_of(mesh.facet_starts).max(), 4), np.int32)
+    notes = np.empty((n_facets, 4), np.int32)
     _sweep(_Graph(mesh.facet_cells, schedule), table, notes, holes)
     for array in holes.starts, holes.ends, holes.parents:
         array.resize(holes.hole_starts[-1], refcheck=False)  # No view of it exists.

@@ -5,12 +5,12 @@ short. The biased randomized order of Amenta, Choi and Rote has both: rounds tha
 grow geometrically, each a random subset that runs along a Hilbert curve.
 """
 
+import math
 from functools import cache
 
 import numpy as np
 
-from .arrays import counts_of
-from .jit import compiled, unsigned, wide
+from .jit import compiled, helper, unsigned, wide
 from .sorting import ranking, sort_runs
 from .types import Indices, Int64Array, Values
 
@@ -23,18 +23,14 @@ def insertion_order(vertices: Values, starts: Int64Array) -> Int64Array:
     Each axis is cut into boxes of equal counts, and equal values share a box. With
     equal widths, one far outlier would crowd all the other points into one box.
     """
-    n, dimension = vertices.shape
-    n_bits = np.frexp(counts_of(starts))[1].astype(np.int64)
-    levels = np.minimum(n_bits // dimension + 1, _MOST_BITS // dimension)
-    keys = np.zeros(n, np.int64)
+    dimension, keys = vertices.shape[1], np.zeros(len(vertices), np.int64)
     for axis in range(dimension):
         column = vertices[:, axis].copy()
-        order = ranking(column, starts) if axis else np.arange(n)
-        _add_boxes(column, order, starts, levels, _spread_bits(dimension, axis), keys)
-    n_rounds = np.maximum(n_bits - 3, 0) // 3
-    _place_on_curve(
-        _hilbert_steps(dimension), dimension, starts, levels, n_rounds, keys
-    )
+        order = ranking(column, starts) if axis else np.arange(len(keys))
+        _add_boxes(
+            column, order, starts, dimension, _spread_bits(dimension, axis), keys
+        )
+    _place_on_curve(_hilbert_steps(dimension), dimension, starts, keys)
     sort_runs(keys, starts[:-1], starts[1:])
     keys &= 0xFFFFFFFF
     return keys
@@ -77,19 +73,28 @@ def _spread_bits(dimension: int, axis: int) -> Int64Array:
     return (digits << dimension * bits + axis).sum(axis=1)
 
 
+@helper
+def _levels_and_rounds(count: int, dimension: int) -> tuple[int, int]:
+    n_bits = math.frexp(float(count))[1]
+    return min(n_bits // dimension + 1, _MOST_BITS // dimension), max(
+        n_bits - 3, 0
+    ) // 3
+
+
 @compiled
 def _add_boxes(
     column: Values,
     order: Int64Array,
     starts: Int64Array,
-    levels: Int64Array,
+    dimension: int,
     spread: Int64Array,
     keys: Int64Array,
 ) -> None:
     """Add to each vertex's key the bits of its box along one axis."""
-    for sample in range(len(levels)):
+    for sample in range(len(starts) - 1):
         own = order[starts[sample] : starts[sample + 1]]
-        scale, box, previous = (1 << levels[sample]) / len(own), 0, -np.inf
+        n_levels, _ = _levels_and_rounds(len(own), dimension)
+        scale, box, previous = (1 << n_levels) / len(own), 0, -np.inf
         for place in range(len(own)):
             vertex = unsigned(own[place])
             box = int(place * scale) if column[vertex] > previous else box
@@ -99,25 +104,21 @@ def _add_boxes(
 
 @compiled
 def _place_on_curve(
-    steps: Indices,
-    dimension: int,
-    starts: Int64Array,
-    levels: Int64Array,
-    n_rounds: Int64Array,
-    keys: Int64Array,
+    steps: Indices, dimension: int, starts: Int64Array, keys: Int64Array
 ) -> None:
     """Replace octants by the vertex's round, its place on the curve and its number."""
-    for sample in range(len(levels)):
+    for sample in range(len(starts) - 1):
         own = keys[starts[sample] : starts[sample + 1]]
+        n_levels, n_rounds = _levels_and_rounds(len(own), dimension)
         for vertex in range(len(own)):
             # A fixed hash is random enough, and makes every run the same.
             noise = wide(vertex + 1) * 0x2545F4914F6CDD1D
             noise = ((noise ^ (noise >> 29)) * 0x5851F42D4C957F2D) >> 32
-            key = n_rounds[sample]
+            key = n_rounds
             while key and noise & 7 == 0:  # each round is an eighth of the next
                 key, noise = key - 1, noise >> 3
             state, size = 0, 1 << dimension
-            for level in range(levels[sample] - 1, -1, -1):
+            for level in range(n_levels - 1, -1, -1):
                 octant = own[vertex] >> dimension * level & (size - 1)
                 step = steps[unsigned(state + octant)]
                 key, state = key << dimension | step & (size - 1), step & -size

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import each_whole, join, split, starts_of, whole
+from .arrays import each_whole, join, rows_of, split, starts_of, whole
 from .jit import compiled, helper, in_parts, unsigned, wide
 from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
@@ -69,16 +69,13 @@ def find_mates(cells: Indices) -> Indices:
 
 def mesh_of(cells: Indices, mates: Indices, starts: Int64Array | None = None) -> Mesh:
     """Number the facets in order of first appearance. `mates` is overwritten."""
-    slots, owners = mates.reshape(-1), np.empty(mates.size + 1, np.int32)
-    n_facets = _list_first_slots(slots, owners)
-    facets = np.empty((n_facets, cells.shape[1] - 1), np.int32)
-    facet_cells = np.empty((n_facets, 2), np.int32)
-    _number_facets(
-        cells, tuple(range(cells.shape[1])), owners, slots, facets, facet_cells
-    )
     starts = whole(len(cells)) if starts is None else starts
-    first_slots = (starts * cells.shape[1]).astype(np.int32)
-    facet_starts = owners[:n_facets].searchsorted(first_slots)
+    slots, owners = mates.reshape(-1), np.empty(mates.size + 1, np.int32)
+    width, facet_starts = cells.shape[1], np.empty(len(starts), np.int64)
+    n_facets = _list_first_slots(slots, starts * width, owners, facet_starts)
+    facets = np.empty((n_facets, width - 1), np.int32)
+    facet_cells = np.empty((n_facets, 2), np.int32)
+    _number_facets(cells, tuple(range(width)), owners, slots, facets, facet_cells)
     return Mesh(cells, facets, facet_cells, mates, starts, facet_starts)
 
 
@@ -168,11 +165,15 @@ def _propagate_signs(
 
 
 @compiled
-def _list_first_slots(slots: Indices, owners: Indices) -> int:
-    count = 0
-    for here in range(len(slots)):
-        owners[unsigned(count)] = here
-        count += unsigned(slots[here]) > here  # unsigned, OUTSIDE comes last
+def _list_first_slots(
+    slots: Indices, starts: Int64Array, owners: Indices, facet_starts: Int64Array
+) -> int:
+    count = facet_starts[0] = 0
+    for sample in range(len(starts) - 1):
+        for here in rows_of(starts, sample):
+            owners[unsigned(count)] = here
+            count += unsigned(slots[here]) > here  # unsigned, OUTSIDE comes last
+        facet_starts[sample + 1] = count
     return count
 
 

@@ -58,7 +58,7 @@ def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
     table = np.empty((4, of_cell[-1] + 1), np.int32)
     nodes = _ProvisionalNodes._make([*table, np.empty(6, np.int32)])
     nodes.up[_FILLED] = nodes.up[-1] = ALONE
-    hole_starts = np.zeros_like(rasters.cell_starts)
+    hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
     n_nodes = _sweep(rasters, levels, nodes, of_cell, hole_starts)
     holes = Holes(
         starts=np.empty(hole_starts[-1]),
@@ -69,7 +69,7 @@ def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
         leaves_unsigned=_NO_FACETS,
         hole_starts=hole_starts,
         cell_starts=rasters.cell_starts,
-        facet_starts=np.zeros_like(hole_starts),
+        facet_starts=0 * hole_starts,
     )
     _keep_lasting(nodes, n_nodes, levels.values, holes)
     return holes

@@ -17,21 +17,19 @@ _FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid po
 def largest_tents(profiles: Profiles, grid: Values, depth: int) -> Values:
     """Return (n_samples, n_functionals, depth, len(grid)), for a rising grid.
 
-    The largest comes first. A sample whose tents overflow gets infinity.
+    The largest comes first. A tent that overflows is infinite.
     """
     n_samples, n_rows = len(profiles.sizes), len(profiles.values)
     layers = np.zeros((n_samples, n_rows, depth, len(grid)))
-    heights, is_finite = np.empty((len(grid) + 1, n_rows)), np.ones(n_samples, bool)
-    heaps = None
+    heights, heaps = np.empty((len(grid) + 1, n_rows)), None
     if depth > _FEW_LAYERS:
         room = max(1, min(depth, counts_of(profiles.bar_starts).max()))
         heaps = np.zeros((n_samples, n_rows, len(grid), room))
-    _offer_tents(profiles, grid, heights, layers, heaps, is_finite)
+    _offer_tents(profiles, grid, heights, layers, heaps)
     if heaps is not None:
         heaps.sort()
         layers[:, :, -1] = 0.0
         layers[:, :, :room] = heaps[..., ::-1].swapaxes(2, 3)
-    layers[~is_finite] = np.inf
     return layers
 
 
@@ -149,11 +147,10 @@ def _offer_tents(
     heights: Values,
     all_layers: Values,
     heaps: Values | None,
-    is_finite: Flags,
 ) -> None:
     """Fill the layers. With `heaps`, fill those and only the last layer."""
     for sample in range(len(all_layers)):
-        layers, finite = all_layers[sample], True
+        layers = all_layers[sample]
         for bar in range(profiles.bar_starts[sample], profiles.bar_starts[sample + 1]):
             allow_interrupt(bar)
             low, high = _points_inside(profiles, bar, grid)
@@ -163,12 +160,11 @@ def _offer_tents(
             for j in range(low, high):
                 for row in range(len(layers)):
                     height = heights[unsigned(j), row]
-                    finite &= height < np.inf
+                    height = height if height < np.inf else np.inf  # also for NaN
                     if heaps is None:
                         _stack(layers, row, j, height)
                     else:
                         layers[row, -1, j] = _offer(heaps[sample, row, j], height)
-        is_finite[sample] = finite
 
 
 @compiled

@@ -120,7 +120,7 @@ def _try_halo(
     max_cells: int | None,
 ) -> Torus | None:
     vertices, width = copies.cloud.frame.vertices, len(crystal.basis) + 1
-    span = spanning_points(vertices, whole(len(vertices)), np.array([1e-13]))
+    span = spanning_points(vertices, whole(len(vertices)), np.zeros(1))
     if span[0, -1] == OUTSIDE:
         return None
     halo, halo_mates, _ = delaunay_cells(copies.cloud._replace(spans=span), max_cells)
