@@ -4,9 +4,7 @@ Sample k has the rows from `starts[k]` to `starts[k + 1]`. An index counts throu
 whole batch, so to most kernels a batch is one complex that falls into pieces.
 """
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -30,11 +28,6 @@ def whole(length: int) -> Int64Array:
     return np.array([0, length])
 
 
-def each_whole(starts: Int64Array) -> Int64Array:
-    """Return a row for each sample, with its starts as a batch of one."""
-    return counts_of(starts)[:, None] * np.array([0, 1])
-
-
 def for_each_row(of_sample: Numbers, starts: Int64Array) -> Any:
     """Repeat each sample's value for its rows, or leave that to broadcasting."""
     return of_sample if len(of_sample) == 1 else of_sample.repeat(counts_of(starts), 0)
@@ -46,30 +39,6 @@ def ranges(firsts: Numbers, counts: Numbers) -> Int64Array:
     numbers = np.arange(starts[-1])
     numbers += for_each_row(firsts - starts[:-1], starts)
     return numbers
-
-
-def split(
-    array: Numbers, starts: Int64Array, targets: Int64Array | None = None
-) -> list[Numbers]:
-    """Copy each sample's rows. Indices need the starts of their `targets`."""
-    if targets is not None:
-        array = _shifted(array.copy(), starts, -targets[:-1])
-    return [array[start:stop].copy() for start, stop in pairwise(starts.tolist())]
-
-
-def join(arrays: Sequence[Numbers], targets: Int64Array | None = None) -> Numbers:
-    """Undo `split`."""
-    joined = np.concatenate(arrays)
-    if targets is None:
-        return joined
-    return _shifted(joined, starts_of([len(array) for array in arrays]), targets[:-1])
-
-
-def _shifted(indices: Numbers, starts: Int64Array, shifts: Int64Array) -> Numbers:
-    """Shift each sample's indices in place. OUTSIDE stays."""
-    flat, width = indices.reshape(-1), math.prod(indices.shape[1:])
-    flat += for_each_row(shifts.astype(flat.dtype), starts * width) * (flat >= 0)
-    return indices
 
 
 @helper

@@ -1,12 +1,10 @@
 """Cut the forest into bars by the elder rule."""
 
-from collections.abc import Sequence
-from itertools import starmap
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import count_below, each_whole, join, ranges, split, starts_of
+from .arrays import count_below, ranges, starts_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
 from .sorting import ranking
@@ -19,11 +17,11 @@ class Bars(NamedTuple):
     Bar k passes through the holes `steps[offsets[k]:offsets[k + 1]]`, in order.
     """
 
-    births: Values
-    deaths: Values
-    offsets: Indices
-    steps: Indices
-    starts: Values  # where each step begins
+    births: Annotated[Values, "bar"]
+    deaths: Annotated[Values, "bar"]
+    offsets: Annotated[Indices, "bar", "hole"]
+    steps: Annotated[Indices, "hole", "hole"]
+    starts: Annotated[Values, "hole"]  # where each step begins
     bar_starts: Int64Array
 
     @property
@@ -43,32 +41,6 @@ class Bars(NamedTuple):
             self.starts[steps],
             kept.searchsorted(self.bar_starts),
         )
-
-    @classmethod
-    def join(cls, parts: Sequence["Bars"], hole_starts: Int64Array) -> "Bars":
-        offsets = join([part.offsets[:-1] for part in parts], hole_starts)
-        return cls(
-            join([part.births for part in parts]),
-            join([part.deaths for part in parts]),
-            np.append(offsets, np.int32(hole_starts[-1])),
-            join([part.steps for part in parts], hole_starts),
-            join([part.starts for part in parts]),
-            starts_of([len(part.births) for part in parts]),
-        )
-
-    def split(self, hole_starts: Int64Array) -> list["Bars"]:
-        bars = self.bar_starts
-        with_ends = np.insert(self.offsets[:-1], bars[1:], hole_starts[1:])
-        parts = zip(
-            split(self.births, bars),
-            split(self.deaths, bars),
-            split(with_ends, bars + np.arange(len(bars)), hole_starts),
-            split(self.steps, hole_starts, hole_starts),
-            split(self.starts, hole_starts),
-            each_whole(bars),
-            strict=True,
-        )
-        return list(starmap(Bars, parts))
 
 
 class Succession(NamedTuple):

@@ -2,22 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from itertools import starmap
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from .arithmetic import BITS
-from .arrays import (
-    each_whole,
-    for_each_row,
-    join,
-    ranges,
-    rows_of,
-    split,
-    starts_of,
-    whole,
-)
+from .arrays import for_each_row, ranges, rows_of, starts_of, whole
 from .jit import compiled, helper
 from .sorting import lexicographic_order, ranking
 from .types import OUTSIDE, Flags, Int64Array, Numbers, Values, as_c_array
@@ -34,11 +24,11 @@ class Frame(NamedTuple):
     extent, so the scaling is exact and no power of a length overflows.
     """
 
-    points: Values  # (n_points, D): a copy of the caller's coordinates
-    rows: Int64Array  # (n_vertices,)
-    vertices: Values  # (n_vertices, D)
-    units: Values
-    noises: Values  # how far rounding may have moved a vertex, in the sample's unit
+    points: Annotated[Values, "point"]  # a copy of the caller's coordinates
+    rows: Annotated[Int64Array, "vertex", "point"]
+    vertices: Annotated[Values, "vertex"]
+    units: Annotated[Values, "sample"]
+    noises: Annotated[Values, "sample"]  # how far rounding may have moved a vertex
     point_starts: Int64Array
     vertex_starts: Int64Array
 
@@ -49,33 +39,6 @@ class Frame(NamedTuple):
         vertices = quantized(points.take(rows, axis=0) / unit)
         starts = whole(len(points)), whole(len(rows))
         return cls(points, rows, vertices, np.array([unit]), np.array([noise]), *starts)
-
-    @classmethod
-    def join(cls, frames: Sequence["Frame"]) -> "Frame":
-        points, rows, vertices, units, noises, _, _ = zip(*frames, strict=True)
-        point_starts = starts_of([len(each) for each in points])
-        return cls(
-            join(points),
-            join(rows, point_starts),
-            join(vertices),
-            join(units),
-            join(noises),
-            point_starts,
-            starts_of([len(each) for each in rows]),
-        )
-
-    def split(self) -> list["Frame"]:
-        parts = zip(
-            split(self.points, self.point_starts),
-            split(self.rows, self.vertex_starts, self.point_starts),
-            split(self.vertices, self.vertex_starts),
-            self.units[:, None],
-            self.noises[:, None],
-            each_whole(self.point_starts),
-            each_whole(self.vertex_starts),
-            strict=True,
-        )
-        return list(starmap(Frame, parts))
 
 
 class Clouds(NamedTuple):

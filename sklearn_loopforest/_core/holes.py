@@ -4,13 +4,11 @@ A *side* is a facet as one of its two cells sees it. It has the number 2 * facet
 for the facet's k-th cell, faces out of that cell, and `side ^ 1` is its reverse.
 """
 
-from collections.abc import Sequence
-from itertools import starmap
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import count_below, each_whole, join, rows_of, split, starts_of
+from .arrays import count_below, rows_of
 from .jit import compiled
 from .types import OUTSIDE, Indices, Int64Array, Values
 
@@ -23,14 +21,14 @@ class Holes(NamedTuple):
     `start`, and always has a larger number. Any entry may be OUTSIDE.
     """
 
-    starts: Values
-    ends: Values
-    parents: Indices
-    of_cell: Indices  # the smallest hole that holds each cell; has the spare row
+    starts: Annotated[Values, "hole"]
+    ends: Annotated[Values, "hole"]
+    parents: Annotated[Indices, "hole", "hole"]
+    of_cell: Annotated[Indices, "cell", "hole"]  # the smallest; has the spare row
     # For each listed facet, the first hole in which it is not yet there, and the
     # first hole that holds both its sides. An image lists no facets.
-    leaves_signed: Indices
-    leaves_unsigned: Indices
+    leaves_signed: Annotated[Indices, "facet", "hole"]
+    leaves_unsigned: Annotated[Indices, "facet", "hole"]
     hole_starts: Int64Array
     cell_starts: Int64Array
     facet_starts: Int64Array
@@ -38,39 +36,6 @@ class Holes(NamedTuple):
     def leaves_at(self, signed: bool) -> Indices:
         """Return for each facet the first hole whose cycle has lost it."""
         return self.leaves_signed if signed else self.leaves_unsigned
-
-    @classmethod
-    def join(cls, parts: Sequence["Holes"]) -> "Holes":
-        hole_starts = starts_of([len(part.parents) for part in parts])
-        of_cell = join([part.of_cell[:-1] for part in parts], hole_starts)
-        return cls(
-            join([part.starts for part in parts]),
-            join([part.ends for part in parts]),
-            join([part.parents for part in parts], hole_starts),
-            np.append(of_cell, np.int32(OUTSIDE)),
-            join([part.leaves_signed for part in parts], hole_starts),
-            join([part.leaves_unsigned for part in parts], hole_starts),
-            hole_starts,
-            starts_of([len(part.of_cell) - 1 for part in parts]),
-            starts_of([len(part.leaves_signed) for part in parts]),
-        )
-
-    def split(self) -> list["Holes"]:
-        holes = self.hole_starts
-        with_spares = np.insert(self.of_cell[:-1], self.cell_starts[1:], OUTSIDE)
-        parts = zip(
-            split(self.starts, holes),
-            split(self.ends, holes),
-            split(self.parents, holes, holes),
-            split(with_spares, self.cell_starts + np.arange(len(holes)), holes),
-            split(self.leaves_signed, self.facet_starts, holes),
-            split(self.leaves_unsigned, self.facet_starts, holes),
-            each_whole(holes),
-            each_whole(self.cell_starts),
-            each_whole(self.facet_starts),
-            strict=True,
-        )
-        return list(starmap(Holes, parts))
 
 
 class Sides(NamedTuple):

@@ -5,13 +5,11 @@ index of the slot across it, or OUTSIDE.
 """
 
 import math
-from collections.abc import Sequence
-from itertools import starmap
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import each_whole, join, rows_of, split, starts_of, whole
+from .arrays import rows_of, whole
 from .jit import compiled, helper, in_parts, unsigned, wide
 from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
@@ -19,38 +17,12 @@ from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 class Mesh(NamedTuple):
     """Positively oriented cells, their facets, and how they meet."""
 
-    cells: Indices  # (n_cells, D + 1)
-    facets: Indices  # (n_facets, D), oriented out of their first cells
-    facet_cells: Indices  # (n_facets, 2): the second may be OUTSIDE
-    cell_facets: Indices  # (n_cells, D + 1): the facet in each slot
+    cells: Annotated[Indices, "cell", "vertex"]
+    facets: Annotated[Indices, "facet", "vertex"]  # facing out of their first cells
+    facet_cells: Annotated[Indices, "facet", "cell"]  # The second may be OUTSIDE.
+    cell_facets: Annotated[Indices, "cell", "facet"]  # by slot
     cell_starts: Int64Array
     facet_starts: Int64Array
-
-    @classmethod
-    def join(cls, meshes: Sequence["Mesh"], vertex_starts: Int64Array) -> "Mesh":
-        cells, facets, facet_cells, cell_facets, _, _ = zip(*meshes, strict=True)
-        cell_starts = starts_of([len(each) for each in cells])
-        facet_starts = starts_of([len(each) for each in facets])
-        return cls(
-            join(cells, vertex_starts),
-            join(facets, vertex_starts),
-            join(facet_cells, cell_starts),
-            join(cell_facets, facet_starts),
-            cell_starts,
-            facet_starts,
-        )
-
-    def split(self, vertex_starts: Int64Array) -> list["Mesh"]:
-        parts = zip(
-            split(self.cells, self.cell_starts, vertex_starts),
-            split(self.facets, self.facet_starts, vertex_starts),
-            split(self.facet_cells, self.facet_starts, self.cell_starts),
-            split(self.cell_facets, self.cell_starts, self.facet_starts),
-            each_whole(self.cell_starts),
-            each_whole(self.facet_starts),
-            strict=True,
-        )
-        return list(starmap(Mesh, parts))
 
 
 class CrowdedFacetError(ValueError):

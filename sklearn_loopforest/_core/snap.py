@@ -1,14 +1,12 @@
 """Make computed values equal where only rounding tells them apart."""
 
 import math
-from collections.abc import Sequence
-from itertools import starmap
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import for_each_row, join, rows_of, split
+from .arrays import for_each_row, rows_of
 from .clouds import Frame
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .mesh import Mesh
@@ -21,25 +19,11 @@ RELATIVE = 1e-10
 class Schedule(NamedTuple):
     """When each cell and facet enters. No facet enters after one of its cells."""
 
-    cells: Values
-    facets: Values
+    cells: Annotated[Values, "cell"]
+    facets: Annotated[Values, "facet"]
     # The facets by rising value. Ties go by number: a stored forest is rebuilt from
     # the values alone, and has to add up its sums in the same order.
-    order: Indices
-
-    @classmethod
-    def join(cls, schedules: Sequence["Schedule"], mesh: Mesh) -> "Schedule":
-        cells, facets, orders = zip(*schedules, strict=True)
-        return cls(join(cells), join(facets), join(orders, mesh.facet_starts))
-
-    def split(self, mesh: Mesh) -> list["Schedule"]:
-        parts = zip(
-            split(self.cells, mesh.cell_starts),
-            split(self.facets, mesh.facet_starts),
-            split(self.order, mesh.facet_starts, mesh.facet_starts),
-            strict=True,
-        )
-        return list(starmap(Schedule, parts))
+    order: Annotated[Indices, "facet", "facet"]
 
 
 def as_given(cells: Values, facets: Values) -> Schedule:

@@ -9,6 +9,7 @@ import numpy as np
 from .._core.arrays import for_each_row
 from .._core.bars import Bars, Succession, find_heirs, first_holes, follow_heirs
 from .._core.holes import Holes
+from .._core.records import join_records, split_records
 from .._core.snap import RELATIVE
 from .._core.ties import FIRST_VERTEX, resolve_ties, table_for, tied_parts
 from .._core.types import Int64Array
@@ -41,9 +42,10 @@ class Forests(NamedTuple):
         """Return a copy of each sample as a batch of one."""
         if self.n_samples == 1:
             return [self]
-        bars = self.bars.split(self.holes.hole_starts)
-        parts = zip(self.complex.split(), self.holes.split(), bars, strict=True)
-        return [Forests(*part, self.filtration) for part in parts]
+        parts = zip(
+            self.complex.split(), split_records(self.holes, self.bars), strict=True
+        )
+        return [Forests(complex_, *rest, self.filtration) for complex_, rest in parts]
 
 
 def grow(complex_: Complex, filtration: Any) -> Forests:
@@ -69,7 +71,7 @@ def break_ties(
         landmarks = complex_.measure_parts(holes, parts, table)
         undecided, limit = np.zeros(len(parts.rows), bool), min(n_rules, table.shape[1])
         resolve_ties(holes, succession, parts, table, landmarks, limit, undecided)
-        succession = succession._replace(is_tied=undecided)
+        succession = Succession(succession.deaths, succession.heirs, undecided)
 
 
 def join_complexes(complexes: Iterable[Complex]) -> Iterator[Complex]:
@@ -83,14 +85,9 @@ def join_forests(forests: Iterable[Forests]) -> Iterator[Forests]:
         if len(run) == 1:
             yield run[0]
             continue
-        complexes, holes, bars, filtrations = zip(*run, strict=True)
-        joined = Holes.join(holes)
-        yield Forests(
-            complexes[0].join(complexes),
-            joined,
-            Bars.join(bars, joined.hole_starts),
-            filtrations[0],
-        )
+        holes, bars = join_records((each.holes, each.bars) for each in run)
+        complex_ = run[0].complex.join([each.complex for each in run])
+        yield Forests(complex_, holes, bars, run[0].filtration)
 
 
 def _runs(

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import counts_of, for_each_row, join, take_rows
+from .._core.arrays import counts_of, for_each_row, take_rows
 from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
 from .._core.mesh import Mesh, outward_corners, simplex_sizes
+from .._core.records import join_records, split_records
 from .._core.simplex_sides import (
     add_facets,
     corners_of_sides,
@@ -55,30 +56,20 @@ class Simplicial(Complex):
 
     @classmethod
     def join(cls, parts: Sequence["Simplicial"]) -> "Simplicial":
-        frame = Frame.join([part.frame for part in parts])
-        mesh = Mesh.join([part.mesh for part in parts], frame.vertex_starts)
         return cls(
-            frame,
-            mesh,
-            Schedule.join([part.schedule for part in parts], mesh),
-            is_flat=join([part.facts.is_flat for part in parts]),
+            *join_records((part.frame, part.mesh, part.schedule) for part in parts),
+            is_flat=[part.facts.is_flat[0] for part in parts],
             placements=[part.facts.placements[0] for part in parts],
             negated=parts[0].facts.negated,
         )
 
     def split(self) -> list["Simplicial"]:
-        facts, frames = self.facts, self.frame.split()
-        meshes = self.mesh.split(self.frame.vertex_starts)
+        facts, parts = self.facts, split_records(self.frame, self.mesh, self.schedule)
         return [
-            Simplicial(
-                frames[k],
-                meshes[k],
-                schedule,
-                is_flat=facts.is_flat[k : k + 1],
-                placements=facts.placements[k : k + 1],
-                negated=facts.negated,
+            Simplicial(*part, is_flat=[flat], placements=[place], negated=facts.negated)
+            for part, flat, place in zip(
+                parts, facts.is_flat, facts.placements, strict=True
             )
-            for k, schedule in enumerate(self.schedule.split(self.mesh))
         ]
 
     def holes(self) -> Holes:
