@@ -87,7 +87,7 @@ def check_memory(need: float, task: str, remedy: str) -> None:
 
 def check_output_size(*shape: int, lower: str) -> None:
     """Refuse at once a float64 array that is too large, and say what to `lower`."""
-    size = 8 * math.prod(int(n) for n in shape)
+    size = 8 * math.prod(map(int, shape))
     if size > SMALL and size > available_memory():
         raise ValueError(
             f"The output of {' × '.join(f'{n:,}' for n in shape)} values needs "

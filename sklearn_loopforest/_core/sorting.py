@@ -13,8 +13,8 @@ def sort_runs(keys: Int64Array, firsts: Int64Array, stops: Int64Array) -> None:
     """Sort each of the runs ``keys[first:stop]`` in place."""
     width = (stops - firsts).max() if len(firsts) > 3 else 0
     if not width or len(firsts) * width > 3 * (stops - firsts).sum():
-        for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
-            keys[first:stop].sort()
+        for run in range(len(firsts)):
+            keys[firsts[run] : stops[run]].sort()
         return
     table = np.empty((len(firsts), width), np.int64)
     _copy_runs(keys, firsts, stops, table, True)

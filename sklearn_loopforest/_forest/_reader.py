@@ -1,6 +1,6 @@
 """Read X: decide once what its samples are, and then read each as that."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, groupby, starmap
 from typing import Any, NamedTuple
@@ -14,10 +14,12 @@ from .._input import (
     Items,
     Queue,
     RegionIndex,
+    Rounded,
     Sample,
     SampleWarnings,
     call_for,
     cloud_refusal,
+    is_finite,
     learn_conventions,
     map_batches,
 )
@@ -71,6 +73,12 @@ class Reader(NamedTuple):
             return cls(None, is_implied=True)
         return cls(resolve_filtration(filtration))
 
+    @classmethod
+    def stored(cls, filtration: Any, space: Any, shapes: Any, *rest: Any) -> "Reader":
+        return cls(
+            filtration, space and Space(*space), shapes and Conventions(*shapes), *rest
+        )
+
     @property
     def kind(self) -> str | None:
         if self.shapes:
@@ -88,9 +96,7 @@ class Reader(NamedTuple):
     def check(self, item: Any) -> Checked:
         """Check an item on its own."""
         ours = self.filtration or Alpha()
-        if type(item) is not np.ndarray and isinstance(
-            item, PersistenceForest | Complex
-        ):
+        if _ready_kind(item):
             return _check_ready(item, ours)
         if not (built_in := as_built_in(ours)):
             return Checked(item, None, _UNKNOWN_WORK)
@@ -131,7 +137,7 @@ class Reader(NamedTuple):
                 as_clouds = self._replace(shapes=None)
                 data = [as_clouds.check(cloud).data for cloud in clouds_on(data)]
             for complex_ in build_complexes(ours, data):
-                if complex_.facts.n_points.any():
+                if complex_.facts.space != self.space and complex_.facts.n_points.any():
                     _check_space(complex_.facts.space, self.space, "the training data")
                 yield grow(complex_, ours)
 
@@ -231,6 +237,8 @@ class Dataset:
         self.items, self._queue, self._warnings = queue.items, queue, SampleWarnings()
         self.index = RegionIndex(self.items)
         self._built: dict[tuple[int, str], PersistenceForest] = {}
+        # An array like one that has passed need only be finite.
+        self._work_by_form: dict[Hashable, int] = {}
         self.readers: list[Reader] = []  # These are the distinct ones.
         self.choices: list[int] = []  # This is which of them each given reader became.
         asked: list[Reader] = []
@@ -245,10 +253,10 @@ class Dataset:
             list(samples) if self.items.in_memory else samples
         )
 
-    def finish(self, is_flat: Flags, has_cells: bool, training: bool = False) -> None:
+    def finish(self, is_flat: Flags, refuses: bool = False) -> None:
         """Give the warnings about samples, or refuse a training set of flat clouds."""
-        for position in np.flatnonzero(is_flat).tolist():
-            if training and not has_cells:
+        for position in is_flat.nonzero()[0].tolist():
+            if refuses:
                 name = self.items.name(position)
                 raise ValueError(f"In {name} and in all the others, {_FLAT}")
             self._warnings.add(self.items.name(position), "flat", _FLAT)
@@ -269,20 +277,24 @@ class Dataset:
         return reader if reader.space else with_space(reader, self._queue, self._built)
 
     def _accepted(self, name: str, item: Any) -> Sample:
-        data, work = [], 0
+        form = None
+        if type(item) in (np.ndarray, Rounded):
+            form = item.dtype, item.shape, getattr(item, "precision", None)
+            if form in self._work_by_form and is_finite(item):
+                return Sample(
+                    name, [item] * len(self.readers), self._work_by_form[form]
+                )
         self.index.add(item)
+        results = []
         for reader in self.readers:
-            own = (
-                self._built.pop((id(reader.filtration), name), item)
-                if self._built
-                else item
-            )
-            checked = call_for(name, reader.accept, own)
+            own = self._built.pop((id(reader.filtration), name), item)
+            results.append(checked := call_for(name, reader.accept, own))
             if checked.warning:
                 self._warnings.add(name, "input", checked.warning)
-            data.append(checked.data)
-            work = max(work, checked.work)
-        return Sample(name, data, work)
+        work = max(each.work for each in results)
+        if form and all(each.data is item and not each.is_unusual for each in results):
+            self._work_by_form[form] = work
+        return Sample(name, [each.data for each in results], work)
 
 
 def forests_of(
@@ -300,7 +312,7 @@ def forests_of(
     )
     forests = list(chain.from_iterable(batches))
     is_flat = [as_batch(forest).complex.facts.is_flat[0] for forest in forests]
-    data.finish(np.array(is_flat), has_cells=True)
+    data.finish(np.array(is_flat))
     return forests
 
 

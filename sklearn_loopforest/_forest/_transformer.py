@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from sklearn.utils import Tags
 
@@ -16,18 +16,9 @@ from .._input import (
     items_of,
     learn_conventions,
 )
-from ..complexes import Space
-from ..filtrations import Filtration, FiltrationLike, allows_nan, resolve_filtration
+from ..filtrations import FiltrationLike, allows_nan, resolve_filtration
 from ..preprocessing import BoundaryPoints, SampleTransformer
 from ._reader import Reader, forests_of, implied_reader, queue_for, with_space
-
-
-class _Reading(NamedTuple):
-    """A `Reader`, in values that can be stored."""
-
-    filtration: Filtration | None
-    space: Any
-    shapes: Any
 
 
 class ForestTransformer(SampleTransformer):
@@ -54,7 +45,7 @@ class ForestTransformer(SampleTransformer):
     """
 
     _output_name = "forest"
-    _lf_stored: ClassVar = {"lf:reading": ("_lf_reading", _Reading)}
+    _lf_stored: ClassVar = {"lf:reading": ("_lf_reading", Reader.stored)}
 
     def __init__(
         self,
@@ -74,25 +65,22 @@ class ForestTransformer(SampleTransformer):
     def _queue(self, X: Samples) -> Queue:
         return queue_for(items_of(X), [Reader.asking_for(self.filtration)])
 
-    def _decide(self, queue: Callable[[], Queue]) -> _Reading | None:
+    def _decide(self, queue: Callable[[], Queue]) -> Reader | None:
         if self.filtration is not None:
             return None
         reader = implied_reader(queue())
         if reader.kind == "image":
-            reader = with_space(reader, queue(), {})
-        space, shapes = (x and tuple(x) for x in (reader.space, reader.shapes))
-        return _Reading(reader.filtration, space, shapes)
+            reader = reader._replace(space=with_space(reader, queue(), {}).space)
+        return reader
 
-    def _map(self, queue: Queue, reading: _Reading | None) -> Objects:
+    def _map(self, queue: Queue, reading: Reader | None) -> Objects:
         reader = self._reader(reading)
         return column_of(forests_of(queue, reader, self.n_jobs, self.verbose))
 
-    def _reader(self, reading: _Reading | None) -> Reader:
-        if reading is None or self.filtration is not None:
-            return Reader.asking_for(self.filtration)
-        space = Space(*reading.space) if reading.space else None
-        shapes = Conventions(*reading.shapes) if reading.shapes else None
-        return Reader(reading.filtration, space, shapes, is_implied=True)
+    def _reader(self, reading: Reader | None) -> Reader:
+        if reading and self.filtration is None:
+            return reading
+        return Reader.asking_for(self.filtration)
 
     @property
     def kind_(self) -> str | None:

@@ -51,9 +51,9 @@ from ._kinds import (
 )
 from ._masks import extremes, is_two_valued
 from ._meshes import Surface
-from ._numbers import as_numbers, from_table
+from ._numbers import as_numbers, from_table, is_finite
 from ._output import KnowsOutput, RegionIndex
-from ._precision import Placement, noise_of, precision_of, with_precision
+from ._precision import Placement, Rounded, noise_of, precision_of, with_precision
 from ._shapes import (
     Conventions,
     Curves,

@@ -38,14 +38,17 @@ def as_reals(data: Any, what: str) -> Numbers:
 
 
 def check_finite(data: Numbers, what: str) -> Numbers:
-    if data.dtype.kind == "f" and data.size:
-        if data.dtype == np.float64 and data.flags.carray:
-            usable = all_between(np.asarray(data).ravel(), -LARGEST, LARGEST)
-        else:
-            usable = -LARGEST <= float(data.min()) <= float(data.max()) <= LARGEST
-        if not usable:
-            raise ValueError(_describe_bad_value(data, what))
+    if not is_finite(data):
+        raise ValueError(_describe_bad_value(data, what))
     return data
+
+
+def is_finite(data: Numbers) -> bool:
+    if data.dtype.char == "d" and data.flags.carray and data.dtype.isnative:
+        return all_between(np.asarray(data).ravel(), -LARGEST, LARGEST)
+    if data.dtype.kind != "f" or not data.size:
+        return True
+    return -LARGEST <= float(data.min()) <= float(data.max()) <= LARGEST
 
 
 def _to_array(data: Any, what: str) -> Numbers:

@@ -20,11 +20,15 @@ def read_state(state: dict[str, Any], owner: object) -> tuple[dict[str, Any], in
     return record, version
 
 
+def _plain(value: Any) -> Any:
+    return tuple(map(_plain, value)) if isinstance(value, tuple) else value
+
+
 class Stored:
     """Pickles its attributes and the format's version, under its public name."""
 
-    # For each key of the record: the private attribute of ours that it holds, and the
-    # class of the named tuple, if it is one. Those are stored as plain tuples.
+    # For each key of the record: the private attribute of ours that it holds, and what
+    # makes the named tuple, if it is one. Those are stored as plain tuples.
     _lf_stored: ClassVar[dict[str, tuple[str, Any]]] = {}
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -40,7 +44,7 @@ class Stored:
         for key, (name, kind) in self._lf_stored.items():
             if name in record:
                 value = record.pop(name)
-                record[key] = tuple(value) if kind and value else value
+                record[key] = _plain(value) if kind else value
         return record
 
     def __setstate__(self, state: dict[str, Any]) -> None:

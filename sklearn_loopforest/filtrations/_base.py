@@ -18,6 +18,7 @@ class Checked(NamedTuple):
     # A sample that looks like a mistake gets this error, unless others have its space.
     refusal: str | None = None
     warning: str | None = None
+    is_unusual: bool = False  # Then other finite values in its place might not pass.
     squeezed: bool = False  # This image had a third axis. Among volumes it is one.
 
 

@@ -81,7 +81,9 @@ class _Delaunay(BuiltIn):
             )
         work = work_of_points(n, dimension) * (1 + 3 * periodic)
         warning = check_precision(cloud, dimension)
-        return Checked(data, Space(dimension, periodic), work, refusal, warning)
+        is_unusual = weighted or n == dimension or precision_of(cloud) >= 1e-8
+        space = Space(dimension, periodic)
+        return Checked(data, space, work, refusal, warning, is_unusual)
 
     def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
         # An empty crystal comes as an empty cloud.

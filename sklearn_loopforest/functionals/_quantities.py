@@ -82,7 +82,7 @@ class Cycles:
     def in_callers_units(self, sizes: Values, power: int) -> Values:
         """Convert sizes in place, which are lengths to some power."""
         units = self.geometry.complex.facts.units
-        if (power + 1) * math.log10(units.min()) < -290:
+        if (power + 1) * math.log10(min(units.tolist())) < -290:
             raise ValueError("its sizes are too small for float64. Rescale the data.")
         units = units.take(self.samples())
         for _ in range(power):  # A power may overflow where this does not.

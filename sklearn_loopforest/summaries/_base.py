@@ -294,7 +294,8 @@ class Summary(Stored, KnowsOutput, TransformerMixin, BaseEstimator, ABC):
 
     def as_fitted(self) -> Self:
         """Return a copy with the parameters of the last fit, whatever was set since."""
-        check_is_fitted(self)
+        if not self.__sklearn_is_fitted__():  # The check itself is slow.
+            check_is_fitted(self)
         twin = copy(self)
         twin.__dict__.update(self._lf_params)
         return twin

@@ -144,7 +144,7 @@ class GeneralizedCurve(GriddedSummary):
         survey = Survey(
             spans=np.array([[low, high]]),
             ordinary=np.full((1, 2), np.nan),
-            meets_grid=[self.grid_range is None or self.grid_range[0] < high],
+            meets_grid=np.array([self.grid_range is None or self.grid_range[0] < high]),
             sizes=crystal.complex.facts.sizes,
             diagrams=[
                 np.column_stack(crystal.bars.longer_than(self.min_persistence)[:2])
@@ -210,9 +210,8 @@ class GeneralizedCurve(GriddedSummary):
 
     def _lf_demands(self) -> Demands:
         demands = super()._lf_demands()
-        return demands._replace(
-            takes_batches=demands.takes_batches and self.region == "holes"
-        )
+        demands.takes_batches &= self.region == "holes"
+        return demands
 
     def _lf_blocks(self) -> Blocks:
         blocks = blocks_of(self, int(self.resolution), "resolution")

@@ -78,9 +78,7 @@ class FunctionalSummary(Summary):
         is_ours = not is_overridden(self, "measure", "learn", "row")
         terms = chain.from_iterable(map(terms_of, self.functionals_))
         in_python = not (is_ours and all(map(is_formula, terms)))
-        return (
-            super()._lf_demands()._replace(takes_batches=is_ours, in_python=in_python)
-        )
+        return Demands(is_overridden(self, "learn"), is_ours, in_python)
 
     def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
         if not (training and survey and np.isnan(survey.spans).all()):

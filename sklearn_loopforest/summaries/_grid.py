@@ -29,6 +29,8 @@ class Survey(NamedTuple):
 
     @classmethod
     def join(cls, parts: Sequence["Survey"]) -> "Survey":
+        if len(parts) == 1:
+            return parts[0]
         *arrays, diagrams = zip(*parts, strict=True)
         return cls._make([*map(np.concatenate, arrays), list(chain(*diagrams))])
 
@@ -222,14 +224,15 @@ def _quantile_grid(
 
 def off_grid_warning(spans: Values, low: float, high: float) -> str | None:
     """Complain if most samples with holes lie mostly outside the learned range."""
-    lows, highs = spans[~np.isnan(spans[:, 0])].T
+    lows, highs = spans[:, 0], spans[:, 1]
     inside = np.minimum(highs, high) - np.maximum(lows, low)
-    n_outside = np.count_nonzero(inside < (highs - lows) / 2)
-    if 2 * n_outside <= len(lows):
+    n_outside = np.count_nonzero(2 * inside < highs - lows)
+    if not n_outside or 2 * n_outside <= np.count_nonzero(~np.isnan(lows)):
         return None
+    lows, highs = np.nanmedian(spans, axis=0)
     return (
         f"{n_outside} of {len(spans)} samples lie mostly outside the learned grid: "
-        f"their bars typically span ({np.median(lows):.4g}, {np.median(highs):.4g}), "
+        f"their bars typically span ({lows:.4g}, {highs:.4g}), "
         f"and the grid ({low:.4g}, {high:.4g}). Are they in other units than the "
         "training data?"
     )

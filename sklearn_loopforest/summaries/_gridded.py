@@ -76,7 +76,8 @@ class GriddedSummary(FunctionalSummary):
 
     def _lf_demands(self) -> Demands:
         demands = super()._lf_demands()
-        return demands._replace(must_learn=demands.must_learn or self.grid_ is None)
+        demands.must_learn |= self.grid_ is None
+        return demands
 
     def _lf_review(self, survey: Survey | None, items: Items, training: bool) -> bool:
         if survey is None or super()._lf_review(survey, items, training):
@@ -114,5 +115,6 @@ def measure_on_grid(
     if summary.grid_spacing == "quantile":
         diagrams = np.split(np.column_stack([births, deaths]), starts[1:-1])
     return Measured(
-        profiles, Survey(survey.spans, ordinary, [meets.any()], sizes, diagrams)
+        profiles,
+        Survey(survey.spans, ordinary, meets.any(keepdims=True), sizes, diagrams),
     )

@@ -274,14 +274,12 @@ class GeneralizedLandscape(GriddedSummary):
 
     def _lf_demands(self) -> Demands:
         demands = super()._lf_demands()
-        if not self._lf_space.periodic:
-            return demands._replace(
-                prune=partial(pruned, n_layers=int(self.n_layers)),
-                needs_cavities=self.dimension_ == 3,
-            )
-        return demands._replace(
-            must_learn=demands.must_learn or self.reference_size is None
-        )
+        if self._lf_space.periodic:
+            demands.must_learn |= self.reference_size is None
+        else:
+            demands.prune = partial(pruned, n_layers=int(self.n_layers))
+            demands.needs_cavities = self.dimension_ == 3
+        return demands
 
     def _lf_blocks(self) -> Blocks:
         blocks = blocks_of(

@@ -42,7 +42,8 @@ class Measured:
     explained: Any = None  # Explanations keep their tables here.
 
 
-class Demands(NamedTuple):
+@dataclass(slots=True)
+class Demands:
     """How a summary must be run."""
 
     must_learn: bool  # Then the training samples' rows wait for `learn`.
@@ -103,12 +104,12 @@ class _Job(NamedTuple):
         rows = self.summary.row(measured)
         if not self.demands.takes_batches:
             rows = in_column_order(rows, self.summary)
-        if np.size(rows) // n_samples != self.width:
+        if rows.size // n_samples != self.width:
             raise ValueError(
-                f"{type(self.summary).__name__} gave a row of {np.size(rows)} values, "
+                f"{type(self.summary).__name__} gave a row of {rows.size} values, "
                 f"but its blocks name {self.width} columns."
             )
-        return np.reshape(rows, (n_samples, -1))
+        return rows.reshape(n_samples, -1)
 
 
 class Results:
@@ -170,12 +171,12 @@ class Results:
         allowance, count = 0, self._items.length
         if count == 1:
             allowance = sys.maxsize
-        elif count and effective_n_jobs(n_jobs) == 1:
+        elif count and self.waits and effective_n_jobs(n_jobs) == 1:
             allowance = _UNPRUNED_BYTES // count
         return _Job(
             self._summary,
             self._demands,
-            None if self.waits else self._width(1),
+            None if self.waits else sum(self.blocks.widths),
             allowance,
         )
 
@@ -269,8 +270,10 @@ def measure_all(
                 for piece in pieces:
                     each.add(piece)
     for group, parts in zip(groups, censuses, strict=True):
-        census = Census(*map(np.concatenate, zip(*parts, strict=True)))
-        data.finish(census.is_flat, bool(census.n_cells.any()), training)
+        census = parts[0]
+        if len(parts) > 1:
+            census = Census(*map(np.concatenate, zip(*parts, strict=True)))
+        data.finish(census.is_flat, refuses=training and not census.n_cells.any())
         for each in group:
             each.census = census
     return results
