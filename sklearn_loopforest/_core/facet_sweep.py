@@ -86,7 +86,7 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
     for sample in range(len(holes.facet_starts) - 1):
         first, left = holes.facet_starts[sample], holes.facet_starts[sample + 1]
         while left > first:
-            value, n_notes = _value_at(graph, left - 1), 0
+            value, n_notes, root = _value_at(graph, left - 1), 0, spare
 
             while left > first and _value_at(graph, left - 1) == value:
                 left -= 1
@@ -107,7 +107,7 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                 n_holes = _open(voids, holes, cell_values, b, value, n_holes)
                 note = notes[unsigned(n_notes)]
                 note[0], note[1] = voids.hole[a], voids.hole[b]
-                note[2], note[3] = facet, spare
+                note[2], note[3], root = facet, spare, a
                 if (note[0] == OUTSIDE) | (note[1] == OUTSIDE):
                     voids.hole[a], voids.hole[b], note[3] = OUTSIDE, OUTSIDE, a
                 elif a != b:
@@ -118,7 +118,9 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
             first_new = n_holes
             for k in range(n_notes):
                 facet, absorbed = _index(notes[k, 2]), _index(notes[k, 3])
-                root = _index(find(voids.up, _index(facet_cells[facet, 0])))
+                if n_notes > 1:
+                    root = find(voids.up, _index(facet_cells[facet, 0]))
+                root = _index(root)
                 if (voids.hole[root] != OUTSIDE) & (voids.hole[root] < first_new):
                     voids.hole[root], holes.ends[unsigned(n_holes)] = n_holes, value
                     n_holes += 1
@@ -133,9 +135,11 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                     part, cell = notes[k, side], facet_cells[facet, side]
                     holes.starts[part], holes.parents[part] = value, hole
                     # A cell that empties with this facet was never a hole on its own.
-                    late = (cell != OUTSIDE) & (cell_values[cell] == value)
-                    holes.of_cell[cell] = hole if late else holes.of_cell[cell]
+                    holes.of_cell[cell if cell_values[cell] == value else OUTSIDE] = (
+                        hole
+                    )
         holes.hole_starts[sample + 1] = n_holes
+    holes.of_cell[OUTSIDE] = OUTSIDE
 
 
 @helper

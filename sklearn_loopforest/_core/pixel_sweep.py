@@ -22,7 +22,7 @@ from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
-_CACHED_PIXELS = 400_000  # With fewer, `prefetch` only costs time.
+_CACHED_NEIGHBOURS = 1_500_000  # With fewer, `prefetch` only costs time.
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -128,7 +128,7 @@ def _sweep(
         shifts, first_node = rasters.shifts[image], n_nodes
         first_level, stop = levels.level_starts[image], levels.level_starts[image + 1]
         own, count = levels.order[: levels.bounds[stop]], 2 * len(rasters.axes)
-        is_large = len(own) - levels.bounds[first_level] > _CACHED_PIXELS
+        is_large = count * (len(own) - levels.bounds[first_level]) > _CACHED_NEIGHBOURS
         # At the least value all voids join the outside, so its cells need no visit.
         # They are the background of a mask, and often most of an image.
         for level in range(first_level, stop - 1):
