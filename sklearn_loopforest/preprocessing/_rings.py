@@ -1,11 +1,13 @@
 """Spread points evenly over curves in the plane."""
 
 import math
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.clouds import unit_for
+from .._core.paths import farthest_corner, first_corner, measure_path, walk_path
 from .._core.types import ComplexArray, Values, as_c_array
 from .._input import Curves
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
@@ -14,11 +16,28 @@ _SPACING = 0.04
 
 
 class _Path(NamedTuple):
-    """Vertices as complex numbers. A ring ends with its first."""
-
     vertices: ComplexArray
-    steps: Values  # the lengths between them
     closed: bool
+    length: float
+    area: float  # This is negative if it runs clockwise.
+    middle: complex
+    variance: float
+    low: complex
+    high: complex
+
+    def width(self) -> float:
+        """Return the root of a ring's area, or of the most that a line encloses."""
+        return math.sqrt(
+            abs(self.area) if self.closed else self.length**2 / (4 * math.pi)
+        )
+
+    def key(self) -> tuple[float, float, float]:
+        """Return a sort key that shifts and changes of unit keep, despite rounding."""
+        return (
+            round(2 * self.middle.real, 7),
+            round(2 * self.middle.imag, 7),
+            self.length,
+        )
 
 
 def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
@@ -30,95 +49,59 @@ def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
     given = [as_c_array(path - anchor).view(complex)[:, 0] for path in curves.paths]
     unit = unit_for(max(float(np.abs(path).max()) for path in given))
     paths = [
-        _path(z / unit, closed) for z, closed in zip(given, curves.closed, strict=True)
+        _Path(z, closed, *measure_path(z, closed))
+        for z, closed in zip((z / unit for z in given), curves.closed, strict=True)
     ]
-    paths = [path for path in paths if path.steps.any()]
+    paths = [path for path in paths if path.length]
     if len(paths) > 1 and options.drop_specks:
-        paths = _without_specks(paths)
+        sizes = np.transpose([(path.width(), path.length) for path in paths])
+        paths = list(compress(paths, ~find_specks(*sizes)))
     if not paths:
         return None
 
-    noise = 0.0
+    noise = None
     if not options.keeps_order:
-        corners = np.concatenate([path.vertices for path in paths])
-        extent = abs(complex(np.ptp(corners.real), np.ptp(corners.imag)))
-        noise = tie_tolerance(extent, float(np.abs(anchor).max()) / unit)
-        paths = [
-            _from_first_corner(path, noise) if path.closed else path for path in paths
-        ]
-        paths = sorted(paths, key=_rounded_middle) if len(paths) > 1 else paths
-
-    lengths = np.array([path.steps.sum() for path in paths])
-    weights, total = np.concatenate([path.steps for path in paths]), lengths.sum()
-    middles = np.concatenate([z[1:] + z[:-1] for z, _, _ in paths]) / 2
-    centroid = (weights * middles).sum() / total
-    squares = np.abs(middles - centroid) ** 2 + weights**2 / 12
-    radius = math.sqrt((weights * squares).sum() / total)
+        box = [corner for path in paths for corner in (path.low, path.high)]
+        xs, ys = [z.real for z in box], [z.imag for z in box]
+        extent = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+        noise = tie_tolerance(extent, max(map(abs, anchor.tolist())) / unit)
+        paths.sort(key=_Path.key)
+    total = sum(path.length for path in paths)
+    centroid = sum(path.middle * (path.length / total) for path in paths)
+    squares = (x.length * (x.variance + abs(x.middle - centroid) ** 2) for x in paths)
+    radius = math.sqrt(sum(squares) / total)
 
     if options.n_points is None:
-        counts = np.rint(lengths / ((options.spacing or _SPACING) * radius))
-        counts = np.maximum(counts + [not path.closed for path in paths], 3)
+        gap = (options.spacing or _SPACING) * radius
+        counts = [max(round(x.length / gap) + (not x.closed), 3) for x in paths]
     else:
-        counts = _shares(lengths * (options.n_points / total), options.n_points)
-    check_count(counts.sum(), 600)  # The triangulation that follows takes the most.
-    points = [
-        _along(path, centroid, int(count), noise)
-        for path, count in zip(paths, counts, strict=True)
-    ]
+        quotas = np.array([path.length for path in paths]) * (options.n_points / total)
+        counts = _shares(quotas, options.n_points).astype(int).tolist()
+    check_count(sum(counts), 600)  # The triangulation that follows takes the most.
+    points = [_along(x, centroid, n, noise) for x, n in zip(paths, counts, strict=True)]
     offsets = np.concatenate(points).view(np.float64).reshape(-1, 2) * unit
     middle = anchor + unit * np.array([centroid.real, centroid.imag])
     return Spread(offsets, middle, radius * unit)
 
 
-def _path(vertices: ComplexArray, closed: bool) -> _Path:
-    if closed:
-        vertices = np.concatenate([vertices, vertices[:1]])
-    return _Path(vertices, np.abs(vertices[1:] - vertices[:-1]), closed)
-
-
-def _from_first_corner(path: _Path, noise: float) -> _Path:
-    """Run a ring counter-clockwise from its first vertex in lexicographic order."""
-    ring = path.vertices if _area(path.vertices) >= 0 else path.vertices[::-1]
-    leftmost = ring.real <= ring.real.min() + noise
-    start = np.where(leftmost, ring.imag, np.inf).argmin()
-    return _path(np.concatenate([ring[start:-1], ring[:start]]), True)
-
-
-def _area(ring: ComplexArray) -> float:
-    offsets = ring - ring[0]
-    return float(np.vdot(offsets[:-1], offsets[1:]).imag) / 2
-
-
-def _width(path: _Path) -> float:
-    """Return the root of a ring's area, or of the most that a line could enclose."""
-    if not path.closed:
-        return path.steps.sum() / math.sqrt(4 * math.pi)
-    return math.sqrt(abs(_area(path.vertices)))
-
-
-def _without_specks(paths: list[_Path]) -> list[_Path]:
-    widths = np.array([_width(path) for path in paths])
-    specks = find_specks(widths, np.array([path.steps.sum() for path in paths]))
-    return [path for path, speck in zip(paths, specks, strict=True) if not speck]
-
-
-def _rounded_middle(path: _Path) -> tuple[float, float, float]:
-    """Return a sort key that a shift and a change of unit keep, despite rounding."""
-    length = path.steps.sum()
-    middle = path.steps @ (path.vertices[1:] + path.vertices[:-1]) / length
-    return round(middle.real, 7), round(middle.imag, 7), length
-
-
-def _along(path: _Path, centroid: complex, count: int, noise: float) -> ComplexArray:
-    offsets = path.vertices - centroid
-    walked = np.concatenate([[0.0], path.steps.cumsum()])
-    if not path.closed:
-        return np.interp(np.linspace(0, walked[-1], count), walked, offsets)
-    # Starting at the farthest vertex makes the points turn with the shape.
-    distances = np.abs(offsets)
-    start = walked[np.argmax(distances >= distances.max() - noise)]
-    stops = (start + np.arange(count) * (walked[-1] / max(count, 1))) % walked[-1]
-    return np.interp(stops, walked, offsets)
+def _along(
+    path: _Path, centroid: complex, count: int, noise: float | None
+) -> ComplexArray:
+    """Without a `noise`, a ring keeps its direction and its first vertex."""
+    is_turned = path.closed and noise is not None and path.area < 0
+    offsets, start = path.vertices[:: -1 if is_turned else 1] - centroid, 0
+    if path.closed:  # Starting at the farthest vertex makes the points turn with it.
+        start = 0 if noise is None else first_corner(offsets, noise)
+        start = farthest_corner(offsets, start, noise or 0.0)
+    points, n_open = np.empty(count, complex), not path.closed
+    walk_path(
+        offsets,
+        start,
+        len(offsets) - n_open,
+        path.length / max(count - n_open, 1),
+        points,
+    )
+    return points
 
 
 def _shares(quotas: Values, total: int) -> Values:
