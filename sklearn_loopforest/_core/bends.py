@@ -5,11 +5,14 @@ which rise from -2 to 2 as the angle does from -π to π, and cost one division.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import count_below
+from .arrays import count_below, rows_of, square_of, times
 from .jit import compiled, helper, unsigned
+from .loops import Loops
 from .sorting import ranking
 from .types import ComplexArray, Int64Array, Values
 
@@ -17,58 +20,78 @@ _TIED = 1e-9
 _PIECES = 32  # Edges are cut into pieces of at most the cycle's radius over this.
 
 
-def bend_quantiles(
-    path: ComplexArray,
-    ends: Int64Array,
-    steps: Values,
-    step_of: Int64Array,
-    quantiles: Values,
-    tip: float,
-) -> Values:
-    """Return each quantile of the angles at its step. Opposite chords give `tip`.
+class _Edges(NamedTuple):
+    """The edges of some loops, or the pieces into which those are cut."""
 
-    Loop k of the path ends before `ends[k]`, with a copy of its first vertex.
+    places: ComplexArray  # of an edge's tail, or of a piece's middle
+    walked: Values  # how far that is along its loop
+    lengths: Values
+
+    @classmethod
+    def with_room(cls, count: int) -> "_Edges":
+        return cls(np.empty(count, complex), np.empty(count), np.empty(count))
+
+
+def bend_quantiles(
+    loops: Loops, places: Values, wanted: Sequence[tuple[float, float]], tip: float
+) -> Values:
+    """Return for each cycle the wanted angles, each given by its step and quantile.
+
+    `places` has the vertices' coordinates. Opposite chords give the angle `tip`.
     """
-    walked, values = np.empty(len(path)), np.empty(len(quantiles))
-    radius, n_pieces = _walk(path, ends, walked)
-    shape = len(steps), n_pieces
-    bends, weights = np.empty(shape), np.empty(shape)
-    _find_bends(path, ends, walked, radius, steps, tip, bends, weights)
-    order = ranking(bends.ravel(), n_pieces * np.arange(len(steps) + 1))
-    ranked, middles = np.empty(n_pieces), np.empty(n_pieces)
-    by_step = order.reshape(shape)
-    _find_quantiles(
-        bends.ravel(),
-        weights.ravel(),
-        by_step,
-        ranked,
-        middles,
-        step_of,
-        quantiles,
-        values,
-    )
+    steps, step_of = np.unique([step for step, _ in wanted], return_inverse=True)
+    edges = _Edges(places.view(complex).ravel(), *np.empty((2, len(places))))
+    directions, radii = np.empty(len(places), complex), np.empty(len(loops.firsts) - 1)
+    starts = np.zeros(len(loops.starts), np.int64)  # of each loop's pieces
+    _measure_edges(loops, edges, directions, radii, starts)
+    pieces, bends = _Edges.with_room(starts[-1]), np.empty((len(steps), starts[-1]))
+    reaches = np.outer(radii, steps)
+    _cut_edges(loops, edges, directions, radii, pieces)
+    _find_bends(loops, edges, directions, starts, pieces, reaches, tip, bends)
+    values, starts = np.empty((len(radii), len(wanted))), starts[loops.firsts]
+    quantiles, room = np.array(wanted)[:, 1], np.empty((2, starts[-1]))
+    for row, own in enumerate(bends):
+        columns = np.flatnonzero(step_of == row)
+        order, found = ranking(own, starts), np.empty((len(radii), len(columns)))
+        _find_quantiles(
+            own, pieces.lengths, order, starts, room, quantiles[columns], found
+        )
+        values[:, columns] = found
     return values
 
 
 @compiled
-def _walk(path: ComplexArray, ends: Int64Array, walked: Values) -> tuple[float, int]:
-    """Note how far each vertex is along its loop. Return the radius, and the pieces."""
-    total, mean, squares, start = 0.0, 0j, 0.0, 0
-    for end in ends:
-        walked[start] = 0.0
-        for i in range(start + 1, end):
-            length = math.sqrt(_square(path[i] - path[i - 1]))
-            middle = (path[i] + path[i - 1]) / 2
-            middle -= path[0]
-            walked[i] = walked[i - 1] + length
-            total += length
-            mean += length * middle
-            squares += length * (_square(middle) + length * length / 12)
-        start = end
-    radius, n_pieces = math.sqrt(squares / total - _square(mean / total)), 0
-    for i in range(1, len(path)):
-        n_pieces += _count_pieces(walked[i] - walked[i - 1], radius)
-    return radius, n_pieces
+def _measure_edges(
+    loops: Loops,
+    edges: _Edges,
+    directions: ComplexArray,
+    radii: Values,
+    starts: Int64Array,
+) -> None:
+    """Move each cycle to the origin, and fill the rest. The radii are the cycles'."""
+    path = edges.places
+    for cycle in range(len(radii)):
+        total, mean, squares = 0.0, 0j, 0.0
+        own = path[
+            loops.starts[loops.firsts[cycle]] : loops.starts[loops.firsts[cycle + 1]]
+        ]
+        for i in range(len(own) - 1, -1, -1):
+            own[i] -= own[0]
+        for loop in rows_of(loops.firsts, cycle):
+            first, stop, walked = loops.starts[loop], loops.starts[loop + 1], 0.0
+            for i in rows_of(loops.starts, loop):
+                step = path[i + 1 if i + 1 < stop else first] - path[i]
+                length = edges.lengths[i] = math.sqrt(square_of(step))
+                directions[i] = times(step, 1 / length if length else 0.0)
+                edges.walked[i], walked = walked, walked + length
+                middle = path[i] + times(step, 0.5)
+                total, mean = total + length, mean + times(middle, length)
+                squares += length * (square_of(middle) + length * length / 12)
+        radii[cycle] = math.sqrt(squares / total - square_of(times(mean, 1 / total)))
+        for loop in rows_of(loops.firsts, cycle):
+            starts[loop + 1] = starts[loop]
+            for i in rows_of(loops.starts, loop):
+                starts[loop + 1] += _count_pieces(edges.lengths[i], radii[cycle])
 
 
 @helper
@@ -76,9 +99,22 @@ def _count_pieces(length: float, radius: float) -> int:
     return max(math.ceil(_PIECES * length / radius - 1e-9), 0)
 
 
-@helper
-def _square(z: complex) -> float:
-    return z.real * z.real + z.imag * z.imag
+@compiled
+def _cut_edges(
+    loops: Loops, edges: _Edges, directions: ComplexArray, radii: Values, pieces: _Edges
+) -> None:
+    piece = 0
+    for cycle in range(len(radii)):
+        first, stop = loops.firsts[cycle], loops.firsts[cycle + 1]
+        for i in range(loops.starts[first], loops.starts[stop]):
+            count = _count_pieces(edges.lengths[i], radii[cycle])
+            for k in range(count):
+                length = pieces.lengths[piece] = edges.lengths[i] / count
+                pieces.walked[piece] = edges.walked[i] + (k + 0.5) * length
+                pieces.places[piece] = edges.places[i] + times(
+                    directions[i], (k + 0.5) * length
+                )
+                piece += 1
 
 
 @helper
@@ -96,57 +132,49 @@ def _angle_of(bend: float) -> float:
 
 @compiled
 def _find_bends(
-    path: ComplexArray,
-    ends: Int64Array,
-    walked: Values,
-    radius: float,
-    steps: Values,
+    loops: Loops,
+    edges: _Edges,
+    directions: ComplexArray,
+    starts: Int64Array,
+    pieces: _Edges,
+    reaches: Values,
     tip: float,
     bends: Values,
-    weights: Values,
 ) -> None:
-    """Write each piece's bend and length. Pieces that are left out have no length."""
-    for row in range(len(steps)):
-        reach, start, piece = steps[row] * radius, 0, 0
-        for end in ends:
-            loop, along = path[start:end], walked[start:end]
-            behind = ahead = 0
-            start = end
-            for i in range(len(loop) - 1 if along[-1] > 3 * reach else 0):
-                length = along[i + 1] - along[i]
-                count = _count_pieces(length, radius)
-                for k in range(count):
-                    share = (k + 0.5) / count
-                    here = _between(loop, i, share)
-                    at = along[i] + share * length
-                    tail, behind = _point_at(loop, along, at - reach, behind)
-                    head, ahead = _point_at(loop, along, at + reach, ahead)
-                    turn = (head - here) * (here - tail).conjugate()
-                    bends[row, piece] = _bend_of(turn, tip)
-                    weights[row, piece] = length / count
-                    piece += 1
-        for k in range(piece, bends.shape[1]):
-            bends[row, k], weights[row, k] = np.inf, 0.0
+    """Write each piece's bend at each step, or infinity if its loop is left out."""
+    for cycle, row in np.ndindex(reaches.shape):
+        reach = reaches[cycle, row]
+        for loop in rows_of(loops.firsts, cycle):
+            own = slice(loops.starts[loop], loops.starts[loop + 1])
+            path, walked, along = edges.places[own], edges.walked[own], directions[own]
+            length, behind, ahead = walked[-1] + edges.lengths[own][-1], 0, 0
+            if length <= 3 * reach:
+                bends[row, starts[loop] : starts[loop + 1]] = np.inf
+                continue
+            for piece in rows_of(starts, loop):
+                here, at = pieces.places[piece], pieces.walked[piece]
+                back, on = at - reach + length * (at < reach), at + reach
+                on -= length * (on >= length)
+                behind, ahead = (
+                    _edge_at(walked, back, behind),
+                    _edge_at(walked, on, ahead),
+                )
+                tail = path[behind] + times(along[behind], back - walked[behind])
+                head = path[ahead] + times(along[ahead], on - walked[ahead])
+                bends[row, piece] = _bend_of(
+                    (head - here) * (here - tail).conjugate(), tip
+                )
 
 
 @helper
-def _between(loop: ComplexArray, edge: int, share: float) -> complex:
-    tail, head = loop[unsigned(edge)], loop[unsigned(edge + 1)]
-    step = head - tail
-    return tail + complex(share * step.real, share * step.imag)
-
-
-@helper
-def _point_at(
-    loop: ComplexArray, along: Values, at: float, edge: int
-) -> tuple[complex, int]:
-    """Find the point so far along a loop, and its edge. Search onwards from `edge`."""
-    at += along[-1] if at < 0 else -along[-1] if at >= along[-1] else 0.0
-    edge = edge if along[unsigned(edge)] <= at else 0
-    while edge < len(loop) - 2 and along[unsigned(edge + 1)] <= at:
+def _edge_at(walked: Values, at: float, edge: int) -> int:
+    """Find the edge that is so far along a loop. Search onwards from `edge`."""
+    last = len(walked) - 1
+    edge = edge if walked[unsigned(edge)] <= at else 0
+    edge = min(edge + (walked[unsigned(min(edge + 1, last))] <= at), last)  # most often
+    while edge < last and walked[unsigned(edge + 1)] <= at:
         edge += 1
-    begin, end = along[unsigned(edge)], along[unsigned(edge + 1)]
-    return _between(loop, edge, (at - begin) / (end - begin)), edge
+    return unsigned(edge)
 
 
 @compiled
@@ -154,25 +182,24 @@ def _find_quantiles(
     bends: Values,
     weights: Values,
     order: Int64Array,
-    ranked: Values,
-    middles: Values,
-    step_of: Int64Array,
+    starts: Int64Array,
+    room: Values,
     quantiles: Values,
     out: Values,
 ) -> None:
     """Place each angle at the middle of its share of the length, and interpolate."""
-    for row in range(len(order)):
-        count, total = _line_up(bends, weights, order[row], ranked, middles)
-        for column in range(len(out)):
-            if step_of[column] != row:
-                continue
+    ranked, middles = room[0], room[1]
+    for cycle in range(len(out)):
+        pieces = order[starts[cycle] : starts[cycle + 1]]
+        count, total = _line_up(bends, weights, pieces, ranked, middles)
+        for column in range(len(quantiles)):
             target = quantiles[column] * total
             after = count_below(middles[:count], target, False)
             value = _angle_of(ranked[max(after - 1, 0)]) if count else 0.0
             if 0 < after < count:
                 place, gap = middles[after - 1], middles[after] - middles[after - 1]
                 value += (_angle_of(ranked[after]) - value) * (target - place) / gap
-            out[column] = value
+            out[cycle, column] = value
 
 
 @helper
@@ -183,15 +210,15 @@ def _line_up(
 
     Pieces of one bend get equal lengths, since only rounding orders them.
     """
-    start, done = 0, 0.0
-    while start < len(pieces) and weights[pieces[start]] > 0:
-        stop, total, limit = start, 0.0, bends[pieces[start]] + _TIED
-        while stop < len(pieces) and bends[unsigned(pieces[stop])] < limit:
-            total += weights[unsigned(pieces[stop])]
-            stop += 1
-        share = total / (stop - start)
-        for k in range(start, stop):
-            ranked[k] = bends[unsigned(pieces[k])]
-            middles[k] = done + (k - start + 0.5) * share
-        start, done = stop, done + total
-    return start, done
+    start, done, total = 0, 0.0, 0.0
+    for k in range(len(pieces)):
+        ranked[k] = bends[unsigned(pieces[k])]
+    count = count_below(ranked[: len(pieces)], np.inf, False)
+    for k in range(count):
+        total += weights[unsigned(pieces[k])]
+        if k + 1 == count or ranked[k + 1] >= ranked[unsigned(start)] + _TIED:
+            share = total / (k + 1 - start)
+            for j in range(unsigned(start), unsigned(k + 1)):
+                middles[j] = done + (j - start + 0.5) * share
+            start, done, total = k + 1, done + total, 0.0
+    return count, done

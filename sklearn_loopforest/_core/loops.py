@@ -1,69 +1,92 @@
 """Order the edges of a cycle into closed walks, and count its components."""
 
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 
+from .arrays import count_below, counts_of
 from .jit import compiled, helper
 from .predicates import orientation_2d
+from .sorting import sort_runs
 from .trees import ALONE, Layout, find, lies_above, unite
 from .types import Flags, Indices, Int64Array, Values
 
 
-def find_loops(edges: Indices, places: Values, leftmost: bool) -> list[Indices]:
-    """Return walks of vertices, each from its least, in the order of those.
+class Loops(NamedTuple):
+    """The closed walks along several cycles. Each begins at its least vertex.
 
-    `places` has the coordinates of `edges`. Vertices are numbered lexicographically,
-    so the first walk is an outer one.
+    A cycle's go by that vertex. Vertices are numbered lexicographically, so the first
+    walk is an outer one.
     """
-    if not len(edges):
-        return []
-    order = np.lexsort(edges.T[::-1])
-    edges, places = edges.take(order, axis=0), places.take(order, axis=0)
-    onward = edges[:, 0].searchsorted(edges[:, 1])
-    walked, ends = np.empty(len(edges), np.int32), np.empty(len(edges), np.int64)
-    used, turn = np.zeros(len(edges), bool), 1.0 if leftmost else -1.0
-    reach = 2 * float(np.abs(places).max()) + 1
-    n_loops = _walk(edges, places, onward, turn, reach, used, walked, ends)
-    return np.split(walked, ends[: n_loops - 1])
+
+    vertices: Indices
+    starts: Int64Array  # of each loop's vertices
+    firsts: Int64Array  # of each cycle's loops
+
+    def each(self) -> list[Indices]:
+        return [self.vertices[a:b] for a, b in pairwise(self.starts.tolist())]
+
+    def turning(self, places: Values) -> Values:
+        """Return each cycle's total absolute turning, and its number of loops."""
+        z, following = places @ [1, 1j], np.arange(1, len(places) + 1)
+        following[self.starts[1:] - 1] = self.starts[:-1]
+        steps, counts = z[following] - z, counts_of(self.firsts)
+        angles = np.abs(np.angle(steps[following] * steps.conj()))
+        cycles = np.arange(len(counts)).repeat(counts_of(self.starts[self.firsts]))
+        return np.column_stack([np.bincount(cycles, angles, len(counts)), counts])
 
 
-def total_turning(loop: Values) -> float:
-    """Return the sum of the absolute angles by which a closed walk turns."""
-    z = loop[:, 0] + 1j * loop[:, 1]
-    steps = z - np.roll(z, 1)
-    return float(np.abs(np.angle(steps * np.roll(steps, 1).conj())).sum())
+def find_loops(
+    edges: Indices,
+    starts: Int64Array,
+    locate: Callable[[Indices], Values],
+    leftmost: bool,
+) -> Loops:
+    """Take the edges of several cycles, and what gives the coordinates of vertices."""
+    keys = edges[:, 0].astype(np.int64) << 32 | edges[:, 1]
+    sort_runs(keys, starts[:-1], starts[1:])
+    edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
+    places, used = locate(edges), np.zeros(len(edges), bool)
+    loops = Loops(
+        np.empty(len(edges), np.int32), np.zeros(len(edges) + 1, np.int64), 0 * starts
+    )
+    reach = 2 * float(np.abs(places).max(initial=0)) + 1
+    _walk(edges, starts, places, 1.0 if leftmost else -1.0, reach, used, loops)
+    return loops._replace(starts=loops.starts[: loops.firsts[-1] + 1])
 
 
 @compiled
 def _walk(
     edges: Indices,
+    starts: Int64Array,
     places: Values,
-    onward: Int64Array,
     turn: float,
     reach: float,
     used: Flags,
-    walked: Indices,
-    ends: Int64Array,
-) -> int:
+    loops: Loops,
+) -> None:
     n_walked = n_loops = 0
-    for start in range(len(edges)):
-        if used[start]:
-            continue
-        edge = start
-        while not used[edge]:
-            used[edge], walked[n_walked] = True, edges[edge, 0]
-            n_walked += 1
-            best, other = -1, onward[edge]
-            while other < len(edges) and edges[other, 0] == edges[edge, 1]:
-                free = other == start or not used[other]
-                if free and (
-                    best < 0 or _is_sharper(places, edge, other, best, turn, reach)
-                ):
-                    best = other
-                other += 1
-            edge = best
-        ends[n_loops] = n_walked
-        n_loops += 1
-    return n_loops
+    for cycle in range(len(starts) - 1):
+        first, stop = starts[cycle], starts[cycle + 1]
+        for start in range(first, stop):
+            edge = start
+            while not used[edge]:
+                used[edge], loops.vertices[n_walked] = True, edges[edge, 0]
+                n_walked += 1
+                best, head = -1, edges[edge, 1]
+                other = first + count_below(edges[first:stop, 0], head, False)
+                while other < stop and edges[other, 0] == head:
+                    if (other == start or not used[other]) and (
+                        best < 0 or _is_sharper(places, edge, other, best, turn, reach)
+                    ):
+                        best = other
+                    other += 1
+                edge = best
+            n_loops += n_walked > loops.starts[n_loops]
+            loops.starts[n_loops] = n_walked
+        loops.firsts[cycle + 1] = n_loops
 
 
 @helper

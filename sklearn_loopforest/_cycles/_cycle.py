@@ -134,8 +134,8 @@ class Cycle:
                 f"Loops exist only in 2D, but this cycle is in "
                 f"{complex_.facts.space.dimension}D. Use cycle.facets."
             )
-        loops = self._geometry.loops(self._region, self._signed)
-        return [complex_.rows(loop) for loop in loops]
+        (loops,) = self._geometry.loops([self._region], self._signed)
+        return list(map(complex_.rows, loops.each()))
 
     def to_mesh(self) -> "meshio.Mesh":
         """Return the facets as a ``meshio.Mesh``, for ParaView or Blender.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.arrays import whole
 from .._core.loops import find_loops
 from .._core.types import Indices, Values
 from .._utils import require
@@ -39,7 +40,7 @@ def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
     edges = complex_.side_corners(geometry.cycle(region, False))
     # Leftmost turns keep each walk to one part. Cut where it touches itself, a walk
     # gives simple rings, and those that run counter-clockwise are shells.
-    walks = find_loops(edges, complex_.coordinates(edges), leftmost=True)
+    walks = find_loops(edges, whole(len(edges)), complex_.coordinates, True).each()
     rings = [geometry.locate(ring) for walk in walks for ring in _simple_rings(walk)]
     areas = [_area(ring) for ring in rings]
     shells = sorted((k for k, a in enumerate(areas) if a > 0), key=areas.__getitem__)

@@ -1,18 +1,19 @@
 """Nested regions of a batch, with room for the tables that several readers share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, cast
 
 import numpy as np
 
-from .._core.arrays import counts_of, whole
+from .._core.arrays import counts_of, starts_of, whole
 from .._core.holes import Sides, closing_values, first_outlines
 from .._core.interior_moments import Interiors, find_centroids, integrals
-from .._core.loops import count_components, find_loops, total_turning
+from .._core.loops import Loops, count_components, find_loops
 from .._core.memory import check_memory
 from .._core.trees import Layout, accumulate, changes, lay_out, totals_by
 from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
+from .._input import in_batches
 from .._utils import shared
 from ..complexes import Forests, Periodic
 
@@ -93,10 +94,13 @@ class Geometry(ABC):
         firsts, places, _ = self.layout()
         return cells[offsets[firsts[region]] : offsets[places[region] + 1]]
 
-    def loops(self, region: int, signed: bool) -> list[Indices]:
-        """Return the closed walks of vertices along a cycle in 2D."""
-        edges = self.complex.side_corners(self.cycle(region, signed))
-        return find_loops(edges, self.complex.coordinates(edges), self.keeps_left)
+    def loops(self, regions: Iterable[int], signed: bool) -> Iterator[Loops]:
+        """Yield the closed walks along some cycles in 2D, in batches of cycles."""
+        cycles = (self.cycle(region, signed) for region in regions)
+        for batch in in_batches(cycles, len):
+            edges = self.complex.side_corners(np.concatenate(batch))
+            starts = starts_of(list(map(len, batch)))
+            yield find_loops(edges, starts, self.complex.coordinates, self.keeps_left)
 
     def sum_sides(self, signed: bool, terms: Values) -> Values:
         """Sum one term for each of `sides(signed)` over each cycle."""
@@ -141,12 +145,11 @@ class Geometry(ABC):
     @shared
     def turning(self, signed: bool) -> Values:
         """Return each cycle's total absolute turning and its number of loops, in 2D."""
-        table = np.empty((len(self.parents), 2))
-        for region in range(len(table)):
-            loops = self.loops(region, signed)
-            turns = (total_turning(self.complex.coordinates(loop)) for loop in loops)
-            table[region] = sum(turns), len(loops)
-        return table
+        batches, locate = (
+            self.loops(range(len(self.parents)), signed),
+            self.complex.coordinates,
+        )
+        return np.vstack([loops.turning(locate(loops.vertices)) for loops in batches])
 
     def count_components(self, regions: Indices, signed: bool) -> Values:
         """Count the parts, joined at vertices, of some cycles."""

@@ -312,15 +312,10 @@ def bend(step_and_quantile: tuple[float, float], cycles: Cycles) -> Values:
 
 @shared
 def _bends(cycles: Cycles, planned: tuple[tuple[float, float], ...]) -> Values:
-    geometry, columns = cycles.geometry, []
-    steps, step_of = np.unique([step for step, _ in planned], return_inverse=True)
-    quantiles = as_c_array([quantile for _, quantile in planned])
+    geometry, tables = cycles.geometry, []
     # At a tendril's tip the chords are opposite. A hole turns right there.
     tip = -math.pi if geometry.keeps_left else math.pi
-    for region in cycles.regions.tolist():
-        loops = geometry.loops(region, cycles.signed)
-        closed = np.concatenate([part for loop in loops for part in (loop, loop[:1])])
-        path = geometry.complex.coordinates(closed).view(np.complex128)[:, 0]
-        ends = np.cumsum([len(loop) + 1 for loop in loops])
-        columns.append(bend_quantiles(path, ends, steps, step_of, quantiles, tip))
-    return np.transpose(columns)
+    for loops in geometry.loops(cycles.regions.tolist(), cycles.signed):
+        places = geometry.complex.coordinates(loops.vertices)
+        tables.append(bend_quantiles(loops, places, planned, tip))
+    return np.vstack(tables).T
