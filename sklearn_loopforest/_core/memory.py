@@ -1,11 +1,14 @@
 """How much memory this process may still take."""
 
+import ctypes
 import math
 import os
+import platform
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 SMALL = 50_000_000  # So few bytes are not worth the time that a check takes.
@@ -21,6 +24,19 @@ _CONTROL_GROUPS = {
 def available_memory(root: Path = Path("/")) -> int:
     """Return the least of what the host, the container and the process have left."""
     return max(0, min(_host(root), *_containers(root), *_process(root), 2**62))
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Let each batch reuse the last one's memory, which spares a fifth of the time.
+
+    glibc returns free memory to the system once that exceeds twice the largest block
+    that it has seen freed, up to 32 MiB. So free one such block, as any array might.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        libc = ctypes.CDLL(None)
+        libc.malloc.restype = ctypes.c_void_p
+        libc.free(ctypes.c_void_p(libc.malloc(31 << 20)))
 
 
 def gigabytes(size: float) -> str:

@@ -15,6 +15,7 @@ import numpy as np
 # those, so it can leave the whole process without any.
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 
+from .._core.memory import keep_freed_memory
 from .._utils import check_integer, refuse
 from ._blame import call_for
 
@@ -156,6 +157,7 @@ def _run(
 ) -> tuple[int, list[_Item]]:
     """After an error, run the batch again sample by sample, to name the culprit."""
     if len(batch) > 1:
+        keep_freed_memory()
         with suppress(Exception):
             return len(batch), [job([sample.data for sample in batch])]
     return len(batch), [call_for(sample.name, job, [sample.data]) for sample in batch]
