@@ -41,7 +41,7 @@ class SurfaceMeans(NamedTuple):
 def surface_means(triangles: Values, n_orders: int) -> SurfaceMeans:
     """This shifts the triangles."""
     anchor, table = triangles[0, 0].copy(), np.zeros((n_orders**2 + 2, _N_MONOMIALS))
-    triangles -= anchor
+    triangles.reshape(-1, 9)[:] -= np.tile(anchor, 3)
     centroid = _integrate(triangles, n_orders, np.empty(n_orders**2), table)
     return SurfaceMeans(anchor + centroid, table[-2], table[:-2])
 
@@ -89,7 +89,7 @@ def _integrate(
         _harmonics(nx, ny, nz, n_orders, harmonics)
         for k in range(len(harmonics)):
             share, row = harmonics[k] * (area / total), table[k]
-            for m in range(_N_MONOMIALS):
+            for m in range(len(row)):
                 row[m] += share * means[m]
     return cx, cy, cz
 
@@ -115,11 +115,12 @@ def _frame_of(triangles: Values) -> tuple[float, float, float, float, float]:
     for triangle in triangles:
         area = _normal(triangle)[3]
         total += area
-        for node in range(len(_RULE)):
-            x, y, z, weight = _node(triangle, node)
-            weight *= area
-            cx, cy, cz = cx + weight * x, cy + weight * y, cz + weight * z
-            squares += weight * (x * x + y * y + z * z)
+        sx = sy = sz = own = 0.0
+        for k in range(3):
+            x, y, z = triangle[k, 0], triangle[k, 1], triangle[k, 2]
+            sx, sy, sz, own = sx + x, sy + y, sz + z, own + (x * x + y * y + z * z)
+        cx, cy, cz = cx + area / 3 * sx, cy + area / 3 * sy, cz + area / 3 * sz
+        squares += area / 12 * (own + sx * sx + sy * sy + sz * sz)
     cx, cy, cz = cx / total, cy / total, cz / total
     variance = squares / total - (cx * cx + cy * cy + cz * cz)
     return total, cx, cy, cz, 1 / math.sqrt(variance)

@@ -232,10 +232,9 @@ def offset_length(cycles: Cycles) -> Values:
 def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
     complex_, sides = geometry.complex, geometry.sides(signed).numbers
     means, radii = complex_.spread()
-    corners = complex_.coordinates(complex_.side_corners(sides))
-    corners -= for_each_row(means[:, None], geometry.side_starts(signed))
-    centres = np.einsum("ijk->ki", corners) / corners.shape[1]
-    terms = np.multiply(centres, complex_.side_sizes(sides), order="C")
+    corners = complex_.coordinates(complex_.side_corners(sides).T.copy())
+    corners -= for_each_row(means, geometry.side_starts(signed))
+    terms = np.multiply(corners.mean(axis=0).T, complex_.side_sizes(sides), order="C")
     sums = np.array([geometry.sum_sides(signed, row) for row in terms])
     radii = for_each_row(radii, geometry.region_starts)
     return np.linalg.norm(sums, axis=0) / (radii * geometry.cycle_sizes(signed))

@@ -68,7 +68,8 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
     cumulative = areas.cumsum()
     chosen = cumulative.searchsorted(places[:, 0] * cumulative[-1])
     u = np.sqrt(u)
-    drawn = (1 - u) * a[chosen] + u * ((1 - v) * b[chosen] + v * c[chosen])
+    a, b, c = (corners.take(chosen, axis=0) for corners in (a, b, c))
+    drawn = (1 - u) * a + u * ((1 - v) * b + v * c)
     offsets = drawn[farthest_points(drawn, int(count), 0)]
     return Spread(offsets * unit, anchor + centroid * unit, radius * unit)
 
