@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import count_below, ranges, starts_of
 from .holes import Holes
-from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
+from .jit import allow_interrupt, compiled, look_ahead, prefetch, unsigned
 from .sorting import ranking
 from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
@@ -98,8 +98,8 @@ def follow_heirs(holes: Holes, heirs: Indices, firsts: Indices) -> Bars:
 def _choose_heirs(parents: Indices, succession: Succession) -> None:
     deaths, heirs, is_tied = succession
     for hole in range(len(parents)):
-        prefetch(deaths, parents[min(hole + 32, len(parents) - 1)])
-        prefetch(heirs, parents[min(hole + 32, len(parents) - 1)])
+        look_ahead(deaths, parents, hole)
+        look_ahead(heirs, parents, hole)
         if parents[hole] != OUTSIDE:
             parent = unsigned(parents[hole])
             ours, best, heir = deaths[hole], deaths[parent], heirs[parent]
@@ -135,25 +135,22 @@ def _fill_bars(
     offsets, steps = bars.offsets, bars.steps
     places[OUTSIDE] = offsets[0] = 0
     for hole in range(len(steps)):  # first count the steps from each hole on
-        _prefetch_heir(places, heirs, hole + 32)
+        look_ahead(places, heirs, hole)
         places[hole] = places[heirs[hole]] + 1
     for bar in range(len(firsts)):
         offsets[bar + 1] = offsets[bar] + places[unsigned(firsts[bar])]
         places[unsigned(firsts[bar])] = offsets[bar]
     for hole in range(len(steps) - 1, -1, -1):
         allow_interrupt(hole)
-        _prefetch_heir(places, heirs, hole - 32)
+        prefetch(places, heirs[max(hole - 32, 0)])
+        prefetch(steps, places[max(hole - 16, 0)])
         place = places[unsigned(hole)]
         steps[unsigned(place)], places[heirs[unsigned(hole)]] = hole, place + 1
     for step in range(len(steps)):
+        look_ahead(holes.starts, steps, step)
         bars.starts[step] = holes.starts[unsigned(steps[step])]
     for bar in range(len(firsts)):
         bars.births[bar] = bars.starts[unsigned(offsets[bar])]
         bars.deaths[bar] = holes.ends[unsigned(steps[unsigned(offsets[bar + 1] - 1)])]
     for sample in range(len(bars.bar_starts)):
         bars.bar_starts[sample] = count_below(offsets, holes.hole_starts[sample], False)
-
-
-@helper
-def _prefetch_heir(places: Indices, heirs: Indices, hole: int) -> None:
-    prefetch(places, heirs[unsigned(min(max(hole, 0), len(heirs) - 1))])

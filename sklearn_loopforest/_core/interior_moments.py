@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import rows_of, square_of, times
-from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
+from .jit import allow_interrupt, compiled, helper, look_ahead, unsigned
 from .solids import (
     Powers2D,
     Solid,
@@ -64,10 +64,12 @@ def planar_moments(interiors: Interiors, centroids: Values, order: int) -> Value
 def _integrate(interiors: Interiors, field: Values | None, sums: Values) -> None:
     solid, of_cell, parents = interiors
     for cell in range(solid.cell_starts[-1]):
+        look_ahead(sums, of_cell, cell)
         if of_cell[cell] != OUTSIDE:
             value = 1.0 if field is None else field[cell]
             sums[unsigned(of_cell[cell])] += size_of(solid, cell) * value
     for region in range(len(parents)):
+        look_ahead(sums, parents, region)
         sums[parents[region]] += sums[region]
 
 
@@ -76,12 +78,13 @@ def _find_centroids(interiors: Interiors, sizes: Values, centroids: Values) -> N
     solid, of_cell, parents = interiors
     for sample in range(len(solid.cell_starts) - 1):
         for cell in rows_of(solid.cell_starts, sample):
-            if _is_inside(of_cell, cell, centroids):
+            look_ahead(centroids, of_cell, cell)
+            if of_cell[cell] != OUTSIDE:
                 for axis in range(len(solid.axes)):
                     moment = size_of(solid, cell) * centre_of(solid, sample, cell, axis)
                     centroids[unsigned(of_cell[cell]), axis] += moment
     for region in range(len(parents)):
-        _is_inside(parents, region, centroids)
+        look_ahead(centroids, parents, region)
         scale = 1 / sizes[region] if sizes[region] > 0 else 0.0
         for axis in range(len(solid.axes)):
             centroids[parents[region], axis] += centroids[region, axis]
@@ -97,11 +100,12 @@ def _find_elongations(
     dimension = len(solid.axes)
     for sample in range(len(solid.cell_starts) - 1):
         for cell in rows_of(solid.cell_starts, sample):
-            if _is_inside(of_cell, cell, scatter):
+            _prepare(of_cell, cell, centroids, scatter)
+            if of_cell[cell] != OUTSIDE:
                 region = unsigned(of_cell[cell])
                 add_scatter(solid, sample, cell, centroids[region], scatter[region])
     for region in range(len(parents)):
-        _is_inside(parents, region, scatter)
+        _prepare(parents, region, centroids, scatter)
         parent, trace, square = parents[region], 0.0, 0.0
         for i in range(dimension):
             trace += scatter[region, i * (i + 3) // 2]
@@ -129,11 +133,12 @@ def _add_planar_moments(
     count = len(powers.degrees)
     for sample in range(len(solid.cell_starts) - 1):
         for cell in rows_of(solid.cell_starts, sample):
-            if _is_inside(of_cell, cell, sums):
+            _prepare(of_cell, cell, centroids, sums)
+            if of_cell[cell] != OUTSIDE:
                 region = unsigned(of_cell[cell])
                 add_powers(solid, sample, cell, centroids[region], powers, sums[region])
     for region in range(len(parents)):
-        _is_inside(parents, region, sums)
+        _prepare(parents, region, centroids, sums)
         own, parent = sums[region], parents[region]
         scale = 1 / own[0].real
         shrink = 1 / math.sqrt(own[count].real * scale)
@@ -155,10 +160,8 @@ def _add_planar_moments(
 
 
 @helper
-def _is_inside(regions: Indices, k: int, table: Numbers) -> bool:
-    """Tell whether entry k has a region, and get the row of a later one under way."""
+def _prepare(regions: Indices, k: int, centroids: Values, table: Numbers) -> None:
     allow_interrupt(k)
-    ahead = regions[unsigned(min(k + 16, len(regions) - 1))]
-    prefetch(table, ahead)
-    prefetch(table, ahead + 1)  # A row may be longer than a cache line.
-    return regions[k] != OUTSIDE
+    look_ahead(centroids, regions, k)
+    look_ahead(table, regions, k)
+    look_ahead(table[1:], regions, k)  # A row may be longer than a cache line.

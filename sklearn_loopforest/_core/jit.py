@@ -187,3 +187,9 @@ def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
 
 
 prefetch: Any = (lambda array, row: None) if INTERPRETED else intrinsic(_prefetch)
+
+
+@helper
+def look_ahead(array: Any, rows: Any, k: int) -> None:
+    """Prefetch for a loop over k that reads ``array[rows[k]]``."""
+    prefetch(array, rows[unsigned(min(k + 24, len(rows) - 1))])

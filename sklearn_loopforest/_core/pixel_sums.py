@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import rows_of, sample_of
 from .holes import Sides
-from .jit import compiled, helper, prefetch, unsigned, wide
+from .jit import compiled, helper, look_ahead, unsigned, wide
 from .rasters import Rasters
 from .trees import lies_above
 from .types import OUTSIDE, Indices, Int64Array, Values
@@ -39,7 +39,7 @@ def cycle_change(rasters: Rasters, image: int, of_cell: Indices, cell: int) -> f
 def add_staircases(rasters: Rasters, of_cell: Indices, table: Values) -> None:
     for image in range(len(rasters.shapes)):
         for cell in rows_of(rasters.cell_starts, image):
-            prefetch(table, of_cell[min(cell + 32, len(of_cell) - 1)])
+            look_ahead(table, of_cell, cell)
             if of_cell[cell] != OUTSIDE:
                 change = cycle_change(rasters, image, of_cell, cell)
                 table[unsigned(of_cell[cell]), 0] += change

@@ -213,6 +213,8 @@ def _keep_lasting(
             holes.parents[hole], hole_of[node] = above, hole
     of_cell = holes.of_cell
     for cell in range(len(of_cell)):
+        if len(holes.parents) > 100_000:
+            prefetch(hole_of, of_cell[min(cell + 64, len(of_cell) - 1)])
         of_cell[cell] = hole_of[_node_of(of_cell, cell)]
 
 

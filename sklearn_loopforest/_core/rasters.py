@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import rows_of, sample_of, starts_of
-from .jit import compiled, unsigned
+from .jit import compiled, look_ahead, unsigned
 from .sorting import ranking
 from .types import Indices, Int64Array, Numbers, Values
 
@@ -142,13 +142,20 @@ def _rank_levels(
 ) -> None:
     level, total = -1, 0
     for image in range(len(starts) - 1):
-        previous = -np.inf
+        first, previous = total, -np.inf
         for rank in rows_of(starts, image):
+            look_ahead(depths, ranked, rank)
             depth = depths[unsigned(ranked[rank])]
             if depth > -np.inf:
-                level, previous = level + (depth > previous), depth
-                levels.order[total], total = ranked[rank], total + 1
-                levels.bounds[level + 1], levels.values[level] = total, 0.0 - depth
+                levels.order[total], levels.values[total] = ranked[rank], 0.0 - depth
+                total += 1
+        for rank in range(unsigned(first), unsigned(total)):  # Keep each value once.
+            value = levels.values[rank]
+            level, previous = level + (value != previous), value
+            levels.bounds[unsigned(level + 1)], levels.values[unsigned(level)] = (
+                rank + 1,
+                value,
+            )
         levels.level_starts[image + 1] = level + 1
 
 

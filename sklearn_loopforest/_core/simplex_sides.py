@@ -6,7 +6,15 @@ import numpy as np
 
 from .arrays import count_below, rows_of
 from .holes import Holes, Sides
-from .jit import CACHED_ROWS, allow_interrupt, compiled, prefetch, unsigned, wide
+from .jit import (
+    CACHED_ROWS,
+    allow_interrupt,
+    compiled,
+    look_ahead,
+    prefetch,
+    unsigned,
+    wide,
+)
 from .mesh import Mesh
 from .trees import add_change, coarse_for, lies_above
 from .types import OUTSIDE, Indices, Int64Array, Values
@@ -149,6 +157,7 @@ def _link_cells(
 ) -> None:
     """Make each cell a loop."""
     for cell in range(len(mesh.cells)):
+        look_ahead(table, of_cell, cell)
         if of_cell[cell] == OUTSIDE:
             continue
         # Euler's formula gives the loops: 2 - cells + inner edges - inner vertices.
@@ -177,8 +186,12 @@ def _splice(
     table: Values,
 ) -> None:
     for facet in range(len(leaves_at)):  # list the facets that leave at each hole
+        look_ahead(first, leaves_at, facet)
         after[facet], first[leaves_at[facet]] = first[leaves_at[facet]], facet
     for hole in range(len(table) - 1):
+        prefetch(links, 2 * first[min(hole + 16, len(first) - 1)])
+        prefetch(angles, 2 * first[min(hole + 16, len(first) - 1)])
+        look_ahead(after, first, hole)
         turning, loops = table[hole, 0], table[hole, 1]
         facet = first[hole]
         while facet >= 0:

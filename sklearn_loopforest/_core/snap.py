@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 
 from .arrays import for_each_row, rows_of
 from .clouds import Frame
-from .jit import allow_interrupt, compiled, helper, unsigned, wide
+from .jit import (
+    CACHED_ROWS,
+    allow_interrupt,
+    compiled,
+    helper,
+    look_ahead,
+    unsigned,
+    wide,
+)
 from .mesh import Mesh
 from .sorting import ranking
 from .types import MAX_INDEX, OUTSIDE, Indices, Int64Array, Numbers, Values
@@ -115,11 +123,16 @@ def _snap(
         ranked, weight = room[: len(own) + 1], weights[sample]
         for k in range(len(own)):
             allow_interrupt(k)
+            if len(ranked) > CACHED_ROWS:
+                look_ahead(values, own, k)
             ranked[k] = values[unsigned(own[k])]
         ranked[-1] = np.inf
         _merge(ranked, own, leaders.counts, noises[sample], weight)
         level, previous = 0, np.nan
         for k in range(len(own)):
+            if len(ranked) > CACHED_ROWS:
+                look_ahead(values, own, k)
+                look_ahead(levels, own, k)
             level, previous = level if ranked[k] == previous else k, ranked[k]
             if weight >= 0:
                 ranked[k] = math.copysign(math.sqrt(abs(previous)), previous)
@@ -138,19 +151,22 @@ def _order_facets(
     places: Indices,
     order: Indices,
 ) -> None:
+    own, own_values = levels[len(mesh.cells) :], values[len(mesh.cells) :]
     for facet in rows_of(mesh.facet_starts, sample):
-        own, cells = unsigned(len(mesh.cells) + facet), mesh.facet_cells[facet]
-        level = unsigned(min(levels[own], min(levels[cells[0]], levels[cells[1]])))
-        levels[own], values[own] = level, ranked[level]
-        places[level] += 1
+        a, b = mesh.facet_cells[facet, 0], mesh.facet_cells[facet, 1]
+        level = unsigned(min(own[facet], min(levels[unsigned(a)], levels[b])))
+        own[facet], own_values[facet] = level, ranked[level]
+    for facet in rows_of(mesh.facet_starts, sample):
+        places[unsigned(own[facet])] += 1
     total = mesh.facet_starts[sample]
     for level in range(len(ranked) - 1):
         places[level], total = total, total + places[level]
     for facet in rows_of(mesh.facet_starts, sample):
         allow_interrupt(facet)
-        level = unsigned(levels[unsigned(len(mesh.cells) + facet)])
-        order[unsigned(places[level])] = facet
-        places[level] += 1
+        if len(ranked) > CACHED_ROWS:
+            look_ahead(places, own, facet)
+        place = places[unsigned(own[facet])]
+        order[unsigned(place)], places[unsigned(own[facet])] = facet, place + 1
 
 
 @helper

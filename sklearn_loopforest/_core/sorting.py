@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import whole
-from .jit import allow_interrupt, compiled, helper, unsigned
+from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
 from .types import Int64Array, Values
 
 _LONGEST_MOVE = 16  # An insertion sort moves a key no further than this.
@@ -94,6 +94,7 @@ def _put_right(
         k, largest = floor, -np.inf
         while k < stop:
             allow_interrupt(k)
+            prefetch(values, keys[unsigned(min(k + 24, stop - 1))] & mask)
             key, at = keys[unsigned(k)], k
             value, k = values[unsigned(key & mask)], k + 1
             if value >= largest:

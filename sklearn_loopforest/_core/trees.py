@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import CACHED_ROWS, compiled, helper, prefetch, unsigned, wide
+from .jit import CACHED_ROWS, compiled, helper, look_ahead, prefetch, unsigned, wide
 from .types import OUTSIDE, Indices, Int64Array, Values
 
 
@@ -15,7 +15,7 @@ from .types import OUTSIDE, Indices, Int64Array, Values
 def accumulate(parents: Indices, table: Values) -> None:
     """Turn each node's own row into the sum over its subtree."""
     for node in range(len(parents)):
-        prefetch(table, parents[min(node + 32, len(parents) - 1)])
+        look_ahead(table, parents, node)
         parent = parents[node]
         for column in range(table.shape[1]):
             table[parent, column] += table[node, column]
@@ -141,11 +141,14 @@ def _counting_sort(
 ) -> None:
     for k in range(len(labels)):
         keys[k] = places[labels[k]] + 1
+    for k in range(len(labels)):
+        look_ahead(offsets, keys, k)
         offsets[unsigned(keys[k] + 1)] += 1
     total = 0
     for place in range(len(offsets)):
         offsets[place] = total = total + offsets[place]
     for k in range(len(labels)):
+        look_ahead(offsets, keys, k)
         at = offsets[unsigned(keys[k])]
         items[unsigned(at)], offsets[unsigned(keys[k])] = k, at + 1
 

@@ -90,6 +90,8 @@ def map_batches(
 
     Our kernels run in threads. A job that is `in_python` gets processes.
     """
+    if count != 1:
+        keep_freed_memory()
     workers = effective_n_jobs(n_jobs)
     most = _BATCH_POINTS
     if count is not None and (workers > 1 or verbose):
@@ -157,7 +159,6 @@ def _run(
 ) -> tuple[int, list[_Item]]:
     """After an error, run the batch again sample by sample, to name the culprit."""
     if len(batch) > 1:
-        keep_freed_memory()
         with suppress(Exception):
             return len(batch), [job([sample.data for sample in batch])]
     return len(batch), [call_for(sample.name, job, [sample.data]) for sample in batch]
