@@ -162,7 +162,9 @@ class Simplicial(Complex):
 
 
 def _first_vertices(frame: Frame) -> Values:
-    """Return each sample's first vertex, or any if it has none."""
+    """Return each sample's first vertex, or any point if it has none."""
+    if not len(frame.vertices):
+        return np.zeros((len(frame.units), frame.vertices.shape[1]))
     return frame.vertices.take(frame.vertex_starts[:-1], axis=0, mode="clip")
 
 
