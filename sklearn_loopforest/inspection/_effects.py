@@ -13,6 +13,8 @@ from ._words import with_descriptions
 if TYPE_CHECKING:
     import pandas as pd
 
+_FEW_COLUMNS = 32
+
 # These are a transformer's name and the names of some of its columns. An ensemble may
 # hold several copies of the transformer, and a change applies to them all.
 Change: TypeAlias = tuple[str, Sequence[str]]
@@ -44,7 +46,9 @@ def functional_effects(
         - ``transformer``, ``block``: the names of the steps that lead to the summary,
           and the name of its functional or other block;
         - ``effect``: positive if the block speaks for the target;
-        - ``feature``: the column that, alone, moves the output furthest the same way;
+        - ``feature``: the column that, alone, moves the output furthest the same way.
+          If the model has over a million values in its support vectors, only the 32
+          columns that lie furthest from their means are tried;
         - ``cycle``: the :class:`~sklearn_loopforest.Cycle` behind that column, or None
           if it has none, as where the sample lacks a hole that others have;
         - ``forest``: the :class:`~sklearn_loopforest.PersistenceForest` that it is in;
@@ -136,6 +140,7 @@ class _Variants:
         gaps = np.array([self._gap(name, column) for column in columns])
         # Ties go to the column furthest from its mean, since trees often react to none.
         order = np.argsort(-gaps, kind="stable")[: max(1, np.count_nonzero(gaps))]
+        order = order[:_FEW_COLUMNS] if self._explainer.is_slow else order
         alone = self.effects([(name, [columns[k]]) for k in order])
         return columns[order[np.argmax(np.sign(effect) * alone)]]
 

@@ -91,7 +91,7 @@ class Explainer:
             for tap in tapped.taps:
                 self.sites.append(self._site(tap))
         self._output = Output(tapped, self._with({}), target, method)
-        self.target = self._output.target
+        self.target, self.is_slow = self._output.target, tapped.n_support_values > 10**6
         (self.output,) = self._output.of(self._with({})).tolist()
 
     @property

@@ -83,6 +83,7 @@ class TappedModel:
     def __init__(self, model: Any, X: Any, kind: type[Tap] = Tap) -> None:
         self._kind = kind
         self.taps: list[Tap] = []
+        self.n_support_values = 0  # A prediction takes as many steps.
         self._plain: dict[int, Any] = {}  # These objects hold no summary.
         self.twin = self._rewired(model, (), as_ovr=True)
         if not self.taps:
@@ -144,6 +145,7 @@ class TappedModel:
         state = getattr(part, "__dict__", {})
         changes: dict[str, Any] = {}
         n_taps = len(self.taps)
+        self.n_support_values += np.size(state.get("support_vectors_", ()))
         for key, value in state.items():
             if f"{key}_" in state or (
                 key == "estimator" and "best_estimator_" in state

@@ -19,6 +19,7 @@ from sklearn_loopforest import (
     Summary,
     recipes,
 )
+from sklearn_loopforest.datasets import make_shapes
 from sklearn_loopforest.functionals import Elongation, EnclosedSize, Moment
 from sklearn_loopforest.inspection import functional_effects, functional_importance
 
@@ -211,3 +212,24 @@ def test_errors():
     ]:
         with pytest.raises(ValueError, match=message):
             functional_importance(model, X, y, **options)
+
+
+def test_a_large_kernel_machine_is_asked_about_few_columns_and_gives_the_best():
+    X, y = make_shapes(300, n_points=30, random_state=0)
+    asked = []
+
+    class Counting(SVC):
+        def decision_function(self, X):
+            asked.append(len(X))
+            return super().decision_function(X)
+
+    model = make_pipeline(GeneralizedLandscape(resolution=60), Counting()).fit(X, y % 2)
+    assert model[-1].support_vectors_.size > 10**6
+    best = functional_effects(model, X[0], target=1).iloc[0]
+    assert sum(asked) < 15 * 34
+
+    names, row = model[0].get_feature_names_out(), model[0].transform(X[:1])
+    columns = np.flatnonzero(np.isin(names, model[0].blocks()[best.block]))
+    rows = row.repeat(len(columns), axis=0)
+    rows[range(len(columns)), columns] = 0
+    assert best.feature == names[columns[model[-1].decision_function(rows).argmin()]]
