@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import MAX_INDEX, OUTSIDE, Indices, Values
 from .holes import Holes
 from .jit import (
     CACHED_ROWS,
@@ -28,7 +29,6 @@ from .jit import (
 from .mesh import Mesh
 from .snap import Schedule
 from .trees import ALONE, find, unite
-from .types import MAX_INDEX, OUTSIDE, Indices, Values
 
 _FILLED = -2  # in place of a hole: the cell is not yet empty
 _NEVER = MAX_INDEX

@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import rows_of, square_of, times
+from .arrays import (
+    OUTSIDE,
+    ComplexArray,
+    Indices,
+    Numbers,
+    Values,
+    rows_of,
+    square_of,
+    times,
+)
 from .jit import allow_interrupt, compiled, helper, look_ahead, unsigned
 from .solids import (
     Powers2D,
@@ -20,7 +29,6 @@ from .solids import (
     powers_up_to,
     size_of,
 )
-from .types import OUTSIDE, ComplexArray, Indices, Numbers, Values
 
 
 class Interiors(NamedTuple):

@@ -2,7 +2,7 @@
 
 A *ball* is a tuple (x, y, z, weight); in the plane z is 0. Each predicate takes a
 tuple of balls and the sample's reach, and returns a float of which only the sign
-counts. `_arithmetic` derives the error bounds, and says when integers take over.
+counts. `arithmetic` derives the error bounds, and says when integers take over.
 
 - Orientation is positive for a counter-clockwise triangle, or a tetrahedron whose
   edges from its first corner are right-handed.

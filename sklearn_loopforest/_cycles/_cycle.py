@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.types import Indices, Int64Array, Numbers, Values
+from .._core.arrays import Indices, Int64Array, Numbers, Values
 from ..complexes import Grid
 from ._export import as_geojson, as_mesh
 from ._geometry import Geometry

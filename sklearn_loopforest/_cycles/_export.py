@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import whole
+from .._core.arrays import Indices, Values, whole
 from .._core.loops import find_loops
-from .._core.types import Indices, Values
 from .._utils import require
 from ..complexes import Grid
 from ._geometry import Geometry

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.types import Flags, Numbers
+from .._core.arrays import Flags, Numbers
 
 
 class Polarity(NamedTuple):

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from .._core.arrays import all_between
-from .._core.types import Numbers
+from .._core.arrays import Numbers, all_between
 from ._kinds import is_a, is_nested
 from ._precision import Rounded, precision_of, with_precision
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.types import Numbers, Values
+from .._core.arrays import Numbers, Values
 from .._utils import reduce_by_name
 
 _DOUBLE = 2.0**-52

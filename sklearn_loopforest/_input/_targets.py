@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.types import Int64Array
+from .._core.arrays import Int64Array
 
 
 def classes_of(y: Any, n_samples: int) -> list[Int64Array]:

@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+from .._core.arrays import Flags, Indices, Int64Array, Numbers, Values
 from .._core.holes import Holes, Sides
 from .._core.solids import Solid
 from .._core.ties import Landmarks, Parts
-from .._core.types import Flags, Indices, Int64Array, Numbers, Values
 from .._input import Placement
 
 

@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import for_each_row
-from .._core.bars import Bars, Succession, find_heirs, first_holes, follow_heirs
-from .._core.holes import Holes
+from .._core.arrays import Int64Array, for_each_row
+from .._core.holes import Bars, Holes, Succession, find_heirs, first_holes, follow_heirs
 from .._core.records import join_records, split_records
 from .._core.snap import RELATIVE
 from .._core.ties import FIRST_VERTEX, resolve_ties, table_for, tied_parts
-from .._core.types import Int64Array
 from .._input import in_batches, work_of_pixels, work_of_points
 from ._base import Complex
 

@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 from sklearn.utils import check_scalar
 
-from .._core.types import Numbers
+from .._core.arrays import Numbers
 from ._sampling import Seed, along, as_points, check_length, jitter, start
 
 _ANGLES = np.linspace(0, 2 * np.pi, 2001)

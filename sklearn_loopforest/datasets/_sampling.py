@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 from sklearn.utils import check_random_state, check_scalar
 
-from .._core.types import Numbers
+from .._core.arrays import Numbers
 
 Seed = int | np.random.RandomState | None
 

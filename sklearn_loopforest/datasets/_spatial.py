@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.utils import check_scalar
 
-from .._core.types import Numbers
+from .._core.arrays import Numbers
 from ._sampling import Seed, check_length, jitter, start
 
 

@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import counts_of
+from .._core.arrays import OUTSIDE, Numbers, counts_of
 from .._core.clouds import Clouds, prepare
 from .._core.delaunay import delaunay
-from .._core.lattice import prepare_crystal
 from .._core.mesh import Mesh, mesh_of, oriented_mesh, relative_signs
 from .._core.radii import alpha_values, cech_values
 from .._core.simplex_tree import read_simplices
 from .._core.snap import Schedule
 from .._core.spheres import exact_orientation
-from .._core.torus import triangulate_crystal
-from .._core.types import OUTSIDE, Numbers
+from .._core.torus import prepare_crystal, triangulate_crystal
 from .._input import as_cloud, as_crystal, check_precision, precision_of, work_of_points
 from .._utils import check_flag, check_integer, require
 from ..complexes import Complex, Periodic, Simplicial, Space, join_complexes

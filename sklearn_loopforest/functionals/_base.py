@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .._core.types import Values
+from .._core.arrays import Values
 from .._cycles import Cycle
 from .._storage import Stored
 from .._utils import Parameters, check_flag, described, refuse, same

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .._core.types import Values
+from .._core.arrays import Values
 from .._utils import check_real, refuse
 from ..complexes import Space
 from ._base import Formula, Invariant, Traits

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Literal, TypeAlias
 
-from .._core.boundary_plan import OFFSET, PARTS
+from .._core.boundary_moments import OFFSET, PARTS
 from .._core.harmonics import MAX_ORDER, MAX_SURFACE_ORDER, MAX_SURFACE_POWER
 from .._utils import check_choice, check_integer, refuse
 from ..complexes import Space

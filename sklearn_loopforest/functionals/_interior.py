@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from .._core.arrays import Values
 from .._core.harmonics import MAX_ORDER
-from .._core.types import Values
 from .._utils import check_integer
 from ..complexes import Space
 from ._base import Formula, Invariant, Traits

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.arrays import all_between
+from .._core.arrays import MAX_FLOAT, Indices, Values, all_between
 from .._core.memory import check_memory
-from .._core.types import MAX_FLOAT, Indices, Values
 from .._cycles import Geometry
 from ._base import Functional, evaluate, is_formula, is_signed
 from ._quantities import Cycles

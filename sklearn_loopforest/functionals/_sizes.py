@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.types import Values
+from .._core.arrays import Values
 from ._base import ROUNDING, Formula, Traits
 from ._quantities import (
     Cycles,

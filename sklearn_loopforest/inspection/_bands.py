@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from .._core.types import Values
+from .._core.arrays import Values
 from ._design import Design
 
 _N_BOOTSTRAPS = 2000

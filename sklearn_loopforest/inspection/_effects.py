@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from .._core.types import Values
+from .._core.arrays import Values
 from ._explainer import Explainer, Response, Site
 from ._words import with_descriptions
 

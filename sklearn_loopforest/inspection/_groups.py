@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._core.types import Int64Array, Objects, Values
+from .._core.arrays import Int64Array, Objects, Values
 from .._utils import positive_integer
 from ._bands import BATCH_VALUES, confidence_bands
 from ._design import Design, as_generator, checked_design

@@ -16,7 +16,7 @@ from joblib import parallel_config
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import FeatureUnion
 
-from .._core.types import Values
+from .._core.arrays import Values
 from .._input import check_column_name, items_of, rereadable
 from ..summaries import ForestUnion, Summary
 

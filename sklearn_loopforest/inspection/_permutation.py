@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import check_scoring
 from sklearn.utils import check_consistent_length
 
-from .._core.types import Values
+from .._core.arrays import Values
 from .._input import items_of, rereadable
 from .._utils import positive_integer, same
 from ..summaries import ForestUnion

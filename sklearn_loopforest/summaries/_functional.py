@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.bars import Bars
+from .._core.arrays import Values
+from .._core.holes import Bars
 from .._core.profiles import Profiles
-from .._core.types import Values
 from .._cycles import HoleGeometry
 from .._forest import Reader
 from .._input import Items
