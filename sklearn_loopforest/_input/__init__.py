@@ -2,13 +2,15 @@
 
 from ._batches import (
     Sample,
+    SampleWarnings,
+    blame,
+    call_for,
     check_workers,
     in_batches,
     map_batches,
     work_of_pixels,
     work_of_points,
 )
-from ._blame import SampleWarnings, blame, call_for
 from ._clouds import (
     as_cloud,
     as_crystal,
@@ -24,6 +26,8 @@ from ._images import (
     check_pixel_values,
     cloud_refusal,
     colour_refusal,
+    extremes,
+    is_two_valued,
     missing_pixels,
 )
 from ._items import (
@@ -49,11 +53,20 @@ from ._kinds import (
     is_shape_object,
     leading_shape,
 )
-from ._masks import extremes, is_two_valued
 from ._meshes import Surface
-from ._numbers import as_numbers, from_table, is_finite
+from ._numbers import (
+    Placement,
+    Rounded,
+    as_numbers,
+    classes_of,
+    from_table,
+    is_continuous,
+    is_finite,
+    noise_of,
+    precision_of,
+    with_precision,
+)
 from ._output import KnowsOutput, RegionIndex
-from ._precision import Placement, Rounded, noise_of, precision_of, with_precision
 from ._shapes import (
     Conventions,
     Curves,
@@ -63,4 +76,3 @@ from ._shapes import (
     images_among,
     learn_conventions,
 )
-from ._targets import classes_of, is_continuous

@@ -1,7 +1,8 @@
-"""Run a job on batches of samples through joblib: in order, and as a stream."""
+"""Run a job on batches of samples through joblib, and name the sample that fails."""
 
 import operator
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from functools import partial
@@ -10,14 +11,15 @@ from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-
-# scikit-learn's Parallel would reset the warning filters in each task. Threads share
-# those, so it can leave the whole process without any.
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 
 from .._core.memory import keep_freed_memory
-from .._utils import check_integer, refuse
-from ._blame import call_for
+from .._utils import InvalidParameterError, check_integer, refuse, warn
+from ..exceptions import DataWarning
+
+# scikit-learn's Parallel would reset the warning filters in each task. Threads share
+# those, so it can leave the whole process without any.
+
 
 _Item = TypeVar("_Item")
 
@@ -162,3 +164,52 @@ def _run(
         with suppress(Exception):
             return len(batch), [job([sample.data for sample in batch])]
     return len(batch), [call_for(sample.name, job, [sample.data]) for sample in batch]
+
+
+class blame:
+    """Put the sample's name on whatever goes wrong inside the block."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        if error is None:
+            return
+        if isinstance(error, MemoryError):
+            # NumPy raises a subclass and Python gives no text. Neither has a remedy.
+            ours = kind is MemoryError and error.args
+            reason = error if ours else "the memory ran out. Subsample it, or crop it."
+            raise MemoryError(f"In {self.name}, {reason}") from error
+        if kind in (ValueError, InvalidParameterError):
+            named = ValueError(f"In {self.name}, {error}")
+            raise named.with_traceback(traceback) from None
+        if isinstance(error, Exception):  # An error in a user's code keeps its type.
+            error.add_note(f"This happened in {self.name}.")
+
+
+def call_for(name: str, job: Callable[..., _Item], *arguments: Any) -> _Item:
+    """Call a job as if within `blame`, but at no cost while nothing goes wrong."""
+    try:
+        return job(*arguments)
+    except Exception:
+        with blame(name):
+            raise
+
+
+class SampleWarnings:
+    """Gathers the warnings about single samples, to give each kind only once."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, list[tuple[str, str]]] = defaultdict(list)
+
+    def add(self, name: str, kind: str, message: str) -> None:
+        self._found[kind].append((name, message))
+
+    def warn(self) -> None:
+        for (name, message), *others in self._found.values():
+            more = f" (and {len(others)} more)" if others else ""
+            warn(f"In {name}{more}, {message}", DataWarning)
+        self._found.clear()

@@ -8,8 +8,7 @@ import numpy as np
 from .._core.arrays import Numbers, Values, as_c_array, whole
 from .._core.clouds import bounds_of
 from ._kinds import TO_POINTS, is_a, is_nested, is_table, refuse_shape
-from ._numbers import as_numbers
-from ._precision import noise_of, precision_of, with_precision
+from ._numbers import as_numbers, noise_of, precision_of, with_precision
 
 
 def as_cloud(data: Any, *, radii: bool = False) -> Numbers:

@@ -14,7 +14,7 @@ from sklearn.utils.validation import validate_data
 from .._core.arrays import Objects
 from .._utils import warn
 from ..exceptions import DataWarning
-from ._blame import call_for
+from ._batches import call_for
 from ._clouds import is_atomic
 from ._images import from_pillow
 from ._kinds import (

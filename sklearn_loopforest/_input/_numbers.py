@@ -1,14 +1,84 @@
-"""Turn data into an array of real numbers, or say what is wrong with it."""
+"""Turn data into real numbers of a known precision, or say what is wrong with it."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import issparse
 
-from .._core.arrays import Numbers, all_between
+from .._core.arrays import Int64Array, Numbers, Values, all_between
+from .._utils import reduce_by_name
 from ._kinds import is_a, is_nested
-from ._precision import Rounded, precision_of, with_precision
+
+_DOUBLE = 2.0**-52
+_NARROW = {2: 2.0**-10, 4: 2.0**-23}
+
+
+class Placement(NamedTuple):
+    """Where a cloud lay on the shape that it was made from."""
+
+    origin: Values
+    scale: float
+    raster: bool  # The shape was a mask, whose first axis runs down the page.
+
+    def restore(self, points: Values) -> Values:
+        return self.origin + self.scale * points if points.size else points
+
+
+class Rounded(np.ndarray):
+    """float64 coordinates that were made from less precise ones.
+
+    `precision` takes the place of the dtype's epsilon. Without it, a preprocessor
+    would pass the rounding of a float32 lattice off as real gaps between its points.
+    `placement` lets plots draw on the user's shape. Arithmetic and slicing drop it.
+    """
+
+    precision: float
+    placement: Placement | None = None
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.precision = getattr(source, "precision", _DOUBLE)
+
+    def __array_wrap__(
+        self, array: Any, context: Any = None, scalar: Any = False
+    ) -> Any:
+        if array.ndim == 2 and array.dtype == np.float64:
+            return super().__array_wrap__(array, context, scalar)
+        return array[()] if array.ndim == 0 else np.asarray(array)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        placement = self.placement and tuple(self.placement)
+        return reduce_by_name(
+            "with_precision", np.asarray(self), self.precision, placement
+        )
+
+    def __deepcopy__(self, memo: Any) -> Any:
+        return with_precision(np.array(self), self.precision, self.placement)
+
+
+def with_precision(points: Values, precision: float, placement: Any = None) -> Values:
+    """Mark coordinates with their precision, if snapping would not cover it anyway."""
+    if precision < 1e-13 and placement is None:
+        return points
+    marked = points.view(Rounded)
+    marked.precision = precision if precision >= 1e-13 else _DOUBLE
+    marked.placement = placement and Placement(*placement)
+    return marked
+
+
+def precision_of(data: Numbers) -> float:
+    """Return the relative rounding of the largest coordinate."""
+    own = _NARROW.get(data.itemsize, _DOUBLE) if data.dtype.kind == "f" else _DOUBLE
+    return max(own, data.precision) if isinstance(data, Rounded) else own
+
+
+def noise_of(data: Numbers, magnitude: float) -> float:
+    """Return how far rounding may have moved coordinates up to this size."""
+    return 4 * precision_of(data) * magnitude
+
 
 LARGEST = 1e300
 
@@ -121,3 +191,38 @@ def _describe_bad_value(data: Numbers, what: str) -> str:
         return f"{what} holds {value} at {place}, too large to work with. Rescale it."
     name = "NaN" if np.isnan(value) else "infinity"
     return f"{what} holds {name} at {place}. Drop or replace such values."
+
+
+def classes_of(y: Any, n_samples: int) -> list[Int64Array]:
+    """Number the classes of each target, and cut a continuous one by rank.
+
+    A target of which no class has two samples tells nothing, and is left out.
+    """
+    import pandas as pd
+
+    if y is None:
+        return []
+    y = y.toarray() if hasattr(y, "toarray") else y
+    if not isinstance(y, pd.DataFrame | pd.Series):
+        # As objects, or NumPy would turn a NaN among strings into the string "nan".
+        y = np.asarray(y, dtype=object if isinstance(y, list | tuple) else None)
+    table = pd.DataFrame(y).infer_objects()
+    if len(table) != n_samples:
+        raise ValueError(f"X has {n_samples} samples, but y has {len(table)}.")
+    if len(missing := np.flatnonzero(table.isna().any(axis=1))):
+        raise ValueError(f"In y, the target of sample {missing[0]} is missing.")
+    targets = []
+    for _, column in table.items():
+        if is_continuous(column):
+            n_classes = min(10, max(2, n_samples // 10))
+            column = (column.rank(method="min") - 1) * n_classes // n_samples
+        targets.append(pd.factorize(column)[0])
+    return [labels for labels in targets if labels.max() + 1 < n_samples]
+
+
+def is_continuous(target: Any) -> bool:
+    """Tell whether over a fifth of the samples have a number that no other has."""
+    if target.dtype.kind not in "iufmM":
+        return False
+    counts = np.unique(target, return_counts=True)[1]
+    return bool(5 * np.count_nonzero(counts == 1) > len(target))

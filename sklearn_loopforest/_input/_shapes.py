@@ -10,7 +10,16 @@ import numpy as np
 
 from .._core.arrays import Flags, Numbers, Values
 from ._clouds import as_cloud
-from ._images import as_image, as_spacing, check_pixel_values, colour_refusal
+from ._images import (
+    Polarity,
+    as_image,
+    as_spacing,
+    check_pixel_values,
+    colour_refusal,
+    cropped_object,
+    is_two_valued,
+    learn_polarity,
+)
 from ._kinds import (
     has_hierarchy,
     is_a,
@@ -24,7 +33,6 @@ from ._kinds import (
     is_vertices_and_faces,
     leading_shape,
 )
-from ._masks import Polarity, cropped_object, is_two_valued, learn_polarity
 from ._meshes import Surface, as_surface
 from ._numbers import as_reals, check_finite, keeping_masks
 

@@ -1,6 +1,14 @@
 """Parameters, public names, optional imports and warnings."""
 
-from ._helpers import is_overridden, require, shared, warn
+from ._helpers import (
+    PUBLISHED,
+    is_overridden,
+    publish,
+    reduce_by_name,
+    require,
+    shared,
+    warn,
+)
 from ._parameters import (
     InvalidParameterError,
     Parameters,
@@ -15,4 +23,3 @@ from ._parameters import (
     refuse,
     same,
 )
-from ._publishing import PUBLISHED, publish, reduce_by_name
