@@ -1,6 +1,16 @@
 """Filtered complexes: what a filtration's ``build`` returns."""
 
-from ._base import Backdrop, Complex, Space
+from ._base import (
+    Backdrop,
+    Complex,
+    Forests,
+    Space,
+    break_ties,
+    grow,
+    join_complexes,
+    join_forests,
+    work_of,
+)
 from ._builders import (
     PIXEL_OPTIONS,
     check_indices,
@@ -11,7 +21,6 @@ from ._builders import (
     grid_of,
     picture_of,
 )
-from ._forests import Forests, break_ties, grow, join_complexes, join_forests, work_of
 from ._grid import Grid, GridOptions, Picture
 from ._simplicial import Periodic, Simplicial
 

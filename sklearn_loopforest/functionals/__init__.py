@@ -3,31 +3,35 @@
 from .._utils import publish
 from ._base import (
     Functional,
+    FunctionalSet,
     _Combination,
     is_formula,
     terms_of,
     traits_of,
     uses_signed_cycles,
 )
-from ._bending import ExcessComponents, ExcessCurvature, Turning
 from ._boundary import AxisMoment, BoundaryMoment, NormalMoment, Offset, SurfaceMoment
 from ._custom import CellSum, FacetSum, FromFunction
-from ._interior import Elongation, MeanValue, Moment
-from ._labels import unique_labels
+from ._measures import (
+    BoundarySize,
+    Circularity,
+    Constant,
+    Elongation,
+    EnclosedSize,
+    ExcessComponents,
+    ExcessCurvature,
+    IsoperimetricDeficit,
+    MeanValue,
+    Moment,
+    Turning,
+)
 from ._names import (
     FunctionalLike,
     FunctionalsLike,
     listed,
     resolve_functional,
     resolve_functionals,
-)
-from ._plan import FunctionalSet
-from ._sizes import (
-    BoundarySize,
-    Circularity,
-    Constant,
-    EnclosedSize,
-    IsoperimetricDeficit,
+    unique_labels,
 )
 from ._words import describe_functional
 

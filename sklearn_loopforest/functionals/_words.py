@@ -9,15 +9,19 @@ import numpy as np
 from .._utils import is_overridden
 from ..complexes import Space
 from ._base import Functional, _Combination
-from ._bending import ExcessComponents, ExcessCurvature, Turning
 from ._boundary import AxisMoment, BoundaryMoment, NormalMoment, Offset, SurfaceMoment
-from ._interior import Elongation, MeanValue, Moment
-from ._sizes import (
+from ._measures import (
     BoundarySize,
     Circularity,
     Constant,
+    Elongation,
     EnclosedSize,
+    ExcessComponents,
+    ExcessCurvature,
     IsoperimetricDeficit,
+    MeanValue,
+    Moment,
+    Turning,
 )
 
 _ORDERS = {1: "lopsidedness", 2: "stretch along one axis"}

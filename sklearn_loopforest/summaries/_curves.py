@@ -19,9 +19,15 @@ from ..functionals import (
     resolve_functionals,
 )
 from ._explain import decisive_cycles
-from ._functional import blocks_of, is_block_signed, named_columns, numbered
+from ._functional import (
+    GriddedSummary,
+    blocks_of,
+    is_block_signed,
+    measure_on_grid,
+    named_columns,
+    numbered,
+)
 from ._grid import Spacing, Survey
-from ._gridded import GriddedSummary, measure_on_grid
 from ._runner import Demands, Measured
 from ._scaling import Blocks, Scaling
 

@@ -17,9 +17,15 @@ from .._utils import check_integer, check_real, refuse, same
 from ..filtrations import FiltrationLike
 from ..functionals import FunctionalsLike, listed
 from ._explain import Explanation, find_column, find_weights, window_of
-from ._functional import blocks_of, is_block_signed, named_columns, numbered
+from ._functional import (
+    GriddedSummary,
+    blocks_of,
+    is_block_signed,
+    measure_on_grid,
+    named_columns,
+    numbered,
+)
 from ._grid import Spacing
-from ._gridded import GriddedSummary, measure_on_grid
 from ._runner import Demands, Measured
 from ._scaling import Blocks, Scaling
 
