@@ -6,8 +6,7 @@ import numpy as np
 from sklearn.utils import check_scalar
 
 from .._core.arrays import Flags, Int64Array, Numbers
-from ._planar import OUTLINES
-from ._sampling import Seed, along, jitter, length_of, start
+from ._clouds import OUTLINES, Seed, along, jitter, length_of, start
 
 _KINDS = list(OUTLINES.values())
 _SCALES = (0.8, 1.2)

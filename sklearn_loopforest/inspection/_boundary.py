@@ -23,8 +23,7 @@ from .._input import (
 from ..preprocessing import ImageContours, SampleTransformer, even_rings
 from ..summaries import Summary
 from ._explainer import Output, Response, is_same
-from ._models import Tap, repeated
-from ._rows import asking_for_one_sample, tap_one_sample
+from ._models import Tap, asking_for_one_sample, repeated, tap_one_sample
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,8 +11,7 @@ from .._core.arrays import Values
 from .._forest import PersistenceForest
 from .._input import blame
 from ..summaries import Summary
-from ._models import Tap, TappedModel, repeated
-from ._rows import asking_for_one_sample, tap_one_sample
+from ._models import Tap, TappedModel, asking_for_one_sample, repeated, tap_one_sample
 
 Response: TypeAlias = Literal["auto", "decision_function", "predict_proba"]
 

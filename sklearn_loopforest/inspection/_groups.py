@@ -11,8 +11,13 @@ from scipy import stats
 
 from .._core.arrays import Int64Array, Objects, Values
 from .._utils import positive_integer
-from ._bands import BATCH_VALUES, confidence_bands
-from ._design import Design, as_generator, checked_design
+from ._design import (
+    BATCH_VALUES,
+    Design,
+    as_generator,
+    checked_design,
+    confidence_bands,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,8 +12,8 @@ from .._cycles import Cycle
 from .._forest import PersistenceForest
 from .._utils import require
 from ..complexes import Backdrop
+from ._animation import frames_of
 from ._canvas import bar_color, distinct_labels
-from ._frames import frames_of
 from ._scene import backdrop_of, cell_edges, faces_of, joined, loops_of
 
 if TYPE_CHECKING:
