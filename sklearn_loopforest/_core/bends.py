@@ -10,18 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import (
-    ComplexArray,
-    Int64Array,
-    Values,
-    count_below,
-    rows_of,
-    square_of,
-    times,
-)
+from .arrays import count_below, rows_of, square_of, times
 from .jit import compiled, helper, unsigned
 from .loops import Loops
 from .sorting import ranking
+from .types import ComplexArray, Int64Array, Values
 
 _TIED = 1e-9
 _PIECES = 32  # Edges are cut into pieces of at most the cycle's radius over this.

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import ComplexArray, Int64Array, Values, sample_of, times
+from .arrays import sample_of, times
 from .events import Events, is_later_part, pop, push, side_at
 from .jit import compiled, helper, prefetch, unsigned, wide
+from .types import ComplexArray, Int64Array, Values
 
 PARTS = "abs", "real", "imag"
 Powers = tuple[int, int, int, str]  # p, q, k and the part

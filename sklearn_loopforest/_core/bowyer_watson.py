@@ -17,9 +17,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Int64Array, Values
 from .jit import compiled, helper, unsigned, wide
 from .predicates import Ball, in_circle, in_sphere, orientation_2d, orientation_3d
+from .types import Int64Array, Values
 
 # Tables are unsigned, which spares every index a test for being negative.
 Unsigned: TypeAlias = NDArray[np.uint32]

@@ -7,21 +7,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from .arithmetic import BITS
-from .arrays import (
-    OUTSIDE,
-    Flags,
-    Int64Array,
-    Numbers,
-    Values,
-    as_c_array,
-    for_each_row,
-    ranges,
-    rows_of,
-    starts_of,
-    whole,
-)
+from .arrays import for_each_row, ranges, rows_of, starts_of, whole
 from .jit import compiled, helper
 from .sorting import lexicographic_order, ranking
+from .types import OUTSIDE, Flags, Int64Array, Numbers, Values, as_c_array
 
 _QUANTA = 2.0**BITS
 _FAR = 100  # A point is far out at so many times the median's size.

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Int64Array, Values, rows_of
+from .arrays import rows_of
 from .jit import allow_interrupt, compiled, helper
+from .types import Int64Array, Values
 
 
 class Columns(NamedTuple):

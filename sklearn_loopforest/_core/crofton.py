@@ -14,9 +14,9 @@ from itertools import permutations
 import numpy as np
 from scipy.spatial import SphericalVoronoi
 
-from .arrays import Indices, Int64Array, Numbers, Values
 from .jit import allow_interrupt, compiled, helper, unsigned
 from .rasters import Rasters
+from .types import Indices, Int64Array, Numbers, Values
 
 _CHUNK = 512  # So many cells are looked at together, which the processor does at once.
 _PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (-1, 2)]

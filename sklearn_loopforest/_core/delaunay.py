@@ -9,20 +9,13 @@ from collections import defaultdict
 import numpy as np
 
 from . import bowyer_watson as bw
-from .arrays import (
-    MAX_INDEX,
-    OUTSIDE,
-    Indices,
-    Int64Array,
-    Values,
-    counts_of,
-    starts_of,
-)
+from .arrays import counts_of, starts_of
 from .clouds import Clouds
 from .insertion_order import insertion_order
 from .jit import allow_interrupt, compiled, unsigned, wide
 from .memory import SMALL, check_memory
 from .mesh import Mesh, mesh_of
+from .types import MAX_INDEX, OUTSIDE, Indices, Int64Array, Values
 
 # For each dimension: the cells per point of a uniform cloud, with some to spare, and
 # the peak bytes per cell on the whole way to features.

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Numbers, Values
 from .holes import Sides
 from .jit import allow_interrupt, helper, unsigned
 from .trees import Layout
+from .types import OUTSIDE, Indices, Numbers, Values
 
 
 class Events(NamedTuple):

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import MAX_INDEX, OUTSIDE, Indices, Values
 from .holes import Holes
 from .jit import (
     CACHED_ROWS,
@@ -29,6 +28,7 @@ from .jit import (
 from .mesh import Mesh
 from .snap import Schedule
 from .trees import ALONE, find, unite
+from .types import MAX_INDEX, OUTSIDE, Indices, Values
 
 _FILLED = -2  # in place of a hole: the cell is not yet empty
 _NEVER = MAX_INDEX

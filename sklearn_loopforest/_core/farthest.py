@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Int64Array, Values, as_c_array
 from .jit import compiled, helper, in_parts
+from .types import Int64Array, Values, as_c_array
 
 _LEAF = 32
 

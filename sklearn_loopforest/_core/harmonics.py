@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Int64Array, Values, rows_of
+from .arrays import rows_of
 from .events import Events, pop, push, side_at
 from .jit import compiled, helper, unsigned, wide
+from .types import Int64Array, Values
 
 MAX_SURFACE_POWER, MAX_SURFACE_ORDER, MAX_ORDER = 4, 8, 32
 MONOMIALS = [x for x in np.ndindex(5, 5, 5) if sum(x) <= MAX_SURFACE_POWER]

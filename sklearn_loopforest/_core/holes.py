@@ -8,19 +8,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import (
-    OUTSIDE,
-    Flags,
-    Indices,
-    Int64Array,
-    Values,
-    count_below,
-    ranges,
-    rows_of,
-    starts_of,
-)
+from .arrays import count_below, ranges, rows_of, starts_of
 from .jit import allow_interrupt, compiled, look_ahead, prefetch, unsigned
 from .sorting import ranking
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
 
 class Holes(NamedTuple):

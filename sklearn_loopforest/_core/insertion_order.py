@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Indices, Int64Array, Values
 from .jit import compiled, helper, unsigned, wide
 from .sorting import ranking, sort_runs
+from .types import Indices, Int64Array, Values
 
 _MOST_BITS = 27  # of a place on the curve
 

@@ -9,16 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import (
-    OUTSIDE,
-    ComplexArray,
-    Indices,
-    Numbers,
-    Values,
-    rows_of,
-    square_of,
-    times,
-)
+from .arrays import rows_of, square_of, times
 from .jit import allow_interrupt, compiled, helper, look_ahead, unsigned
 from .solids import (
     Powers2D,
@@ -29,6 +20,7 @@ from .solids import (
     powers_up_to,
     size_of,
 )
+from .types import OUTSIDE, ComplexArray, Indices, Numbers, Values
 
 
 class Interiors(NamedTuple):

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Int64Array, Values
 from .profiles import Profiles
 from .tents import largest_tents, ranked_bars
+from .types import Int64Array, Values
 
 _TIED = 1e-9  # Tents that are relatively this close hold a layer together.
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Indices, Int64Array, Values, count_below, counts_of
+from .arrays import count_below, counts_of
 from .jit import compiled, helper
 from .predicates import orientation_2d
 from .sorting import sort_runs
 from .trees import ALONE, Layout, find, lies_above, unite
+from .types import Flags, Indices, Int64Array, Values
 
 
 class Loops(NamedTuple):

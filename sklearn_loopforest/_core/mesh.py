@@ -9,8 +9,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Flags, Indices, Int64Array, Values, rows_of, whole
+from .arrays import rows_of, whole
 from .jit import compiled, helper, in_parts, unsigned, wide
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
 
 class Mesh(NamedTuple):

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .arrays import ComplexArray, Flags, Int64Array, Values, square_of, times
+from .arrays import square_of, times
 from .jit import allow_interrupt, compiled, helper
+from .types import ComplexArray, Flags, Int64Array, Values
 
 _SMOOTHING = 1 / 16, 4 / 16, 6 / 16, 4 / 16, 1 / 16
 

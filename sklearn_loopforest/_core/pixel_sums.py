@@ -9,11 +9,12 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Int64Array, Values, rows_of, sample_of
+from .arrays import rows_of, sample_of
 from .holes import Sides
 from .jit import compiled, helper, look_ahead, unsigned, wide
 from .rasters import Rasters
 from .trees import lies_above
+from .types import OUTSIDE, Indices, Int64Array, Values
 
 
 @helper

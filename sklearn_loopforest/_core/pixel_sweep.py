@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Int64Array, Numbers, Values, rows_of
+from .arrays import rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
 from .rasters import Levels, Rasters
 from .trees import ALONE, find
+from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)

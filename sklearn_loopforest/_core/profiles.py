@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Indices, Int64Array, Values, count_below, rows_of
+from .arrays import count_below, rows_of
 from .holes import Bars, steps_of
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
+from .types import Indices, Int64Array, Values
 
 
 class Profiles(NamedTuple):

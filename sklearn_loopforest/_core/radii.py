@@ -8,21 +8,13 @@ import math
 
 import numpy as np
 
-from .arrays import (
-    OUTSIDE,
-    Flags,
-    Indices,
-    Int64Array,
-    Values,
-    counts_of,
-    for_each_row,
-    rows_of,
-)
+from .arrays import counts_of, for_each_row, rows_of
 from .clouds import Clouds, Frame, generic_direction
 from .jit import compiled, unsigned, wide
 from .mesh import Mesh, outward_corners, simplex_sizes
 from .snap import Schedule, for_each_simplex, snap
 from .spheres import enclosing_balls, spheres
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
 _CAP = 1e6  # This is in units of a sample's reach.
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Indices, Int64Array, Numbers, Values, rows_of, sample_of, starts_of
+from .arrays import rows_of, sample_of, starts_of
 from .jit import compiled, look_ahead, unsigned
 from .sorting import ranking
+from .types import Indices, Int64Array, Numbers, Values
 
 _ABSENT = -(2**17)  # the depth of the outside, where depths are integers
 

@@ -13,7 +13,8 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from .arrays import OUTSIDE, Int64Array, Numbers, counts_of, for_each_row, starts_of
+from .arrays import counts_of, for_each_row, starts_of
+from .types import OUTSIDE, Int64Array, Numbers
 
 
 def split_records(*records: Any) -> Iterator[tuple[Any, ...]]:

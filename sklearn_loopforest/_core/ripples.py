@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Indices, Numbers, Values, as_c_array
 from .jit import compiled, in_parts
 from .sorting import ranking
+from .types import Indices, Numbers, Values, as_c_array
 
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # These are shares of the values' magnitude.
 

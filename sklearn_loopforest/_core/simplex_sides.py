@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Int64Array, Values, count_below, rows_of
+from .arrays import count_below, rows_of
 from .holes import Holes, Sides
 from .jit import (
     CACHED_ROWS,
@@ -17,6 +17,7 @@ from .jit import (
 )
 from .mesh import Mesh
 from .trees import add_change, coarse_for, lies_above
+from .types import OUTSIDE, Indices, Int64Array, Values
 
 _NEXT, _PREVIOUS = 0, 1
 

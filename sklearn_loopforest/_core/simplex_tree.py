@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Indices, Int64Array, Values
 from .jit import compiled
+from .types import Indices, Int64Array, Values
 
 # The pickled form is 30 times as fast to read as the public iterator, but gudhi
 # does not promise it. After this header come, for each node, the number of its

@@ -6,16 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import (
-    MAX_INDEX,
-    OUTSIDE,
-    Indices,
-    Int64Array,
-    Numbers,
-    Values,
-    for_each_row,
-    rows_of,
-)
+from .arrays import for_each_row, rows_of
 from .clouds import Frame
 from .jit import (
     CACHED_ROWS,
@@ -28,6 +19,7 @@ from .jit import (
 )
 from .mesh import Mesh
 from .sorting import ranking
+from .types import MAX_INDEX, OUTSIDE, Indices, Int64Array, Numbers, Values
 
 RELATIVE = 1e-10
 

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import Indices, Int64Array, Values, square_of, times
+from .arrays import square_of, times
 from .jit import by_type, helper, unsigned
 from .rasters import Rasters
+from .types import Indices, Int64Array, Values
 
 
 class Simplices(NamedTuple):

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .arrays import Int64Array, Values, whole
+from .arrays import whole
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
+from .types import Int64Array, Values
 
 _LONGEST_MOVE = 16  # An insertion sort moves a key no further than this.
 

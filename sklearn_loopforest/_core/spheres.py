@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from .arithmetic import BITS, in_floats, in_integers
-from .arrays import Flags, Indices, Int64Array, Objects, Values
 from .jit import allow_interrupt, compiled, helper, in_parts, unsigned
 from .predicates import Ball, Vector, cross, dot, lifted
+from .types import Flags, Indices, Int64Array, Objects, Values
 
 
 def spheres(

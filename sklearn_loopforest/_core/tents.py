@@ -6,9 +6,10 @@ over the widest window inside the bar that is centred on x.
 
 import numpy as np
 
-from .arrays import Flags, Int64Array, Values, count_below, counts_of
+from .arrays import count_below, counts_of
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .profiles import Profiles
+from .types import Flags, Int64Array, Values
 
 _FEW_LAYERS = 24  # More than these are found sooner with a heap at each grid point.
 

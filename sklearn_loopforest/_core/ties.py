@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Flags, Indices, Numbers, Values, sample_of
+from .arrays import sample_of
 from .holes import Holes, Succession
 from .jit import allow_interrupt, compiled, helper, unsigned
 from .pixel_sums import cycle_change
 from .rasters import Rasters
 from .snap import RELATIVE, Schedule
 from .solids import Simplices, Solid, add_scatter, centre_of, size_of
+from .types import OUTSIDE, Flags, Indices, Numbers, Values
 
 # The columns of a table of parts. The first eight are compared in this order, and a
 # narrow table ends after three. A complex fills in what each hole's own cells add.

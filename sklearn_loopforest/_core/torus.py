@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Int64Array, Numbers, Values, as_c_array, whole
+from .arrays import whole
 from .clouds import (
     Clouds,
     Frame,
@@ -26,6 +26,7 @@ from .delaunay import delaunay_cells
 from .jit import compiled
 from .mesh import Mesh, mesh_of, outward_corners, simplex_sizes
 from .sorting import lexicographic_order
+from .types import OUTSIDE, Indices, Int64Array, Numbers, Values, as_c_array
 
 # Points and lattice vectors are multiples of this, so every shifted copy within
 # 32 units is exact, and all copies of a degenerate arrangement are the same one.

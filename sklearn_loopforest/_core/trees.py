@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Indices, Int64Array, Values
 from .jit import CACHED_ROWS, compiled, helper, look_ahead, prefetch, unsigned, wide
+from .types import OUTSIDE, Indices, Int64Array, Values
 
 
 @compiled

@@ -5,9 +5,9 @@ from operator import xor
 
 import numpy as np
 
-from .arrays import OUTSIDE, Flags, Indices, Numbers, as_c_array
 from .clouds import Frame, unit_for
 from .mesh import CrowdedFacetError, Mesh, oriented_mesh, relative_signs
+from .types import OUTSIDE, Flags, Indices, Numbers, as_c_array
 
 NOT_FILLED = (
     "the complex does not fill a region without cavities: {}. If it was cut off "

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import OUTSIDE, Flags, Indices, Int64Array, Values
 from .jit import CACHED_ROWS, allow_interrupt, compiled, helper, prefetch
 from .snap import Schedule
 from .torus import SHIFT_BITS, Torus
 from .trees import ALONE, unite
+from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
 
 class Winding(NamedTuple):

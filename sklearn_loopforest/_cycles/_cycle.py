@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Indices, Int64Array, Numbers, Values, whole
+from .._core.arrays import whole
 from .._core.loops import find_loops
+from .._core.types import Indices, Int64Array, Numbers, Values
 from .._utils import require
 from ..complexes import Grid
 from ._geometry import Geometry

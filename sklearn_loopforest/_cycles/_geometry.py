@@ -6,21 +6,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._core.arrays import (
-    OUTSIDE,
-    Flags,
-    Indices,
-    Int64Array,
-    Values,
-    counts_of,
-    starts_of,
-    whole,
-)
+from .._core.arrays import counts_of, starts_of, whole
 from .._core.holes import Sides, closing_values, first_outlines
 from .._core.interior_moments import Interiors, find_centroids, integrals
 from .._core.loops import Loops, count_components, find_loops
 from .._core.memory import check_memory
 from .._core.trees import Layout, accumulate, changes, lay_out, totals_by
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
 from .._input import in_batches
 from .._utils import shared
 from ..complexes import Forests, Periodic

@@ -7,7 +7,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from .._core.arrays import OUTSIDE, Flags, Indices, Int64Array, Values
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
 from .._cycles import Cycle, HoleGeometry
 from ..complexes import Forests
 from ..functionals import (

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import MAX_FLOAT, Indices, Values, as_c_array
 from .._core.layers import Layers
 from .._core.memory import check_output_size
 from .._core.profiles import Profiles
+from .._core.types import MAX_FLOAT, Indices, Values, as_c_array
 from .._cycles import Cycle, HoleGeometry, Outlines
 from .._input import Conventions, as_numbers
 from .._storage import Stored, forest_record, read_state, stored_forest

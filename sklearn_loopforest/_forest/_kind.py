@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._core.arrays import Numbers
+from .._core.types import Numbers
 from .._input import (
     extremes,
     images_among,

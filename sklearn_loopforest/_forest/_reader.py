@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Flags
+from .._core.types import Flags
 from .._input import (
     LOOK_AHEAD,
     Conventions,

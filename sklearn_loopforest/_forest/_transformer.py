@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from sklearn.utils import Tags
 
-from .._core.arrays import Objects
+from .._core.types import Objects
 from .._input import (
     Conventions,
     Queue,

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Numbers, Values, as_c_array, whole
+from .._core.arrays import whole
 from .._core.clouds import bounds_of
+from .._core.types import Numbers, Values, as_c_array
 from ._kinds import TO_POINTS, is_a, is_nested, is_table, refuse_shape
 from ._numbers import as_numbers, noise_of, precision_of, with_precision
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import issparse
 
-from .._core.arrays import Flags, Numbers, Values
+from .._core.types import Flags, Numbers, Values
 from ._kinds import is_picture, is_table, refuse_shape
 from ._numbers import LARGEST, as_reals, check_finite, keeping_masks
 

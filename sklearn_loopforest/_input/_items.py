@@ -11,7 +11,7 @@ from scipy.sparse import issparse
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
-from .._core.arrays import Objects
+from .._core.types import Objects
 from .._utils import warn
 from ..exceptions import DataWarning
 from ._batches import call_for

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Int64Array, Numbers
+from .._core.types import Int64Array, Numbers
 from ._kinds import is_a, is_list, is_nested
 from ._numbers import as_numbers
 

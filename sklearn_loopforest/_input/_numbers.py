@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import issparse
 
-from .._core.arrays import Int64Array, Numbers, Values, all_between
+from .._core.arrays import all_between
+from .._core.types import Int64Array, Numbers, Values
 from .._utils import reduce_by_name
 from ._kinds import is_a, is_nested
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn import get_config
 
-from .._core.arrays import Numbers
+from .._core.types import Numbers
 from ._items import Items
 from ._kinds import is_region
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.arrays import Flags, Numbers, Values
+from .._core.types import Flags, Numbers, Values
 from ._clouds import as_cloud
 from ._images import (
     Polarity,

@@ -4,12 +4,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._core.arrays import OUTSIDE, Numbers, as_c_array
 from .._core.clouds import Frame
 from .._core.holes import follow_heirs
 from .._core.mesh import Mesh, find_mates, mesh_of
 from .._core.snap import Schedule, as_given, first_cell_values
 from .._core.torus import Crystal, copies_of, glued_torus
+from .._core.types import OUTSIDE, Numbers, as_c_array
 from .._input import Placement
 from ..complexes import Forests, Grid, GridOptions, Periodic, Picture, Simplicial
 from ._migrations import bars_of_old_forest, upgrade_forest

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import OUTSIDE, Indices
 from .._core.holes import Holes, find_heirs, first_holes
+from .._core.types import OUTSIDE, Indices
 from .._utils import PUBLISHED, defaults_of
 from ..complexes import Complex, Grid, break_ties, grow
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Flags, Indices, Int64Array, Numbers, Values, for_each_row
+from .._core.arrays import for_each_row
 from .._core.holes import (
     Bars,
     Holes,
@@ -28,6 +28,7 @@ from .._core.ties import (
     table_for,
     tied_parts,
 )
+from .._core.types import Flags, Indices, Int64Array, Numbers, Values
 from .._input import Placement, in_batches, work_of_pixels, work_of_points
 
 

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import MAX_INDEX, Numbers, as_c_array
 from .._core.memory import SMALL, check_memory
 from .._core.rasters import framed_shape
 from .._core.ripples import pixels_without_rounding
 from .._core.snap import as_given, first_cell_values
+from .._core.types import MAX_INDEX, Numbers, as_c_array
 from .._core.user_mesh import user_mesh
 from .._input import (
     TO_POINTS,

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._core.arrays import OUTSIDE, Flags, Indices, Int64Array, Numbers, Values
 from .._core.clouds import unit_for
 from .._core.holes import Holes, Sides
 from .._core.pixel_sums import (
@@ -29,6 +28,7 @@ from .._core.rasters import (
     locate_vertices,
 )
 from .._core.ties import Landmarks, Parts, add_pixels
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Numbers, Values
 from .._utils import shared
 from ._base import Backdrop, Complex, Facts, Space
 

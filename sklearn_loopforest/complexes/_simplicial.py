@@ -6,14 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import (
-    Indices,
-    Int64Array,
-    Values,
-    counts_of,
-    for_each_row,
-    take_rows,
-)
+from .._core.arrays import counts_of, for_each_row, take_rows
 from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
@@ -30,6 +23,7 @@ from .._core.snap import Schedule
 from .._core.solids import Simplices
 from .._core.ties import Landmarks, Parts, add_simplices
 from .._core.torus import Copies, Torus, copies_of
+from .._core.types import Indices, Int64Array, Values
 from .._core.winding import find_winding
 from .._input import Placement
 from .._utils import shared

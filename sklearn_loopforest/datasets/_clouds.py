@@ -1,4 +1,4 @@
-"""Clouds with known holes. The largest disc in each of the four outlines has radius 1."""
+"""Clouds with known holes. Each of the four outlines just holds a unit disc."""
 
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.utils import check_random_state, check_scalar
 
-from .._core.arrays import Numbers
+from .._core.types import Numbers
 
 Seed = int | np.random.RandomState | None
 

@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 from sklearn.utils import check_scalar
 
-from .._core.arrays import Flags, Int64Array, Numbers
+from .._core.types import Flags, Int64Array, Numbers
 from ._clouds import OUTLINES, Seed, along, jitter, length_of, start
 
 _KINDS = list(OUTLINES.values())

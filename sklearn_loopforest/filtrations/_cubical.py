@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Numbers, Values, as_c_array
 from .._core.ripples import pixels_without_rounding
+from .._core.types import Numbers, Values, as_c_array
 from .._input import (
     as_region,
     as_spacing,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import OUTSIDE, Numbers, counts_of
+from .._core.arrays import counts_of
 from .._core.clouds import Clouds, prepare
 from .._core.delaunay import delaunay
 from .._core.mesh import Mesh, mesh_of, oriented_mesh, relative_signs
@@ -15,6 +15,7 @@ from .._core.simplex_tree import read_simplices
 from .._core.snap import Schedule
 from .._core.spheres import exact_orientation
 from .._core.torus import prepare_crystal, triangulate_crystal
+from .._core.types import OUTSIDE, Numbers
 from .._input import as_cloud, as_crystal, check_precision, precision_of, work_of_points
 from .._utils import check_flag, check_integer, require
 from ..complexes import Complex, Periodic, Simplicial, Space, join_complexes

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import Numbers, as_c_array
 from .._core.ripples import field_without_rounding
 from .._core.simplex_tree import read_simplices
 from .._core.snap import as_given
+from .._core.types import Numbers, as_c_array
 from .._core.user_mesh import NOT_FILLED, user_mesh
 from .._input import as_cloud, as_numbers, precision_of
 from .._utils import check_flag, require

@@ -9,8 +9,9 @@ from typing import Any, ClassVar, NamedTuple, TypeGuard
 
 import numpy as np
 
-from .._core.arrays import MAX_FLOAT, Indices, Values, all_between
+from .._core.arrays import all_between
 from .._core.memory import check_memory
+from .._core.types import MAX_FLOAT, Indices, Values
 from .._cycles import Cycle, Geometry
 from .._storage import Stored
 from .._utils import Parameters, check_flag, described, refuse, same

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import Indices, Values, as_c_array
+from .._core.types import Indices, Values, as_c_array
 from .._cycles import Cycle, Geometry
 from .._utils import refuse
 from ..complexes import Space

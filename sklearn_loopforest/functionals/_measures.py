@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from .._core.arrays import Values
 from .._core.harmonics import MAX_ORDER
+from .._core.types import Values
 from .._utils import check_integer, check_real, refuse
 from ..complexes import Space
 from ._base import ROUNDING, Formula, Invariant, Traits

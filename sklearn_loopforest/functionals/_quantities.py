@@ -12,21 +12,14 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from .._core.arrays import (
-    Indices,
-    Int64Array,
-    Numbers,
-    Values,
-    as_c_array,
-    for_each_row,
-    zero_below,
-)
+from .._core.arrays import for_each_row, zero_below
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, Powers, boundary_moments, plan_for
 from .._core.crofton import smooth_sizes
 from .._core.events import Events
 from .._core.harmonics import MONOMIALS, bond_orders, invariants_of, surface_means
 from .._core.interior_moments import elongations, integrals, planar_moments
+from .._core.types import Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
 from .._utils import shared
 from ..complexes import Grid

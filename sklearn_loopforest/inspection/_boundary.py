@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._forest import conventions_of
 from .._input import (
     Conventions,

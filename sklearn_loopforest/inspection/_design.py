@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn.utils import check_random_state
 
-from .._core.arrays import Int64Array, Values, as_c_array
+from .._core.types import Int64Array, Values, as_c_array
 from .._input import as_numbers, is_continuous
 
 

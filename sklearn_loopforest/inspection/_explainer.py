@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from sklearn.base import is_classifier
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._forest import PersistenceForest
 from .._input import blame
 from ..summaries import Summary

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.metrics import check_scoring
 from sklearn.utils import check_consistent_length
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._input import items_of, rereadable
 from .._utils import positive_integer, same
 from ..summaries import ForestUnion
@@ -138,9 +138,6 @@ def _have_one_input(a: Tap, b: Tap) -> bool:
         map(is_same, items_of(a.X).values, items_of(b.X).values)
     )
 
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FEW_COLUMNS = 32
 

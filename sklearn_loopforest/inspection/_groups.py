@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._core.arrays import Int64Array, Objects, Values
+from .._core.types import Int64Array, Objects, Values
 from .._utils import positive_integer
 from ._design import (
     BATCH_VALUES,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._forest import PersistenceForest
 from .._utils import positive_integer
 from ._explainer import Explainer, Response, Site

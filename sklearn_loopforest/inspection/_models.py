@@ -18,7 +18,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._input import check_column_name, column_of, items_of, rereadable
 from ..summaries import ForestUnion, Summary
 

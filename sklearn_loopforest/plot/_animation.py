@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Values, as_c_array
+from .._core.types import Values, as_c_array
 from .._cycles import Cycle
 from .._forest import PersistenceForest
 from .._input import as_numbers

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.arrays import Int64Array, Values
+from .._core.types import Int64Array, Values
 from .._forest import PersistenceForest
 from ..functionals import FunctionalLike, resolve_functional, unique_labels
 from ._canvas import as_text, bar_color, colors_of, one_axes, styled

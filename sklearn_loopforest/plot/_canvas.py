@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._core.arrays import Objects, Values
+from .._core.types import Objects, Values
 from .._forest import Bar
 from .._utils import require
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Int64Array, Numbers, Values, as_c_array
+from .._core.types import Int64Array, Numbers, Values, as_c_array
 from .._forest import Reader, forest_of, implied_reader
 from .._input import (
     Curves,

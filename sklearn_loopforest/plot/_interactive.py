@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import PersistenceForest
 from .._utils import require

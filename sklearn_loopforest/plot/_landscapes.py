@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.arrays import Int64Array, Values
+from .._core.types import Int64Array, Values
 from ..functionals import FunctionalsLike
 from ..summaries import GeneralizedLandscape
 from ._canvas import colors_of, labelled_panels, styled

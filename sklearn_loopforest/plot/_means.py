@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._input import Samples, items_of
 from ..functionals import FunctionalsLike
 from ..inspection import TappedModel, as_generator, checked_design, confidence_bands

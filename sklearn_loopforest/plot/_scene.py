@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import PersistenceForest
 from ..complexes import Backdrop

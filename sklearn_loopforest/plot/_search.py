@@ -218,9 +218,6 @@ def _tick_labels(values: Any) -> list[str]:
     return [as_text(short.get(value, value), _LABEL_WIDTH) for value in values]
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _NOT_SET = "(not set)"
 
 

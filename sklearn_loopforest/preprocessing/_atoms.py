@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._core.arrays import Values, as_c_array
+from .._core.types import Values, as_c_array
 from .._input import atoms_of, is_a
 from .._utils import refuse
 from ._base import Preprocessor

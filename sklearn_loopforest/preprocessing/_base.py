@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
-from .._core.arrays import Objects
+from .._core.types import Objects
 from .._input import (
     Queue,
     Samples,

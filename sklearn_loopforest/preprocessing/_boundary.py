@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, cast
 
 import numpy as np
 
-from .._core.arrays import Values, as_c_array
+from .._core.types import Values, as_c_array
 from .._input import (
     Conventions,
     Curves,

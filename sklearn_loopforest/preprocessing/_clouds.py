@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 from sklearn.utils import Tags, check_random_state
 
-from .._core.arrays import Flags, Int64Array, Numbers, Values, as_c_array
 from .._core.clouds import distinct_rows, unit_for
 from .._core.farthest import farthest_points
 from .._core.memory import check_memory
+from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
 from .._input import as_cloud, check_precision, noise_of, precision_of, with_precision
 from .._utils import check_choice, check_flag, check_integer, check_real
 from ._base import Preprocessor

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from scipy import ndimage
 
-from .._core.arrays import Flags, Numbers, Values, as_c_array
 from .._core.memory import check_memory
+from .._core.types import Flags, Numbers, Values, as_c_array
 from .._input import Conventions, Queue, as_spacing, learn_conventions
 from .._utils import check_integer, check_real, same
 from ._base import Preprocessor

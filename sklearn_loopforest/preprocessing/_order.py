@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
-from .._core.arrays import Values
+from .._core.types import Values
 
 # Real outlines stay below this multiple of their spanning tree's length, and shuffled
 # clouds of more than a few dozen points lie above it.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import ComplexArray, Values, as_c_array
 from .._core.clouds import unit_for
 from .._core.paths import farthest_corner, first_corner, measure_path, walk_path
+from .._core.types import ComplexArray, Values, as_c_array
 from .._input import Curves
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Flags, Values, as_c_array
 from .._core.memory import check_memory
 from .._core.paths import trace_rings
+from .._core.types import Flags, Values, as_c_array
 from .._input import Curves, Mask, Surface
 from .._utils import require
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from .._core.arrays import Flags, Int64Array, Numbers, Values, as_c_array, starts_of
+from .._core.arrays import starts_of
 from .._core.clouds import generic_direction, unit_for
 from .._core.farthest import farthest_points
 from .._core.harmonics import find_normals
 from .._core.sorting import lexicographic_order
+from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
 from .._input import Surface
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
 

@@ -13,7 +13,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arrays import Int64Array, Objects, Values
+from .._core.types import Int64Array, Objects, Values
 from .._cycles import Cycle
 from .._forest import Dataset, PersistenceForest, Reader, forest_of
 from .._input import (

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from .._core.arrays import Int64Array, Values, as_c_array, whole
+from .._core.arrays import whole
 from .._core.profiles import Profiles
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Channels, Cycle
 from .._forest import Bar, PersistenceForest, as_batch
 from .._utils import check_choice

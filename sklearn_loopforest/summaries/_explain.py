@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest
 from .._input import as_numbers

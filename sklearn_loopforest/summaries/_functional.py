@@ -1,4 +1,4 @@
-"""What our summaries share: a block of columns for each functional, and often a grid."""
+"""What our summaries share: a block for each functional, and often a grid."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -8,10 +8,10 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arrays import Values
 from .._core.holes import Bars
 from .._core.memory import check_output_size
 from .._core.profiles import Profiles, spans_of
+from .._core.types import Values
 from .._cycles import HoleGeometry
 from .._forest import Reader
 from .._input import Items

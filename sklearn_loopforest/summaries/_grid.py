@@ -7,8 +7,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.arrays import Flags, Values, counts_of
+from .._core.arrays import counts_of
 from .._core.holes import Bars, steps_of
+from .._core.types import Flags, Values
 
 Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"] | None
 SPACINGS = "auto", None, "linear", "log", "quantile"

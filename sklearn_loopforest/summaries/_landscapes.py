@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import Int64Array, Values, as_c_array
 from .._core.layers import Layers
 from .._core.tents import pruned
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Cycle
 from .._forest import PersistenceForest, Reader, as_batch
 from .._input import blame

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.arrays import Values, as_c_array
+from .._core.types import Values, as_c_array
 from .._cycles import Cycle, Outlines
 from .._forest import PersistenceForest, Reader, as_batch
 from .._input import Items

@@ -16,18 +16,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
-from .._core.arrays import (
-    MAX_FLOAT,
-    Flags,
-    Int64Array,
-    Values,
-    all_between,
-    as_c_array,
-    counts_of,
-    starts_of,
-)
+from .._core.arrays import all_between, counts_of, starts_of
 from .._core.memory import SMALL, available_memory, check_output_size
 from .._core.profiles import Profiles
+from .._core.types import MAX_FLOAT, Flags, Int64Array, Values, as_c_array
 from .._forest import Dataset, PersistenceForest, Reader
 from .._input import Items, call_for, map_batches
 from ..complexes import Forests

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._core.arrays import Int64Array, Values, as_c_array, starts_of
+from .._core.arrays import starts_of
 from .._core.columns import (
     Columns,
     add_squares,
@@ -18,6 +18,7 @@ from .._core.columns import (
     describe_columns,
     standardize,
 )
+from .._core.types import Int64Array, Values, as_c_array
 
 Scaling: TypeAlias = Literal["auto", "balanced", "centered", "supervised"] | None
 SCALINGS = "auto", None, "balanced", "centered", "supervised"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.arrays import Int64Array, Values, as_c_array
 from .._core.memory import check_output_size
 from .._core.profiles import BAR_QUANTITIES, Pooling, spans_of
+from .._core.types import Int64Array, Values, as_c_array
 from .._cycles import Cycle
 from .._forest import Bar, PersistenceForest, Reader, as_batch
 from .._utils import check_integer, is_overridden, list_of_numbers, refuse

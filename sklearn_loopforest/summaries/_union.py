@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.pipeline import FeatureUnion
 
-from .._core.arrays import Values
+from .._core.types import Values
 from .._input import KnowsOutput, RegionIndex, Samples, check_workers, rereadable
 from .._storage import Stored
 from .._utils import is_overridden

@@ -223,7 +223,9 @@ def test_a_large_kernel_machine_is_asked_about_few_columns_and_gives_the_best():
             asked.append(len(X))
             return super().decision_function(X)
 
-    model = make_pipeline(GeneralizedLandscape(resolution=60), Counting()).fit(X, y % 2)
+    model = make_pipeline(GeneralizedLandscape(resolution=100), Counting()).fit(
+        X, y % 2
+    )
     assert model[-1].support_vectors_.size > 10**6
     best = functional_effects(model, X[0], target=1).iloc[0]
     assert sum(asked) < 15 * 34
