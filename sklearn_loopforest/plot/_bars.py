@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ _LABELLED = 25  # more names than this would run into each other
 _TICKS = 5  # and so would more radii, which are long in dense clouds
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class BarcodeDisplay(ForestDisplay):
     """The longest bars, one below the other.
 
@@ -46,12 +48,9 @@ class BarcodeDisplay(ForestDisplay):
     (12, 2)
     """
 
-    def __init__(
-        self, *, diagram: Values, n_bars: int, quantity: str = "radius"
-    ) -> None:
-        self.diagram = diagram
-        self.n_bars = n_bars
-        self.quantity = quantity
+    diagram: Values
+    n_bars: int
+    quantity: str = "radius"
 
     @classmethod
     def from_forest(
@@ -81,6 +80,7 @@ class BarcodeDisplay(ForestDisplay):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class TreeDisplay(ForestDisplay):
     """The forest as a tree: each bar hangs from the bar that it split from.
 
@@ -112,18 +112,10 @@ class TreeDisplay(ForestDisplay):
     [-1, 0]
     """
 
-    def __init__(
-        self,
-        *,
-        diagram: Values,
-        parents: Int64Array,
-        n_bars: int,
-        quantity: str = "radius",
-    ) -> None:
-        self.diagram = diagram
-        self.parents = parents
-        self.n_bars = n_bars
-        self.quantity = quantity
+    diagram: Values
+    parents: Int64Array
+    n_bars: int
+    quantity: str = "radius"
 
     @classmethod
     def from_forest(
@@ -163,6 +155,7 @@ class TreeDisplay(ForestDisplay):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ProfileDisplay(ForestDisplay):
     """What a functional measures on the longest bars, at every radius.
 
@@ -192,16 +185,9 @@ class ProfileDisplay(ForestDisplay):
     {0: (array([4., 5.]), array([48.]))}
     """
 
-    def __init__(
-        self,
-        *,
-        profiles: Mapping[int, tuple[Values, Values]],
-        name: str,
-        quantity: str = "radius",
-    ) -> None:
-        self.profiles = profiles
-        self.name = name
-        self.quantity = quantity
+    profiles: Mapping[int, tuple[Values, Values]]
+    name: str
+    quantity: str = "radius"
 
     @classmethod
     def from_forest(

@@ -1,6 +1,7 @@
 """Displays of cycles over the sample that they come from."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._scene import Scene
 from ._sources import ForestDisplay, as_seen, at_most, check_forest
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class CycleDisplay(ForestDisplay):
     """The cycles at one radius, over a 2D cloud or an image, or as surfaces in 3D.
 
@@ -42,12 +44,9 @@ class CycleDisplay(ForestDisplay):
     {0: <Cycle: 4 facets around 2 cells, unsigned>}
     """
 
-    def __init__(
-        self, *, forest: PersistenceForest, radius: float, cycles: Mapping[int, Cycle]
-    ) -> None:
-        self.forest = forest
-        self.radius = radius
-        self.cycles = cycles
+    forest: PersistenceForest
+    radius: float
+    cycles: Mapping[int, Cycle]
 
     @classmethod
     def from_forest(
@@ -94,6 +93,7 @@ class CycleDisplay(ForestDisplay):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ProgressionDisplay(ForestDisplay):
     """One bar's cycle as it tightens, from pale at its birth to dark at its death.
 
@@ -124,12 +124,9 @@ class ProgressionDisplay(ForestDisplay):
     [0.0, 2.0]
     """
 
-    def __init__(
-        self, *, forest: PersistenceForest, bar: Bar, cycles: Mapping[float, Cycle]
-    ) -> None:
-        self.forest = forest
-        self.bar = bar
-        self.cycles = cycles
+    forest: PersistenceForest
+    bar: Bar
+    cycles: Mapping[float, Cycle]
 
     @classmethod
     def from_forest(
@@ -177,21 +174,15 @@ class ProgressionDisplay(ForestDisplay):
         from matplotlib.colors import LinearSegmentedColormap, Normalize
 
         own = np.array(bar_color(self.bar))
-        shades = ScalarMappable(
-            Normalize(self.bar.birth, self.bar.death),
-            LinearSegmentedColormap.from_list(
-                "bar", [0.45 + 0.55 * own, own, 0.3 * own]
-            ),
+        ramp = LinearSegmentedColormap.from_list(
+            "bar", [0.45 + 0.55 * own, own, 0.3 * own]
         )
+        shades = ScalarMappable(Normalize(self.bar.birth, self.bar.death), ramp)
         colors = shades.to_rgba(np.array(list(self.cycles)))[:, :3]
-        cycles = list(self.cycles.values())
-        fill = min(0.12, (0.6 if self.forest.dimension == 2 else 0.25) / len(cycles))
-        self.cycles_ = scene.draw(
-            cycles,
-            colors,
-            fill,
-            styled({"linewidth": 1.2} if self.forest.dimension == 2 else {}, style),
-        )
+        cycles, is_planar = list(self.cycles.values()), self.forest.dimension == 2
+        fill = min(0.12, (0.6 if is_planar else 0.25) / len(cycles))
+        style = styled({"linewidth": 1.2} if is_planar else {}, style)
+        self.cycles_ = scene.draw(cycles, colors, fill, style)
         self.colorbar_ = add_colorbar(self.ax_, shades, self.forest.filtration.quantity)
         self.ax_.set_title(f"bar {self.bar.index}, from birth to death")
         return self

@@ -1,6 +1,7 @@
 """The display of what a number looks like."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -54,6 +55,7 @@ class _Sketch(NamedTuple):
         )
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ExamplesDisplay:
     """Real samples from low values of any number to high ones, all at one scale.
 
@@ -84,20 +86,11 @@ class ExamplesDisplay:
     array([[1, 4, 0]])
     """
 
-    def __init__(
-        self,
-        *,
-        samples: Sequence[Any],
-        values: Values,
-        indices: Int64Array,
-        y: Any = None,
-        label: str | None = None,
-    ) -> None:
-        self.samples = samples
-        self.values = values
-        self.indices = indices
-        self.y = y
-        self.label = label
+    samples: Sequence[Any]
+    values: Values
+    indices: Int64Array
+    y: Any = None
+    label: str | None = None
 
     @classmethod
     def from_values(

@@ -1,6 +1,7 @@
 """The display of which functionals a model relies on."""
 
 from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, Self
 
@@ -18,6 +19,7 @@ _FOR, _AGAINST = (0.71, 0.02, 0.15), (0.23, 0.30, 0.75)
 _NAME_WIDTH = 30  # So many characters leave room for bars in a journal's column.
 
 
+@dataclass(eq=False, repr=False)
 class FunctionalDisplay:
     """The leading functionals as bars, and for one prediction also their cycles.
 
@@ -58,12 +60,10 @@ class FunctionalDisplay:
     3
     """
 
-    def __init__(
-        self, table: "pd.DataFrame", *, max_blocks: int | None = 10, max_cycles: int = 3
-    ) -> None:
-        self.table = table
-        self.max_blocks = max_blocks
-        self.max_cycles = max_cycles
+    table: "pd.DataFrame"
+    _: KW_ONLY
+    max_blocks: int | None = 10
+    max_cycles: int = 3
 
     @classmethod
     def from_estimator(

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -77,17 +78,10 @@ def interactive_figure(
         *_sample(backdrop, _point_names(forest, backdrop, labels)),
         _bars(diagram, names),
     ]
-    states = [
-        [
-            *(
-                _surfaces(cycles, names, forest)
-                if spatial
-                else _loops(cycles, names, forest, backdrop)
-            ),
-            *_marks(diagram, r, cycles),
-        ]
-        for r, cycles in zip(frames.radii, frames.cycles, strict=True)
-    ]
+    states, draw = [], _surfaces if spatial else partial(_loops, backdrop=backdrop)
+    for r, cycles in zip(frames.radii, frames.cycles, strict=True):
+        traces = draw(cycles, names, forest)
+        states.append([*traces, *_marks(diagram, r, cycles)])
     moving = list(range(len(still), len(still) + len(states[0])))
     stops = [
         {

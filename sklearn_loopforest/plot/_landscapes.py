@@ -1,6 +1,7 @@
 """The display of one sample's landscapes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from ._canvas import colors_of, labelled_panels, styled
 from ._sources import as_seen, chosen_blocks, value_label
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class LandscapeDisplay:
     """One sample's landscapes. Each dot has the colour of the bar behind it.
 
@@ -51,24 +53,13 @@ class LandscapeDisplay:
     (2, 5, 50)
     """
 
-    def __init__(
-        self,
-        *,
-        grid: Values,
-        landscapes: Values,
-        bars: Int64Array,
-        names: Sequence[str],
-        quantity: str = "radius",
-        ylabel: str = "landscape",
-        log: bool = False,
-    ) -> None:
-        self.grid = grid
-        self.landscapes = landscapes
-        self.bars = bars
-        self.names = names
-        self.quantity = quantity
-        self.ylabel = ylabel
-        self.log = log
+    grid: Values
+    landscapes: Values
+    bars: Int64Array
+    names: Sequence[str]
+    quantity: str = "radius"
+    ylabel: str = "landscape"
+    log: bool = False
 
     @classmethod
     def from_estimator(
@@ -128,30 +119,18 @@ class LandscapeDisplay:
             ax, self.names, self.quantity, self.ylabel, self.log
         )
         self.figure_ = self.axes_[0].figure
-        self.lines_, self.dots_ = [], []
-        for panel, layers, bars in zip(
-            self.axes_, self.landscapes, self.bars, strict=False
-        ):
-            greys = np.linspace(0.2, 0.8, len(layers))
-            self.lines_.append(
-                [
-                    panel.plot(
-                        self.grid,
-                        layer,
-                        **styled({"color": str(grey), "linewidth": 1}, style, "line"),
-                    )[0]
-                    for layer, grey in zip(layers, greys, strict=True)
-                ]
-            )
+        self.lines_: list[list[Any]] = []
+        self.dots_ = []
+        drawn = zip(self.axes_, self.landscapes, self.bars, strict=False)
+        for panel, layers, bars in drawn:
+            self.lines_.append([])
+            for layer, grey in zip(
+                layers, np.linspace(0.2, 0.8, len(layers)), strict=True
+            ):
+                own = styled({"color": str(grey), "linewidth": 1}, style, "line")
+                self.lines_[-1] += panel.plot(self.grid, layer, **own)
             held = bars >= 0
-            radii, colors = self.grid[held.nonzero()[1]], colors_of(bars[held])
-            self.dots_.append(
-                panel.scatter(
-                    radii,
-                    layers[held],
-                    **styled(
-                        {"s": 10, "color": colors, "zorder": 3}, dot_style, "scatter"
-                    ),
-                )
-            )
+            own = {"s": 10, "color": colors_of(bars[held]), "zorder": 3}
+            dots = self.grid[held.nonzero()[1]], layers[held]
+            self.dots_.append(panel.scatter(*dots, **styled(own, dot_style, "scatter")))
         return self

@@ -1,6 +1,7 @@
 """Displays of class means, with a panel for each functional."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
@@ -24,34 +25,22 @@ Band: TypeAlias = Literal["std", "confidence"] | None
 _MOST_KEYS = 12  # in a legend
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class _MeanDisplay:
     _kind: ClassVar[type]
     _noun: ClassVar[str] = "value"
     _floor: ClassVar[float] = -np.inf  # No band goes below it.
     _line: ClassVar[dict[str, Any]] = {}
 
-    def __init__(
-        self,
-        *,
-        grid: Values,
-        means: Values,
-        deviations: Values,
-        classes: np.ndarray,
-        names: Sequence[str],
-        bounds: tuple[Values, Values] | None = None,
-        quantity: str = "radius",
-        ylabel: str = "mean",
-        log: bool = False,
-    ) -> None:
-        self.grid = grid
-        self.means = means
-        self.deviations = deviations
-        self.classes = classes
-        self.names = names
-        self.bounds = bounds
-        self.quantity = quantity
-        self.ylabel = ylabel
-        self.log = log
+    grid: Values
+    means: Values
+    deviations: Values
+    classes: np.ndarray
+    names: Sequence[str]
+    bounds: tuple[Values, Values] | None = None
+    quantity: str = "radius"
+    ylabel: str = "mean"
+    log: bool = False
 
     @classmethod
     def _axis(cls, step: Any, options: Any) -> tuple[Values, str, np.ndarray, str]:

@@ -1,6 +1,7 @@
 """The display of a search's scores, and the table of its candidates."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _LABEL_WIDTH = 24
 
 
+@dataclass(eq=False, repr=False)
 class SearchDisplay:
     """A search's mean test scores: a heat map for two parameters, or dots for one.
 
@@ -69,16 +71,10 @@ class SearchDisplay:
     (['area', 'area, length'], [1, 3])
     """
 
-    def __init__(
-        self,
-        table: "pd.DataFrame",
-        *,
-        notes: "pd.DataFrame | None" = None,
-        score_name: str = "score",
-    ) -> None:
-        self.table = table
-        self.notes = notes
-        self.score_name = score_name
+    table: "pd.DataFrame"
+    _: KW_ONLY
+    notes: "pd.DataFrame | None" = None
+    score_name: str = "score"
 
     @classmethod
     def from_search(
