@@ -1,5 +1,6 @@
 """Functionals made of means over the cycle's facets: positions and normals."""
 
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Literal, TypeAlias
 
@@ -21,6 +22,7 @@ Part: TypeAlias = Literal["abs", "real", "imag"]
 _MAX_POWER = 8  # binomial shifts lose about 0.3 digits per power
 
 
+@dataclass(eq=False, repr=False)
 class BoundaryMoment(Invariant):
     """A Minkowski tensor of the cycle, in 2D: the mean of ``w**p * conj(w)**q * n**k``.
 
@@ -56,22 +58,13 @@ class BoundaryMoment(Invariant):
 
     _lf_traits = Traits(dimensions=(2,))
 
-    def __init__(
-        self,
-        p: int,
-        q: int,
-        k: int,
-        *,
-        part: Part = "abs",
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.p = p
-        self.q = q
-        self.k = k
-        self.part = part
-        self.signed = signed
-        self.name = name
+    p: int
+    q: int
+    k: int
+    _: KW_ONLY
+    part: Part = "abs"
+    signed: bool | None = None
+    name: str | None = None
 
     def _lf_check(self, space: Space | None) -> None:
         for name, most in ("p", _MAX_POWER), ("q", _MAX_POWER), ("k", MAX_ORDER):
@@ -194,6 +187,7 @@ class Offset(Invariant):
         return [offset_length]
 
 
+@dataclass(eq=False, repr=False)
 class SurfaceMoment(Invariant):
     """An invariant of the positions and the normals of a 3D cycle, which is at least 0.
 
@@ -228,20 +222,12 @@ class SurfaceMoment(Invariant):
 
     _lf_traits = Traits(dimensions=(3,))
 
-    def __init__(
-        self,
-        a: int,
-        l: int,  # noqa: E741
-        k: int,
-        *,
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.a = a
-        self.l = l
-        self.k = k
-        self.signed = signed
-        self.name = name
+    a: int
+    l: int
+    k: int
+    _: KW_ONLY
+    signed: bool | None = None
+    name: str | None = None
 
     def _lf_check(self, space: Space | None) -> None:
         check_integer(self, "a", 0, MAX_SURFACE_POWER)
@@ -258,6 +244,7 @@ class SurfaceMoment(Invariant):
         return [partial(surface_moment, (int(self.a), int(self.l), int(self.k)))]
 
 
+@dataclass(eq=False, repr=False)
 class AxisMoment(Invariant):
     """A mean over a 3D cycle of a product of coordinates, which turns with the sample.
 
@@ -286,22 +273,13 @@ class AxisMoment(Invariant):
 
     _lf_traits = Traits(dimensions=(3,))
 
-    def __init__(
-        self,
-        i: int,
-        j: int,
-        k: int,
-        *,
-        of: Literal["position", "normal", "offset"] = "position",
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.i = i
-        self.j = j
-        self.k = k
-        self.of = of
-        self.signed = signed
-        self.name = name
+    i: int
+    j: int
+    k: int
+    _: KW_ONLY
+    of: Literal["position", "normal", "offset"] = "position"
+    signed: bool | None = None
+    name: str | None = None
 
     def _lf_check(self, space: Space | None) -> None:
         check_integer(self, "i", 0, MAX_SURFACE_POWER)

@@ -1,6 +1,7 @@
 """Functionals made of a user's function."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
@@ -24,6 +25,7 @@ def _check_function(owner: Any) -> None:
         raise refuse(owner, "function", "callable")
 
 
+@dataclass(eq=False, repr=False)
 class FromFunction(Functional):
     """Any ``callable(cycle) -> float``, as an object.
 
@@ -53,18 +55,11 @@ class FromFunction(Functional):
     (array([4., 5.]), array([7.]))
     """
 
-    def __init__(
-        self,
-        function: Callable[..., float],
-        *,
-        kw_args: Mapping[str, Any] | None = None,
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.function = function
-        self.kw_args = kw_args
-        self.signed = signed
-        self.name = name
+    function: Callable[..., float]
+    _: KW_ONLY
+    kw_args: Mapping[str, Any] | None = None
+    signed: bool | None = None
+    name: str | None = None
 
     def __call__(self, cycle: Cycle) -> float:
         """Measure one cycle."""
@@ -137,6 +132,7 @@ def _one_by_one(
     return np.hstack([_total(add, _terms(functional, geometry, p)) for p in parts])
 
 
+@dataclass(eq=False, repr=False)
 class FacetSum(_Sum):
     """A sum over the cycle's facets, at the speed of a built-in.
 
@@ -161,16 +157,10 @@ class FacetSum(_Sum):
     16.0
     """
 
-    def __init__(
-        self,
-        function: Callable[[Values], Any],
-        *,
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.function = function
-        self.signed = signed
-        self.name = name
+    function: Callable[[Values], Any]
+    _: KW_ONLY
+    signed: bool | None = None
+    name: str | None = None
 
 
 class CellSum(_Sum):

@@ -1,6 +1,7 @@
 """Functionals of sizes, of the solid interior, and of how the cycle bends."""
 
 import math
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import numpy as np
@@ -321,6 +322,7 @@ class ExcessCurvature(Formula):
         )
 
 
+@dataclass(eq=False, repr=False)
 class Turning(Invariant):
     """A quantile of the angles by which a 2D cycle bends at one scale.
 
@@ -353,18 +355,11 @@ class Turning(Invariant):
 
     _lf_traits = Traits(dimensions=(2,))
 
-    def __init__(
-        self,
-        step: float,
-        quantile: float,
-        *,
-        signed: bool | None = None,
-        name: str | None = None,
-    ) -> None:
-        self.step = step
-        self.quantile = quantile
-        self.signed = signed
-        self.name = name
+    step: float
+    quantile: float
+    _: KW_ONLY
+    signed: bool | None = None
+    name: str | None = None
 
     def _lf_check(self, space: Space | None) -> None:
         check_real(self, "step", 1e-6)
