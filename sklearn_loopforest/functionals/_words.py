@@ -1,6 +1,7 @@
 """Say in plain words what a functional measures."""
 
 import inspect
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -49,22 +50,16 @@ def describe_functional(functional: Any, space: Space, quantity: str) -> str:
         share = f"top {100 * (1 - q):.3g}%" if q > 0.5 else f"lowest {100 * q:.3g}%"
         scale = "the scale of the radius" if step == 1 else f"{step} of the radius"
         return f"{phrase}{'' if q == 0.5 else f' ({share})'}, at {scale}"
-    if isinstance(functional, BoundaryMoment):
-        return _of_boundary_moment(
-            functional.p, functional.q, functional.k, functional.part
-        )
-    if isinstance(functional, NormalMoment):
-        return f"{functional.order}-fold symmetry of the boundary, by its directions"
-    if isinstance(functional, SurfaceMoment):
-        return _of_surface_moment(functional.a, functional.l, functional.k)
-    if isinstance(functional, AxisMoment):
-        return _of_axis_moment(
-            (functional.i, functional.j, functional.k), functional.of
-        )
-    if isinstance(functional, Moment):
-        return f"strength of {functional.order} lobes"
+    writers: dict[type, Callable[..., str]] = {
+        BoundaryMoment: _of_boundary_moment,
+        SurfaceMoment: _of_surface_moment,
+        AxisMoment: _of_axis_moment,
+        NormalMoment: "{0.order}-fold symmetry of the boundary, by its directions".format,
+        Moment: "strength of {0.order} lobes".format,
+    }
     if isinstance(functional, Offset) and functional.part != "abs":
         return f"position along axis {int(functional.part == 'imag')}"
+    filling = f"mean {quantity} at which the inside fills"
     phrases = {
         Constant: "presence",
         BoundarySize: "perimeter" if planar else "surface area",
@@ -74,14 +69,11 @@ def describe_functional(functional: Any, space: Space, quantity: str) -> str:
         Elongation: "elongation, which is 1 for a needle",
         ExcessComponents: "number of islands",
         ExcessCurvature: "waviness of the boundary, which is 0 if convex",
-        MeanValue: "mean intensity"
-        if space.boundary
-        else f"mean {quantity} at which the inside fills",
+        MeanValue: "mean intensity" if space.boundary else filling,
         Offset: "distance from the sample's centre",
     }
-    return next(
-        phrase for kind, phrase in phrases.items() if isinstance(functional, kind)
-    )
+    kind = next(k for k in type(functional).__mro__ if k in phrases or k in writers)
+    return phrases[kind] if kind in phrases else writers[kind](functional)
 
 
 def _of_arithmetic(functional: Any, space: Space, quantity: str) -> str:
@@ -99,7 +91,8 @@ def _of_arithmetic(functional: Any, space: Space, quantity: str) -> str:
     return f"{left} {words[functional.operator]} {right}"
 
 
-def _of_boundary_moment(p: int, q: int, k: int, part: str) -> str:
+def _of_boundary_moment(moment: BoundaryMoment) -> str:
+    p, q, k, part = moment.p, moment.q, moment.k, moment.part
     order = abs(p - q + k)  # It returns to itself so often as the shape turns once.
     if order == 0 and part == "imag":
         return f"twist of the boundary, which a mirror reverses (moment {p}, {q}, {k})"
@@ -116,25 +109,23 @@ def _of_boundary_moment(p: int, q: int, k: int, part: str) -> str:
     return f"{phrase} (moment {p}, {q}, {k})" if p + q else phrase
 
 
-def _of_surface_moment(a: int, order: int, k: int) -> str:
+def _of_surface_moment(moment: SurfaceMoment) -> str:
+    order, k = moment.l, moment.k
     if order == k == 0:
         phrase = "unevenness of the distance from the centre"
     elif order == k:
-        phrase = (
-            "agreement of the surface's positions with the directions that it faces"
-        )
+        phrase = "agreement of the surface's positions with the directions it faces"
     elif (order + k) % 2:
         phrase = "lopsidedness, or lobes in odd number"
+    elif abs(order - k) == 2:
+        phrase = "stretch or flatness"
     else:
-        phrase = (
-            "stretch or flatness"
-            if abs(order - k) == 2
-            else "strength of corners and lobes"
-        )
-    return f"{phrase} (moment {a}, {order}, {k})"
+        phrase = "strength of corners and lobes"
+    return f"{phrase} (moment {moment.a}, {order}, {k})"
 
 
-def _of_axis_moment(powers: tuple[int, int, int], of: str) -> str:
+def _of_axis_moment(moment: AxisMoment) -> str:
+    powers, of = (moment.i, moment.j, moment.k), moment.of
     axis, degree = int(np.argmax(powers)), sum(powers)
     phrases = {
         ("position", 2): "spread along",
@@ -145,10 +136,7 @@ def _of_axis_moment(powers: tuple[int, int, int], of: str) -> str:
     }
     if powers[axis] == degree and (of, degree) in phrases:
         return f"{phrases[of, degree]} axis {axis}"
-    axes = [f"{k}" for k in range(3) if powers[k]]
-    odd = [f"{k}" for k in range(3) if powers[k] % 2]
-    lean = "lean" if odd else "joint spread"
-    where = f"axes {' and '.join(axes)}" + (
-        f", with the sign of {' × '.join(odd)}" if odd else ""
-    )
-    return f"{lean} of the {of}s along {where} (powers {', '.join(map(str, powers))})"
+    axes = " and ".join(str(k) for k in range(3) if powers[k])
+    odd = " × ".join(str(k) for k in range(3) if powers[k] % 2)
+    lean, sign = ("lean", f", with the sign of {odd}") if odd else ("joint spread", "")
+    return f"{lean} of the {of}s along axes {axes}{sign} (powers {str(powers)[1:-1]})"

@@ -84,15 +84,9 @@ def boundary_importance(
         tapped, X = tap_one_sample(model, shape, _Editor)
     output = Output(tapped, X, target, response_method)
     (value,) = output.of(X).tolist()
-    editors: Any = tapped.taps
-    rings, editors = _rings_and_editors(editors)
+    rings, editors = _rings_and_editors(tapped.taps)
     windows = _windows(rings)
-    shifts = np.vstack(
-        [
-            _smoothing(*each)
-            for each in zip(rings.paths, rings.closed, windows, strict=True)
-        ]
-    )
+    shifts = np.vstack(list(map(_smoothing, rings.paths, rings.closed, windows)))
     weights = block_diag(*windows)
     for editor in editors:
         editor.edit = rings, shifts, np.vstack([0 * weights[0], weights])
@@ -102,13 +96,8 @@ def boundary_importance(
     table = pd.DataFrame(points, columns=["position_0", "position_1"])
     table.insert(0, "ring", np.repeat(range(len(windows)), list(map(len, rings.paths))))
     table["importance"] = (outputs[0] - outputs[1:]) @ weights / weights.sum(axis=0)
-    raster = isinstance(editors[0].shape(), Mask)
-    table.attrs = {
-        "target": output.target,
-        "output": value,
-        "raster": raster,
-        "closed": rings.closed,
-    }
+    table.attrs = {"target": output.target, "output": value, "closed": rings.closed}
+    table.attrs["raster"] = isinstance(editors[0].shape(), Mask)
     return table
 
 
@@ -119,30 +108,24 @@ class _Editor(Tap):
     edit: tuple[Curves, Values, Values] | None = None
 
     def transform(self, X: Any) -> Any:
-        X = rereadable(X)
+        X, own = rereadable(X), self.original
         self.X = X if self.X is None else self.X
         # Where an earlier step has made the variants, they only pass through.
-        if self.edit is None or not all(
-            is_same(x, self.sample()) for x in items_of(X).values
-        ):
-            return self.original.transform(X)
-        rings, shifts, weights = self.edit
-        points = np.vstack(rings.paths)
-        if conventions_of(self.original, self.sample()):
+        arrived = items_of(X).values
+        if self.edit is None or not all(is_same(x, self.sample()) for x in arrived):
+            return own.transform(X)
+        (rings, shifts, weights), sample = self.edit, self.sample()
+        points, is_traced = np.vstack(rings.paths), isinstance(own, ImageContours)
+        if conventions_of(own, sample):
             cuts = np.cumsum([len(path) for path in rings.paths])[:-1]
             moved = points + weights[:, :, None] * shifts
-            return self.original.transform(
+            return own.transform(
                 [Curves(np.split(x, cuts), rings.closed) for x in moved]
             )
-        is_traced = isinstance(self.original, ImageContours)
-        cloud = (
-            self.original.transform([self.sample()])[0, 0]
-            if is_traced
-            else as_cloud(self.sample())
-        )
+        cloud = own.transform([sample])[0, 0] if is_traced else as_cloud(sample)
         nearest = KDTree(points).query(cloud)[1]
         clouds = list(cloud + weights[:, nearest, None] * shifts[nearest])
-        return column_of(clouds) if is_traced else self.original.transform(clouds)
+        return column_of(clouds) if is_traced else own.transform(clouds)
 
     def shape(self) -> Shape:
         own, sample = self.original, self.sample()
@@ -155,7 +138,7 @@ class _Editor(Tap):
         return Conventions().shape(as_cloud(sample), None)
 
 
-def _rings_and_editors(editors: list[_Editor]) -> tuple[Curves, list[_Editor]]:
+def _rings_and_editors(editors: list[Any]) -> tuple[Curves, list[_Editor]]:
     """Return even points on the first 2D shape, and the editors that get that shape."""
     reason = "it is empty."
     for editor in editors:
@@ -170,9 +153,7 @@ def _rings_and_editors(editors: list[_Editor]) -> tuple[Curves, list[_Editor]]:
                 break  # The steps after this one see only what it has made.
             continue
         if rings.paths:
-            return rings, [
-                each for each in editors if is_same(each.sample(), editor.sample())
-            ]
+            return rings, [x for x in editors if is_same(x.sample(), editor.sample())]
     raise ValueError(f"In the sample, {reason} {_NO_SHAPE}")
 
 
@@ -192,11 +173,6 @@ def _windows(rings: Curves) -> list[Values]:
 def _smoothing(ring: Values, closed: bool, windows: Values) -> Values:
     """Return the shifts that smooth a ring over half a window, and do not shrink it."""
     width = len(ring) * _WINDOW / max(len(windows), 12) / 2
-
-    def blurred(points: Values) -> Values:
-        return ndimage.gaussian_filter1d(
-            points, width, 0, mode="wrap" if closed else "nearest"
-        )
-
-    rest = ring - blurred(ring)
-    return blurred(rest) - rest
+    mode = "wrap" if closed else "nearest"
+    rest = ring - ndimage.gaussian_filter1d(ring, width, 0, mode=mode)
+    return ndimage.gaussian_filter1d(rest, width, 0, mode=mode) - rest

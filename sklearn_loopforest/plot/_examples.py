@@ -1,6 +1,7 @@
 """The display of what a number looks like."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -33,26 +34,11 @@ from ._scene import on_page
 
 
 class _Sketch(NamedTuple):
-    """One sample as it lies on the page, with one of the first three fields."""
+    """One sample as it lies on the page: curves, an image, or else points."""
 
+    points: Values  # For an image these are its corners. Any third column is the depth.
     curves: Curves | None = None
-    points: Values | None = None  # Any third column is the depth.
     image: Numbers | None = None
-    sides: Any = 1.0
-
-    def corners(self) -> Values:
-        if self.image is not None:
-            half = np.multiply(self.image.shape[:2], self.sides)[::-1] / 2
-            return np.array([-half, half])
-        parts = self.curves.paths if self.curves else [self.points]
-        points = np.vstack(
-            [np.empty((0, 2)), *(x[:, :2] for x in parts if x is not None)]
-        )
-        return (
-            np.array([points.min(0), points.max(0)])
-            if len(points)
-            else np.zeros((2, 2))
-        )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -113,30 +99,18 @@ class ExamplesDisplay:
         items = items_of(samples)
         listed = [item for _, item in Queue(items, none=True)]
         label = getattr(values, "name", None) if label is None else label
-        numbers = as_numbers(_in_order(values, items), "values")
-        classes = None if y is None else _in_order(y, items)
-        for name, given in ("values", numbers), ("y", classes):
-            if given is not None and np.shape(given) not in (
-                (len(listed),),
-                (len(listed), 1),
-            ):
-                raise ValueError(
-                    f"There are {len(listed)} samples, but {name} has the shape "
-                    f"{np.shape(given)}. Give one for each."
-                )
+        numbers = as_numbers(_one_each(values, items, len(listed), "values"), "values")
+        y = None if y is None else _one_each(y, items, len(listed), "y")
+        n_steps, numbers = (
+            positive_integer(n_steps, "n_steps"),
+            as_c_array(numbers.ravel()),
+        )
         n_examples = min(positive_integer(n_examples, "n_examples"), len(listed))
-        firsts = np.linspace(
-            0, len(listed) - n_examples, positive_integer(n_steps, "n_steps")
-        )
-        ranks = np.rint(firsts).astype(int) + np.arange(n_examples)[:, None]
-        indices = numbers.ravel().argsort(kind="stable")[ranks]
-        display = cls(
-            samples=listed,
-            values=as_c_array(numbers.ravel()),
-            indices=indices,
-            y=classes,
-            label=label,
-        )
+        firsts = np.rint(np.linspace(0, len(listed) - n_examples, n_steps)).astype(int)
+        indices = numbers.argsort(kind="stable")[
+            firsts + np.arange(n_examples)[:, None]
+        ]
+        display = cls(samples=listed, values=numbers, indices=indices, y=y, label=label)
         return display.plot(ax, **style)
 
     def plot(self, ax: Any = None, **style: Any) -> Self:
@@ -146,136 +120,110 @@ class ExamplesDisplay:
         """
         from matplotlib.patches import Patch
 
-        plt, (n_rows, n_steps) = pyplot(), self.indices.shape
-        self.axes_: Any
-        if np.ndim(ax):
-            self.axes_ = panels(ax, self.indices.size).reshape(n_rows, n_steps)
-        elif ax is None:
-            size = max(1.15 * n_steps, 4), 1.25 * n_rows + 0.9
-            figure = plt.figure(figsize=size, layout="constrained")
-            self.axes_ = figure.subplots(n_rows, n_steps, squeeze=False)
-        else:
-            ax.set_axis_off()
-            self.axes_ = (
-                ax.get_subplotspec()
-                .subgridspec(n_rows, n_steps)
-                .subplots(squeeze=False)
-            )
-        self.figure_ = self.axes_[0, 0].figure
+        self.axes_ = _grid_of_axes(ax, *self.indices.shape)
+        self.figure_, shown = self.axes_[0, 0].figure, self.indices.ravel().tolist()
         y = np.zeros(len(self.values), int) if self.y is None else self.y
         classes, numbers = encode_labels(y, len(self.values), "y")
-        shown = self.indices.ravel().tolist()
-        sketches = _sketches(self.samples, shown)
-        reach = (
-            0.54 * max(np.ptp(each.corners(), axis=0).max() for each in sketches) or 1.0
-        )
-        levels = [
-            np.ma.masked_invalid(x.image).compressed()
-            for x in sketches
-            if x.image is not None
+        reader = implied_reader(Queue(items_of(list(self.samples)), none=True))
+        sketches = [
+            call_for(f"sample {k}", _sketch, self.samples[k], reader) for k in shown
         ]
-        limits = (
-            np.percentile(np.concatenate(levels), [0, 100])
-            if sum(map(len, levels))
-            else None
+        boxes = np.array([_box(sketch.points) for sketch in sketches])
+        reach = 0.54 * np.ptp(boxes, axis=1).max() or 1.0
+        images = [each.image for each in sketches if each.image is not None]
+        levels = np.hstack(
+            [[], *(np.ma.masked_invalid(x).compressed() for x in images)]
         )
-        for panel, index, sketch in zip(self.axes_.flat, shown, sketches, strict=True):
-            color = bar_color(numbers[index])
+        limits = (levels.min(), levels.max()) if len(levels) else None
+        for panel, k, sketch, box in zip(
+            self.axes_.flat, shown, sketches, boxes, strict=True
+        ):
+            color = bar_color(numbers[k])
             _draw(panel, sketch, color, limits, style)
-            middle = sketch.corners().mean(axis=0)
-            panel.set(
-                xlim=middle[0] + [-reach, reach], ylim=middle[1] + [-reach, reach]
-            )
-            panel.set_aspect("equal")
+            across, down = box.mean(axis=0)[:, None] + [-reach, reach]
+            panel.set(xlim=across, ylim=down, aspect="equal")
             panel.set_axis_off()
-            panel.set_title(
-                f"{self.values[index]:.3g}", size="small", color=color, pad=1
-            )
+            panel.set_title(f"{self.values[k]:.3g}", size="small", color=color, pad=1)
         if ax is None and self.label is not None:
-            self.figure_.suptitle(
-                as_text(f"{self.label}, from low to high", 13 * max(n_steps, 4)),
-                size="medium",
+            title, width = (
+                f"{self.label}, from low to high",
+                max(self.indices.shape[1], 4),
             )
+            self.figure_.suptitle(as_text(title, 13 * width), size="medium")
         if self.y is not None and len(seen := np.unique(numbers[shown])) <= 12:
-            patches = [Patch(color=bar_color(k)) for k in seen]
-            names = [as_text(name) for name in classes[seen]]
+            keys = [Patch(color=bar_color(k)) for k in seen]
             place = "outside lower center" if ax is None else "lower center"
-            self.figure_.legend(
-                patches,
-                names,
-                loc=place,
-                ncols=min(len(seen), 4),
-                frameon=False,
-                fontsize="small",
-            )
+            own = {"ncols": min(len(seen), 4), "frameon": False, "fontsize": "small"}
+            self.figure_.legend(keys, [*map(as_text, classes[seen])], loc=place, **own)
         return self
 
 
-def _in_order(values: Any, items: Items) -> Any:
-    """Align a Series with samples that have the same index in another order."""
+def _one_each(values: Any, items: Items, count: int, name: str) -> Any:
+    """Check the count, and align a Series that has the samples' index in any order."""
+    if np.shape(values) not in ((count,), (count, 1)):
+        raise ValueError(
+            f"There are {count} samples, but {name} has the shape {np.shape(values)}. "
+            "Give one for each."
+        )
     labels: Any = items.labels
     if labels is None or not is_a(values, "pandas.Series") or not labels.is_unique:
         return values
-    is_alike = len(values) == len(labels) and values.index.isin(labels).all()
-    return values.loc[labels] if is_alike and values.index.is_unique else values
+    return values.loc[labels] if labels.isin(values.index).all() else values
 
 
-def _sketches(samples: Sequence[Any], shown: list[int]) -> list[_Sketch]:
-    reader = implied_reader(Queue(items_of(list(samples)), none=True))
-    return [call_for(f"sample {k}", _sketch, samples[k], reader) for k in shown]
+def _grid_of_axes(ax: Any, n_rows: int, n_steps: int) -> Any:
+    if np.ndim(ax):
+        return panels(ax, n_rows * n_steps).reshape(n_rows, n_steps)
+    if ax is None:
+        size = max(1.15 * n_steps, 4), 1.25 * n_rows + 0.9
+        figure = pyplot().figure(figsize=size, layout="constrained")
+        return figure.subplots(n_rows, n_steps, squeeze=False)
+    ax.set_axis_off()
+    return ax.get_subplotspec().subgridspec(n_rows, n_steps).subplots(squeeze=False)
+
+
+def _box(points: Values) -> Values:
+    points = points[:, :2] if len(points) else np.zeros((1, 2))
+    return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def _sketch(sample: Any, reader: Reader) -> _Sketch:
     if is_ready(sample):
         backdrop = forest_of(sample, reader).backdrop()
-        return (
-            _of_points(on_page(backdrop.points, backdrop))
-            if backdrop.points is not None
-            else _of_image(backdrop.image)
-        )
+        if backdrop.points is None:
+            return _of_image(backdrop.image)
+        return _of_points(on_page(backdrop.points, backdrop))
     if reader.kind == "image":
         return _of_image(as_image(sample))
     if reader.shapes is None:
-        atoms = atoms_of(sample)
-        points = (
-            atoms.points
-            if atoms
-            else sample[0]
-            if is_pair_with_cell(sample)
-            else sample
-        )
-        cloud = as_cloud(points)
-        return _of_outline(cloud) or _of_points(cloud)
-    shape = reader.shapes.shape(sample, None)
+        crystal = atoms_of(sample) or (is_pair_with_cell(sample) and sample)
+        cloud = as_cloud(crystal[0] if crystal else sample)
+        if cloud.shape[1] == 2 and len(cloud) > 2:
+            with suppress(ValueError):  # It is an outline if its points follow one.
+                return _of_curves(curves_of(Curves([cloud], [True], in_order=False)))
+        return _of_points(cloud)
+    shape: Any = reader.shapes.shape(sample, None)
     if shape.dimension == 3:
         return _of_points(clouds_on([shape])[0])
-    curves: Any = curves_of(shape)  # type: ignore[arg-type]
-    if isinstance(shape, Mask):
-        if hasattr(sample, "image_intensity") and sample.image_intensity.ndim == 2:
-            return _Sketch(
-                image=np.ma.array(sample.image_intensity, mask=~shape.pixels),
-                sides=shape.sides,
-            )
-        curves = curves._replace(paths=[x[:, ::-1] * [1, -1] for x in curves.paths])
-    return _Sketch(curves)
-
-
-def _of_outline(cloud: Numbers) -> _Sketch | None:
-    """Take a cloud for an outline if its points follow one."""
-    try:
-        is_planar = cloud.shape[1] == 2 and len(cloud) > 2
-        return (
-            _Sketch(curves_of(Curves([cloud], [True], in_order=False)))
-            if is_planar
-            else None
+    if not isinstance(shape, Mask):
+        return _of_curves(curves_of(shape))
+    if hasattr(sample, "image_intensity") and sample.image_intensity.ndim == 2:
+        return _of_image(
+            np.ma.array(sample.image_intensity, mask=~shape.pixels), shape.sides
         )
-    except ValueError:
-        return None
+    paths, closed, _ = curves_of(shape)
+    return _of_curves(Curves([x[:, ::-1] * [1, -1] for x in paths], closed))
 
 
-def _of_image(image: Any) -> _Sketch:
+def _of_curves(curves: Curves) -> _Sketch:
+    return _Sketch(np.vstack([np.empty((0, 2)), *curves.paths]), curves)
+
+
+def _of_image(image: Any, sides: Any = 1.0) -> _Sketch:
     if image.ndim == 2:
-        return _Sketch(image=image)
+        return _Sketch(
+            np.outer([-0.5, 0.5], np.multiply(image.shape, sides)[::-1]), image=image
+        )
     image = np.ma.masked_invalid(image)  # A volume is shown by its brighter voxels.
     return _of_points(np.argwhere(np.ma.filled(image > image.mean(), False)))
 
@@ -287,7 +235,7 @@ def _of_points(points: Numbers) -> _Sketch:
         points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
         points *= np.where((points**3).sum(axis=0) < 0, -1, 1)
         points = points[points[:, 2].argsort(), :3]
-    return _Sketch(points=points if len(points) else np.empty((0, 2)))
+    return _Sketch(points if len(points) else np.empty((0, 2)))
 
 
 def _draw(
@@ -297,16 +245,16 @@ def _draw(
     from matplotlib.path import Path
 
     if sketch.image is not None:
-        own = {"cmap": "gray", "clim": limits, "extent": sketch.corners().T.ravel()}
+        own = {"cmap": "gray", "clim": limits, "extent": sketch.points.T.ravel()}
         ax.imshow(sketch.image.astype(np.float64), **styled(own, style))
-    elif sketch.points is not None:
+    elif sketch.curves is None:
         points = sketch.points
         # The farther points are paler.
         shades = np.linspace(0.3 if points.shape[1] > 2 else 1, 1, len(points))[:, None]
         own = {"s": np.clip(900 / max(len(points), 1), 1.5, 9), "linewidth": 0}
         own["color"] = 1 - shades * (1 - np.array(color))
         ax.scatter(*points[:, :2].T, **styled(own, style, "scatter"))
-    elif sketch.curves is not None:
+    else:
         pairs = list(zip(*sketch.curves[:2], strict=True))
         rings = [
             Path(np.vstack([x, x[:1]]), closed=True) for x, closed in pairs if closed

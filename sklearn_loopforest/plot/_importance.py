@@ -143,16 +143,13 @@ class ImportanceDisplay:
             segments += list(np.stack([points, np.roll(points, -1, 0)], axis=1)[:count])
             values += list(rows["importance"][:count])
         largest = max(map(abs, values), default=0) or 1.0
-        own = {
-            "linewidth": 4,
-            "capstyle": "round",
-            "cmap": cmap,
-            "clim": (-largest, largest),
-        }
+        own = {"linewidth": 4, "capstyle": "round", "clim": (-largest, largest)}
         self.sample_ = LineCollection(
             segments, color="0.3", linewidth=5.5, capstyle="round"
         )
-        self.cycles_ = LineCollection(segments, array=values, **styled(own, style))
+        self.cycles_ = LineCollection(
+            segments, array=values, cmap=cmap, **styled(own, style)
+        )
         for artist in self.sample_, self.cycles_:
             self.ax_.add_collection(artist)
         self.ax_.autoscale_view()

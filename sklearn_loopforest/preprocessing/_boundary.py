@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, cast
 
 import numpy as np
 
+from .._core.paths import measure_path
 from .._core.types import Values, as_c_array
 from .._input import (
     Conventions,
@@ -225,12 +226,8 @@ def curves_of(shape: Curves | Mask) -> Curves:
 def even_rings(shape: Any, count: int) -> Curves:
     """Put `count` points on the longest path, and as dense ones on the others."""
     curves, rings = curves_of(shape), Curves([], [])
-    lengths = [
-        np.linalg.norm(
-            np.diff(x, axis=0, append=x[:1] if closed else x[-1:]), axis=1
-        ).sum()
-        for x, closed in zip(map(as_c_array, curves.paths), curves.closed, strict=True)
-    ]
+    paths = (as_c_array(path).view(complex)[:, 0] for path in curves.paths)
+    lengths = [found[0] for found in map(measure_path, paths, curves.closed)]
     for path, closed, length in zip(curves.paths, curves.closed, lengths, strict=True):
         if length:
             options = Options(n_points=max(round(count * length / max(lengths)), 12))
