@@ -95,17 +95,12 @@ def _in_floats(
     beyond: Flags,
     thin: Flags,
 ) -> None:
+    in_threes = simplices.shape[1] == 3
     for s in range(len(simplices)):
         allow_interrupt(s)
-        a = _ball(vertices, weights, simplices[s, 0])
-        b = _ball(vertices, weights, simplices[s, 1])
-        c = _ball(vertices, weights, simplices[s, 2])
-        if simplices.shape[1] == 3:
-            sphere = _float_triangle((a, b, c))
-        else:
-            d = _ball(vertices, weights, simplices[s, 3])
-            sphere = _float_tetrahedron((a, b, c, d))
-        _record(sphere, a[3], s, powers, beyond)
+        balls = _balls(vertices, weights, simplices[s])
+        sphere = _float_triangle(balls[:3]) if in_threes else _float_tetrahedron(balls)
+        _record(sphere, balls[0][3], s, powers, beyond)
         thin[s] = not sphere[3] > THIN * THIN * sphere[4]
 
 
@@ -118,17 +113,19 @@ def _in_integers(
     powers: Values,
     beyond: Flags,
 ) -> None:
+    in_threes = simplices.shape[1] == 3
     for k in range(len(chosen)):
-        s = chosen[k]
-        a = _ball(vertices, weights, simplices[s, 0])
-        b = _ball(vertices, weights, simplices[s, 1])
-        c = _ball(vertices, weights, simplices[s, 2])
-        if simplices.shape[1] == 3:
-            sphere = _exact_triangle((a, b, c))
-        else:
-            d = _ball(vertices, weights, simplices[s, 3])
-            sphere = _exact_tetrahedron((a, b, c, d))
-        _record(sphere, a[3], s, powers, beyond)
+        balls = _balls(vertices, weights, simplices[chosen[k]])
+        sphere = _exact_triangle(balls[:3]) if in_threes else _exact_tetrahedron(balls)
+        _record(sphere, balls[0][3], chosen[k], powers, beyond)
+
+
+@helper
+def _balls(vertices: Values, weights: Values, corners: Indices) -> tuple[Ball, ...]:
+    """Return four, so that a triangle's last comes twice."""
+    a, b = _ball(vertices, weights, corners[0]), _ball(vertices, weights, corners[1])
+    c, d = _ball(vertices, weights, corners[2]), _ball(vertices, weights, corners[-1])
+    return a, b, c, d
 
 
 @helper
