@@ -72,6 +72,10 @@ def solid(scale=(1, 1, 1), push=0.0):
     return vertices, ball.faces
 
 
+def sheared(amount):
+    return BALL[0] @ [[1, amount, 0], [amount, 1, 0], [0, 0, 1]], BALL[1]
+
+
 CIRCLE, BALL = polar(1), solid()
 RAISED_BY = {  # A phrase, a shape that has little of it, and one that has much.
     "sharpness of the tips": (bumped(0.4, width=0.5), bumped(0.4, width=0.15)),
@@ -97,6 +101,12 @@ RAISED_BY = {  # A phrase, a shape that has little of it, and one that has much.
     "reach of the extremes along axis 2": (BALL, solid((1, 1, 2))),
     "skew towards the high end of axis 0": (solid(push=-0.6), solid(push=0.6)),
     "faces along axis 0": (BALL, solid((0.4, 1, 1))),
+    "likeness to a flat plate": (BALL, solid((1, 1, 0.2))),
+    "corners and lobes": (BALL, trimesh.creation.box()),
+    "agreement of the surface's": (solid((4, 1, 0.3)), BALL),
+    "joint spread of the positions along axes 0 and 1": (BALL, solid((1, 1, 0.3))),
+    "positions along axes 0 and 1, with the sign of 0 × 1": (BALL, sheared(0.5)),
+    "normals along axes 0 and 1, with the sign of 0 × 1": (BALL, sheared(-0.5)),
 }
 
 
@@ -114,6 +124,35 @@ def test_a_shape_that_has_more_of_a_phrase_raises_all_its_columns(phrase):
     words = describe_features(model)["description"]
     chosen = words.str.contains(phrase, regex=False).to_numpy()
     assert chosen.any()
+    assert not words[chosen & (high <= low)].tolist()
+
+
+def spots(count=2, peak=9.0, ground=0.0, width=2.0):
+    image = np.zeros((60, 60))
+    image[30, 10 : 10 + 13 * count : 13] = 1
+    image = ndimage.gaussian_filter(image, width)
+    return ground + (peak - ground) * image / image.max()
+
+
+@pytest.mark.parametrize("dark", [False, True])
+@pytest.mark.parametrize(
+    ("phrase", "more"),
+    [
+        ("the level around the spots (mean", {"ground": 3}),
+        ("the level at the spots' peaks (mean", {"peak": 12}),
+        ("contrast of the spots (mean", {"peak": 12}),
+        ("total contrast", {"count": 4}),
+        ("number of spots", {"count": 4}),
+        ("area (mean", {"width": 3}),
+    ],
+)
+def test_an_image_that_has_more_of_a_phrase_raises_all_its_columns(phrase, more, dark):
+    model = HoleStatistics("area", scaling=None, filtration=Cubical(dark))
+    low, high = model.fit_transform(np.array([spots(), spots(**more)]) * (1 - 2 * dark))
+    words = describe_features(model)["description"]
+    chosen = words.str.contains(phrase, regex=False).to_numpy()
+    assert chosen.any()
+    assert words[chosen].str.contains("dark" if dark else "bright").all()
     assert not words[chosen & (high <= low)].tolist()
 
 

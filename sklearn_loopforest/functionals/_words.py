@@ -54,7 +54,7 @@ def describe_functional(functional: Any, space: Space, quantity: str) -> str:
         BoundaryMoment: _of_boundary_moment,
         SurfaceMoment: _of_surface_moment,
         AxisMoment: _of_axis_moment,
-        NormalMoment: "{0.order}-fold symmetry of the boundary, by its directions".format,
+        NormalMoment: "{0.order}-fold symmetry of the boundary, by direction".format,
         Moment: "strength of {0.order} lobes".format,
     }
     if isinstance(functional, Offset) and functional.part != "abs":
@@ -113,10 +113,12 @@ def _of_surface_moment(moment: SurfaceMoment) -> str:
     order, k = moment.l, moment.k
     if order == k == 0:
         phrase = "unevenness of the distance from the centre"
-    elif order == k:
+    elif order == k == 1:
         phrase = "agreement of the surface's positions with the directions it faces"
     elif (order + k) % 2:
         phrase = "lopsidedness, or lobes in odd number"
+    elif order == k == 2:
+        phrase = "likeness to a flat plate"
     elif abs(order - k) == 2:
         phrase = "stretch or flatness"
     else:
