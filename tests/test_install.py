@@ -98,11 +98,10 @@ def test_a_damaged_or_outdated_cache_is_compiled_again(site):
 # A kernel in one file, which takes in a constant of another.
 CONSTANT = """
 import numpy as np
-from sklearn_loopforest._core.simplex_sums import Solid, first_moments
-table = np.zeros((2, 1))
-solid = Solid(np.ones((2, 1)), np.int32([[0, 1]]), np.ones(1), np.int32([-1, -1]))
-first_moments(solid, (0,), table)
-print(table.sum(), len(first_moments.stats.cache_hits))
+from sklearn_loopforest._core.holes import _inherit
+closings = np.zeros(1)
+_inherit(np.int32([-1]), np.ones(1), np.int32([-1]), closings)
+print(closings.sum(), len(_inherit.stats.cache_hits))
 """
 
 

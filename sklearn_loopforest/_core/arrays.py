@@ -66,7 +66,7 @@ def all_between(values: Values, low: float, high: float) -> bool:
 
 
 @helper
-def count_below(rising: Values, value: float, or_equal: bool) -> int:
+def count_below(rising: Numbers, value: float, or_equal: bool) -> int:
     """Do what ``searchsorted`` does, on the right if `or_equal`, without a branch."""
     low, span = 0, len(rising)
     while span > 1:

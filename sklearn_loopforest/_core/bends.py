@@ -39,7 +39,8 @@ def bend_quantiles(
 
     `places` has the vertices' coordinates. Opposite chords give the angle `tip`.
     """
-    steps, step_of = np.unique([step for step, _ in wanted], return_inverse=True)
+    step_of, quantiles = np.transpose(wanted)
+    steps = sorted({step for step, _ in wanted})
     edges = _Edges(places.view(complex).ravel(), *np.empty((2, len(places))))
     directions, radii = np.empty(len(places), complex), np.empty(len(loops.firsts) - 1)
     starts = np.zeros(len(loops.starts), np.int64)  # of each loop's pieces
@@ -49,9 +50,9 @@ def bend_quantiles(
     _cut_edges(loops, edges, directions, radii, pieces)
     _find_bends(loops, edges, directions, starts, pieces, reaches, tip, bends)
     values, starts = np.empty((len(radii), len(wanted))), starts[loops.firsts]
-    quantiles, room = np.array(wanted)[:, 1], np.empty((2, starts[-1]))
-    for row, own in enumerate(bends):
-        columns = np.flatnonzero(step_of == row)
+    room = np.empty((2, starts[-1]))
+    for step, own in zip(steps, bends, strict=True):
+        (columns,) = (step_of == step).nonzero()
         order, found = ranking(own, starts), np.empty((len(radii), len(columns)))
         _find_quantiles(
             own, pieces.lengths, order, starts, room, quantiles[columns], found

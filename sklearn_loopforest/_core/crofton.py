@@ -63,9 +63,7 @@ def _paths(dimension: int) -> Int64Array:
 
 def smooth_sizes(rasters: Rasters, of_cell: Indices, n_regions: int) -> Values:
     """Tabulate the sizes of the smooth boundaries that staircases stand for."""
-    shifts = np.einsum(
-        "ia,kca->ikc", rasters.steps, _paths(len(rasters.axes)), order="C"
-    )
+    shifts = (_paths(len(rasters.axes)) @ rasters.steps.T).transpose(2, 0, 1).copy()
     weights, table = 2 * crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
     regions, room = of_cell.view(np.uint32), np.empty((2, _CHUNK), np.uint32)
     _add_crossings(rasters, shifts, weights, regions, room, table.ravel())

@@ -6,7 +6,7 @@ along an axis has the number D * c + axis, and the lower cell is its first.
 """
 
 import math
-from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -42,11 +42,14 @@ class Levels(NamedTuple):
     level_starts: Int64Array
 
 
+@lru_cache(16)
 def lay_out_rasters(
-    shapes: Sequence[tuple[int, ...]], spacing: tuple[float, ...]
+    shapes: tuple[tuple[int, ...], ...], border: int, spacing: tuple[float, ...]
 ) -> Rasters:
+    """Each image grows by `border` along each axis. Nobody may edit the result."""
     kinds = {shape: k for k, shape in enumerate(dict.fromkeys(shapes))}
-    table = np.array(list(map(_describe, kinds)))[[kinds[shape] for shape in shapes]]
+    rows = [_describe(tuple(n + border for n in shape)) for shape in kinds]
+    table = np.array(rows)[[kinds[shape] for shape in shapes]]
     axes, d = tuple(range(len(spacing))), len(spacing)
     sizes, steps, shifts = (
         table[:, a * d : b * d].copy() for a, b in pairwise((0, 1, 2, 4))

@@ -24,7 +24,7 @@ def split_records(*records: Any) -> Iterator[tuple[Any, ...]]:
     starts["sample"] = np.arange(len(next(iter(starts.values()))))
 
     def parts_of(record: Any) -> Iterator[Any]:
-        columns = zip(record, _meanings(type(record)), strict=True)
+        columns = zip(record, _meanings(record.__class__), strict=True)
         arrays = [_split(array, *map(starts.get, names)) for array, names in columns]
         return map(record._make, zip(*arrays, strict=True))
 
@@ -43,7 +43,9 @@ def join_records(samples: Iterable[tuple[Any, ...]]) -> list[Any]:
                 )
 
     def joined(group: Any) -> Any:
-        columns = zip(zip(*group, strict=True), _meanings(type(group[0])), strict=True)
+        columns = zip(
+            zip(*group, strict=True), _meanings(group[0].__class__), strict=True
+        )
         return group[0]._make(_join(x, *map(starts.get, names)) for x, names in columns)
 
     return list(map(joined, groups))

@@ -94,7 +94,7 @@ def map_batches(
     """
     if count != 1:
         keep_freed_memory()
-    workers = effective_n_jobs(n_jobs)
+    workers = 1 if count == 1 and n_jobs is None else effective_n_jobs(n_jobs)
     most = _BATCH_POINTS
     if count is not None and (workers > 1 or verbose):
         most = max(1, count // (4 * workers))

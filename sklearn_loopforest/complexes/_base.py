@@ -190,7 +190,7 @@ class Forests(NamedTuple):
         parts = zip(
             self.complex.split(), split_records(self.holes, self.bars), strict=True
         )
-        return [Forests(complex_, *rest, self.filtration) for complex_, rest in parts]
+        return [Forests(x, holes, bars, self.filtration) for x, (holes, bars) in parts]
 
 
 def grow(complex_: Complex, filtration: Any) -> Forests:

@@ -79,15 +79,17 @@ class Grid(Complex):
         self.tables: dict[Hashable, Any] = {}
         spacing, count = options.spacing, len(pictures)
         unit, border = unit_for(max(spacing)), 2 * options.is_closed
-        shapes = [tuple(n + border for n in each.pixels.shape) for each in pictures]
-        self.rasters = lay_out_rasters(shapes, tuple(side / unit for side in spacing))
+        shapes = tuple(each.pixels.shape for each in pictures)
+        self.rasters = lay_out_rasters(shapes, border, tuple(x / unit for x in spacing))
         n_pixels = np.array([_count_present(each) for each in pictures])
         sources = [0 if each.source is None else each.source.size for each in pictures]
         self.facts = Facts(
             space=Space(len(spacing), boundary=options.boundary),
             units=np.full(count, unit),
             noises=np.zeros(count),
-            n_points=np.clip(sources, n_pixels, 2 ** len(spacing) * n_pixels),
+            n_points=np.minimum(
+                np.maximum(sources, n_pixels), n_pixels << len(spacing)
+            ),
             sizes=n_pixels * math.prod(spacing),
             is_flat=np.zeros(count, bool),
             placements=[None] * count,
@@ -204,6 +206,7 @@ class Grid(Complex):
         add_corners(self.rasters, holes.of_cell, corner_changes(), table)
         return table
 
+    @shared
     def _dtype(self) -> np.dtype[Any]:
         return np.result_type(*{picture.pixels.dtype for picture in self.pictures})
 

@@ -214,17 +214,20 @@ def traits_of(functional: Functional) -> Traits:
     return Traits((), any(t.has_unit for t in terms), all(t.is_sum for t in terms))
 
 
-def evaluate(functional: Functional, cycles: Cycles) -> Values:
-    if is_formula(functional):
-        return _apply(functional, cycles)
-    return np.concatenate(
-        [_one_by_one(functional, part) for part in cycles.by_sample()]
-    )
+def evaluate(
+    functional: Any, cycles: Cycles, needs: Sequence[Quantity] | None = None
+) -> Values:
+    """A formula's `needs` may be given, if they are known."""
+    if needs is None and not is_formula(functional):
+        return np.concatenate([_one_by_one(functional, x) for x in cycles.by_sample()])
+    return _apply(functional, cycles, needs)
 
 
-def _apply(formula: Formula, cycles: Cycles) -> Values:
-    quantities = [need(cycles) for need in formula._lf_needs(cycles.dimension)]
-    return formula._lf_formula(cycles, *quantities)
+def _apply(
+    formula: Formula, cycles: Cycles, needs: Sequence[Quantity] | None = None
+) -> Values:
+    needs = needs or formula._lf_needs(cycles.dimension)
+    return formula._lf_formula(cycles, *[need(cycles) for need in needs])
 
 
 def _one_by_one(functional: Functional, cycles: Cycles) -> Values:
@@ -354,15 +357,16 @@ class FunctionalSet:
         values = np.empty((len(self.functionals), len(regions)))
         if not len(regions):
             return values
-        plans = {
-            signed: Cycles(geometry, regions, signed) for signed in self._are_signed
-        }
-        members = list(zip(self.functionals, self._are_signed, strict=True))
-        for functional, signed in members:
+        plans = {x: Cycles(geometry, regions, x) for x in set(self._are_signed)}
+        members = []
+        for functional, signed in zip(self.functionals, self._are_signed, strict=True):
+            needs, cycles = None, plans[signed]
             if is_formula(functional):
-                plans[signed].plan += functional._lf_needs(plans[signed].dimension)
-        for row, (functional, signed) in enumerate(members):
-            values[row] = evaluate(functional, plans[signed])
+                needs = functional._lf_needs(cycles.dimension)
+                cycles.plan += needs
+            members.append((functional, cycles, needs))
+        for row, member in enumerate(members):
+            values[row] = evaluate(*member)
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:

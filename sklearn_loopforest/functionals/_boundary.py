@@ -223,7 +223,7 @@ class SurfaceMoment(Invariant):
     _lf_traits = Traits(dimensions=(3,))
 
     a: int
-    l: int
+    l: int  # noqa: E741
     k: int
     _: KW_ONLY
     signed: bool | None = None

@@ -7,7 +7,6 @@ then serves all the parameters in the plan with one pass.
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from functools import partial
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -33,27 +32,13 @@ class Cycles:
     def __init__(self, geometry: Geometry, regions: Indices, signed: bool) -> None:
         self.geometry, self.regions, self.signed = geometry, regions, signed
         self.dimension = geometry.complex.facts.space.dimension
-        self._rows = regions.astype(np.int64)  # NumPy would convert them for each use.
+        self.rows = regions.astype(np.int64)  # NumPy would convert them for each use.
         self.plan: list[Quantity] = []
         self.tables: dict[Hashable, Any] = {}
 
     def of(self, table: Numbers) -> Numbers:
         """Take the cycles' rows from a table of all the regions."""
-        return table.take(self._rows, axis=0)
-
-    def planned(
-        self, quantity: Callable[..., Numbers], parameter: Any
-    ) -> tuple[Any, ...]:
-        """Return all the parameters with which a quantity is needed."""
-        return self._parameters().get(quantity, (parameter,))
-
-    @shared
-    def _parameters(self) -> dict[Any, tuple[Any, ...]]:
-        found: dict[Any, tuple[Any, ...]] = {}
-        for need in self.plan:
-            if isinstance(need, partial):
-                found[need.func] = *found.get(need.func, ()), need.args[0]
-        return found
+        return table.take(self.rows, axis=0)
 
     @shared
     def samples(self) -> Int64Array:
@@ -106,6 +91,27 @@ class Cycles:
             return np.full(len(self.regions), 1e-11)
         widths = self.of(self.geometry.sizes()) ** (1 / self.dimension)
         return 1e-11 + np.minimum(2 * noises.take(self.samples()) / widths, 1e-4)
+
+
+def in_one_pass(
+    tabulate: Callable[[Cycles, tuple[Any, ...]], tuple[Any, Numbers]],
+) -> Callable[[Any, Cycles], Values]:
+    """Make a quantity with a parameter, of a function that takes all the planned ones.
+
+    That returns a row for each parameter, and the columns that the cycles have there.
+    """
+
+    def quantity(parameter: Any, cycles: Cycles) -> Values:
+        if (quantity, parameter) not in cycles.tables:
+            needs: Any = (x for x in cycles.plan if getattr(x, "func", 0) is quantity)
+            parameters = tuple(dict.fromkeys([parameter, *(x.args[0] for x in needs)]))
+            rows, columns = tabulate(cycles, parameters)
+            for each, row in zip(parameters, rows, strict=True):
+                cycles.tables[quantity, each] = row, columns
+        row, columns = cycles.tables[quantity, parameter]
+        return row.take(columns)
+
+    return quantity
 
 
 # Sizes
@@ -177,11 +183,12 @@ def _elongations(geometry: Geometry) -> Values:
     return elongations(geometry.interiors(), geometry.sizes(), geometry.centroids())
 
 
-def interior_moment(order: int, cycles: Cycles) -> Values:
-    """Return the size of the interior's mean of z**order, with z in its own radius."""
+@in_one_pass
+def interior_moment(cycles: Cycles, orders: tuple[int, ...]) -> tuple[Any, Numbers]:
+    """The size of the interior's mean of z**order, with z in its own radius."""
     # Each highest order is compiled on its own, so the common ones share 4.
-    highest = max(4, order, *cycles.planned(interior_moment, order))
-    return cycles.of(_interior_moments(cycles.geometry, highest)[order - 2])
+    table = _interior_moments(cycles.geometry, max(4, *orders))
+    return [table[order - 2] for order in orders], cycles.rows
 
 
 @shared
@@ -192,16 +199,11 @@ def _interior_moments(geometry: Geometry, order: int) -> Values:
 # Moments of the cycle
 
 
-def boundary_moment(powers: Powers, cycles: Cycles) -> Values:
-    """Return one part of the mean of w**p conj(w)**q n**k, or of the offset, in 2D."""
-    planned = cycles.planned(boundary_moment, powers)
-    table = _boundary_moments(cycles.geometry, cycles.signed, planned)
-    return table[planned.index(powers)].take(_places(cycles))
-
-
-@shared
-def _places(cycles: Cycles) -> Int64Array:
-    return cycles.of(cycles.geometry.layout().places).astype(np.int64)
+@in_one_pass
+def boundary_moment(cycles: Cycles, powers: tuple[Powers, ...]) -> tuple[Any, Numbers]:
+    """One part of the mean of w**p conj(w)**q n**k, or of the offset, in 2D."""
+    places = cycles.of(cycles.geometry.layout().places).astype(np.int64)
+    return _boundary_moments(cycles.geometry, cycles.signed, powers), places
 
 
 @shared
@@ -239,10 +241,11 @@ def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
     return np.linalg.norm(sums, axis=0) / (radii * geometry.cycle_sizes(signed))
 
 
-def bond_order(order: int, cycles: Cycles) -> Values:
-    """Return Steinhardt's q of the normals, in 3D."""
-    highest = max(order, *cycles.planned(bond_order, order))
-    return cycles.of(_bond_orders(cycles.geometry, cycles.signed, highest)[order])
+@in_one_pass
+def bond_order(cycles: Cycles, orders: tuple[int, ...]) -> tuple[Any, Numbers]:
+    """Steinhardt's q of the normals, in 3D."""
+    table = _bond_orders(cycles.geometry, cycles.signed, max(orders))
+    return [table[order] for order in orders], cycles.rows
 
 
 @shared
@@ -251,18 +254,12 @@ def _bond_orders(geometry: Geometry, signed: bool, highest: int) -> Values:
     return bond_orders(_events(geometry, signed), sizes, highest)
 
 
-def surface_moment(orders: tuple[int, int, int], cycles: Cycles) -> Values:
-    a, order, k = orders
-    highest = max(k, *(each[2] for each in cycles.planned(surface_moment, orders)))
-    return _surface_invariants(cycles, highest + 1)[
-        :, k, (a - order) // 2, order
-    ].copy()
-
-
-@shared
-def _surface_invariants(cycles: Cycles, n_orders: int) -> Values:
-    parts = (surface_means(each, n_orders).of_position for each in _triangles(cycles))
-    return np.array(list(map(invariants_of, parts)))
+@in_one_pass
+def surface_moment(cycles: Cycles, triples: tuple[Any, ...]) -> tuple[Any, Numbers]:
+    a, orders, k = np.transpose(triples)
+    means = (surface_means(each, int(k.max()) + 1) for each in _triangles(cycles))
+    table = np.array([invariants_of(each.of_position) for each in means])
+    return table[:, k, (a - orders) // 2, orders].T, np.arange(len(table))
 
 
 def _triangles(cycles: Cycles) -> Iterator[Values]:
@@ -303,17 +300,13 @@ def turning_and_loops(cycles: Cycles) -> Values:
     return cycles.of(cycles.geometry.turning(cycles.signed))
 
 
-def bend(step_and_quantile: tuple[float, float], cycles: Cycles) -> Values:
-    planned = cycles.planned(bend, step_and_quantile)
-    return _bends(cycles, planned)[planned.index(step_and_quantile)].copy()
-
-
-@shared
-def _bends(cycles: Cycles, planned: tuple[tuple[float, float], ...]) -> Values:
+@in_one_pass
+def bend(cycles: Cycles, pairs: tuple[Any, ...]) -> tuple[Any, Numbers]:
+    """A quantile of the angles at a step. The parameter is the pair of those."""
     geometry, tables = cycles.geometry, []
     # At a tendril's tip the chords are opposite. A hole turns right there.
     tip = -math.pi if geometry.keeps_left else math.pi
     for loops in geometry.loops(cycles.regions.tolist(), cycles.signed):
         places = geometry.complex.coordinates(loops.vertices)
-        tables.append(bend_quantiles(loops, places, planned, tip))
-    return np.vstack(tables).T
+        tables.append(bend_quantiles(loops, places, pairs, tip))
+    return np.vstack(tables).T, np.arange(len(cycles.regions))

@@ -60,7 +60,7 @@ class Census(NamedTuple):
     sizes: Values  # a cloud's RMS radius; otherwise the length of the longest bar
     is_flat: Flags
     n_cells: Int64Array
-    longest: Values  # the length of the longest bar
+    longest: Values  # the length of the longest bar, where it is of use
 
     def thinness(self) -> str | None:
         """Complain if most of these clouds in 3D enclose next to nothing."""
@@ -101,7 +101,7 @@ class _Job(NamedTuple):
         return _Piece(n_samples, measured, survey)
 
     def rows(self, measured: Any, n_samples: int) -> Values:
-        rows = self.summary.row(measured)
+        rows: Any = self.summary.row(measured)
         if not self.demands.takes_batches:
             rows = in_column_order(rows, self.summary)
         if rows.size // n_samples != self.width:
@@ -303,12 +303,13 @@ def _work_on(
 def _census_of(forests: Forests) -> Census:
     complex_, holes, bars, filtration = forests
     facts = complex_.facts
-    longest, has_bars = np.zeros(forests.n_samples), counts_of(bars.bar_starts) > 0
-    firsts = bars.bar_starts[:-1][has_bars]
-    longest[has_bars] = bars.deaths[firsts] - bars.births[firsts]
-    sizes, n_cells = longest, counts_of(holes.cell_starts)
-    if filtration.quantity == "radius" and not facts.space.periodic:
-        sizes = complex_.spread()[1] * facts.units
+    is_cloud = filtration.quantity == "radius" and not facts.space.periodic
+    longest, n_cells = np.zeros(forests.n_samples), counts_of(holes.cell_starts)
+    if not is_cloud or facts.space.dimension == 3:
+        has_bars = counts_of(bars.bar_starts) > 0
+        firsts = bars.bar_starts[:-1][has_bars]
+        longest[has_bars] = bars.deaths[firsts] - bars.births[firsts]
+    sizes = complex_.spread()[1] * facts.units if is_cloud else longest
     return Census(
         facts.n_points, sizes * (n_cells > 0), facts.is_flat, n_cells, longest
     )

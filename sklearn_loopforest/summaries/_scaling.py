@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._core.arrays import starts_of
+from .._core.arrays import all_between, starts_of
 from .._core.columns import (
     Columns,
     add_squares,
@@ -59,7 +59,7 @@ class Scaler(NamedTuple):
         if self.medians is not None and self.limits is not None:
             _pull_in(rows, blocks.widths, self.medians, self.limits)
         means = self.means if center else None
-        _standardize(rows, blocks.on_grid, np.repeat(self.scales, blocks.widths), means)
+        _standardize(rows, blocks.on_grid, self.scales.repeat(blocks.widths), means)
         return rows
 
 
@@ -203,9 +203,10 @@ class UsualSizes(NamedTuple):
 
     def warning(self, sizes: Values) -> str | None:
         """Complain if the median of these sizes lies clearly outside."""
-        sizes = np.sort(sizes[sizes > 0])
-        if not len(sizes):
+        sizes = sizes[sizes > 0]
+        if all_between(sizes, self.low, self.high):
             return None
+        sizes.sort()
         # The fewer the samples, the less their median and their range say.
         count = min(len(sizes), self.n_samples)
         margin = 1 + 1 / math.sqrt(count) + 3 / count
