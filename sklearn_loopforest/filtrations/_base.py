@@ -1,12 +1,15 @@
 """What all filtrations have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import Any, NamedTuple, cast
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from .._storage import Stored
 from .._utils import Parameters
 from ..complexes import Complex, Space, join_complexes
+
+# What a filtration leaves for the next one that gets the same batch.
+Kept: TypeAlias = dict[Hashable, Any]
 
 
 class Checked(NamedTuple):
@@ -75,13 +78,13 @@ class BuiltIn(Filtration):
         """Check a sample. One that fits several spaces takes the given one."""
 
     @abstractmethod
-    def _lf_build(self, samples: list[Any]) -> Iterable[Complex]:
+    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterable[Complex]:
         """Build the checked samples' complexes: as a batch, or one by one."""
 
     def build(self, sample: Any) -> Complex:
         """Return the complex of one sample."""
         self._lf_check_params()
-        (complex_,) = self._lf_build([self._lf_check(sample, None).data])
+        (complex_,) = self._lf_build([self._lf_check(sample, None).data], {})
         return complex_
 
 
@@ -91,9 +94,11 @@ def as_built_in(filtration: Filtration) -> BuiltIn | None:
     return cast(BuiltIn, filtration) if is_ours else None
 
 
-def build_complexes(filtration: Filtration, samples: list[Any]) -> Iterable[Complex]:
+def build_complexes(
+    filtration: Filtration, samples: list[Any], kept: Kept
+) -> Iterable[Complex]:
     if built_in := as_built_in(filtration):
-        return built_in._lf_build(samples)
+        return built_in._lf_build(samples, kept)
     return join_complexes(_users_complex(filtration, sample) for sample in samples)
 
 

@@ -26,7 +26,7 @@ from ..complexes import (
     grid_of,
     picture_of,
 )
-from ._base import BuiltIn, Checked, Filtration
+from ._base import BuiltIn, Checked, Filtration, Kept
 
 
 class Cubical(BuiltIn):
@@ -137,7 +137,7 @@ class Cubical(BuiltIn):
             data, own, work_of_pixels(image.size), refusal, squeezed=squeezed
         )
 
-    def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
+    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterator[Complex]:
         options = self.superlevel, self.boundary, self.border, self.missing
         for spacing, pictures in _by_spacing(samples, self.spacing):
             yield grid_of(pictures, spacing, *options)
@@ -218,14 +218,25 @@ class DerivedField(Cubical):
         check_choice(self, "halving", ("symmetric", "skip"))
         check_flag(self, "superlevel")
 
-    def _lf_build(self, samples: list[Any]) -> Iterator[Complex]:
+    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterator[Complex]:
+        key = self.field, self.halving, *map(id, samples)
+        if key not in kept:  # The bright and the dark holes share one field.
+            kept.clear()
+            kept[key] = list(_fields(samples, self.field, self.halving))
         options = self.superlevel, self.boundary, self.border, self.missing
-        for spacing, pictures in _by_spacing(samples, None):
-            sides, fields = as_spacing(spacing), list[Picture]()
-            filled = (_filled(picture, sides) for picture in pictures)
-            for _, run in groupby(filled, lambda each: each.pixels.shape):
-                fields += _derived(list(run), self.field, self.halving, sides)
-            yield grid_of(fields, 2 * sides, *options)
+        return (grid_of(fields, sides, *options) for sides, fields in kept[key])
+
+
+def _fields(
+    samples: list[Any], name: str, halving: str
+) -> Iterator[tuple[Values, list[Picture]]]:
+    """Yield runs of derived images, after the size of their pixels."""
+    for spacing, pictures in _by_spacing(samples, None):
+        sides, fields = as_spacing(spacing), list[Picture]()
+        filled = (_filled(picture, sides) for picture in pictures)
+        for _, run in groupby(filled, lambda each: each.pixels.shape):
+            fields += _derived(list(run), name, halving, sides)
+        yield 2 * sides, fields
 
 
 def _filled(picture: Picture, sides: Values) -> Picture:
