@@ -101,7 +101,7 @@ RAISED_BY = {  # A phrase, a shape that has little of it, and one that has much.
     "reach of the extremes along axis 2": (BALL, solid((1, 1, 2))),
     "skew towards the high end of axis 0": (solid(push=-0.6), solid(push=0.6)),
     "faces along axis 0": (BALL, solid((0.4, 1, 1))),
-    "likeness to a flat plate": (BALL, solid((1, 1, 0.2))),
+    "a long, flat ribbon": (BALL, solid((4, 1, 0.3))),
     "corners and lobes": (BALL, trimesh.creation.box()),
     "agreement of the surface's": (solid((4, 1, 0.3)), BALL),
     "joint spread of the positions along axes 0 and 1": (BALL, solid((1, 1, 0.3))),

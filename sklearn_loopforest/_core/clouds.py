@@ -8,7 +8,7 @@ import numpy as np
 
 from .arithmetic import BITS
 from .arrays import for_each_row, ranges, rows_of, starts_of, whole
-from .jit import compiled, helper
+from .jit import compiled, helper, unsigned
 from .sorting import lexicographic_order, ranking
 from .types import OUTSIDE, Flags, Int64Array, Numbers, Values, as_c_array
 
@@ -200,9 +200,10 @@ def _sort_points(frame: Frame, merges: bool, counts: Int64Array) -> int:
     points, rows, vertices, units, noises, starts, _ = frame
     total = 0
     for sample in range(len(counts)):
-        for axis in range(points.shape[1]):
-            for k in rows_of(starts, sample):
-                vertices[k, axis] = quantized(points[rows[k], axis] / units[sample])
+        unit = units[sample]
+        for k in rows_of(starts, sample):
+            for axis in range(points.shape[1]):
+                vertices[k, axis] = quantized(points[unsigned(rows[k]), axis] / unit)
         if counts[sample]:
             own = slice(starts[sample], starts[sample + 1])
             counts[sample] = _sort_ties(

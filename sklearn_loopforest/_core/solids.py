@@ -18,7 +18,8 @@ from .types import Indices, Int64Array, Values
 
 class Simplices(NamedTuple):
     axes: tuple[int, ...]  # A tuple's length compiles as a constant, so loops unroll.
-    offsets: Values  # of the vertices
+    vertices: Values
+    origins: Values  # each sample's first vertex
     cells: Indices
     sizes: Values
     cell_starts: Int64Array
@@ -41,7 +42,8 @@ def _size_of_pixel(solid: Rasters, cell: int) -> float:
 def centre_of(solid: Simplices, sample: int, cell: int, axis: int) -> float:
     total, n_corners = 0.0, len(solid.axes) + 1
     for k in range(n_corners):
-        total += solid.offsets[unsigned(solid.cells[cell, k]), axis]
+        vertex = unsigned(solid.cells[cell, k])
+        total += solid.vertices[vertex, axis] - solid.origins[sample, axis]
     return total * (1 / n_corners)
 
 
@@ -62,8 +64,8 @@ def covariance_of(solid: Simplices, cell: int, i: int, j: int) -> float:
     xs = ys = products = 0.0
     for k in range(1, n_corners):
         vertex = unsigned(solid.cells[cell, k])
-        x = solid.offsets[vertex, i] - solid.offsets[first, i]
-        y = solid.offsets[vertex, j] - solid.offsets[first, j]
+        x = solid.vertices[vertex, i] - solid.vertices[first, i]
+        y = solid.vertices[vertex, j] - solid.vertices[first, j]
         xs, ys, products = xs + x, ys + y, products + x * y
     return (n_corners * products - xs * ys) * (1 / (n_corners**2 * (n_corners + 1)))
 
@@ -120,9 +122,11 @@ def add_powers(
 
     Over a triangle, z**k averages to the corners' mean monomial of degree k.
     """
-    a = _corner(solid, cell, 0, origin, powers.zoom)
-    b = _corner(solid, cell, 1, origin, powers.zoom)
-    c = _corner(solid, cell, 2, origin, powers.zoom)
+    first = complex(solid.origins[sample, 0], solid.origins[sample, 1])
+    centre = complex(origin[0], origin[1])
+    a = times(_corner(solid, cell, 0) - first - centre, powers.zoom)
+    b = times(_corner(solid, cell, 1) - first - centre, powers.zoom)
+    c = times(_corner(solid, cell, 2) - first - centre, powers.zoom)
     in_a = in_ab = in_abc = complex(solid.sizes[cell], 0.0)
     for k in range(len(powers.degrees)):
         row[k] += times(in_abc, 2 / ((k + 1) * (k + 2)))
@@ -147,8 +151,6 @@ def _add_powers_of_pixel(
 
 
 @helper
-def _corner(
-    solid: Simplices, cell: int, k: int, origin: Values, zoom: float
-) -> complex:
-    vertex = solid.offsets[unsigned(solid.cells[cell, k])]
-    return complex((vertex[0] - origin[0]) * zoom, (vertex[1] - origin[1]) * zoom)
+def _corner(solid: Simplices, cell: int, k: int) -> complex:
+    vertex = unsigned(solid.cells[cell, k])
+    return complex(solid.vertices[vertex, 0], solid.vertices[vertex, 1])

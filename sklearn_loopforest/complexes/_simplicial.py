@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arrays import counts_of, for_each_row, take_rows
+from .._core.arrays import counts_of, take_rows
 from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
@@ -83,7 +83,7 @@ class Simplicial(Complex):
         add_simplices(self.solid(), self.schedule, *walls, holes, parts, table)
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
         if not space.periodic and table.shape[1] > 3:
-            centres = self.spread()[0] - _first_vertices(self.frame)
+            centres = self.spread()[0] - self.solid().origins
         vertices = self._placed()[0].vertices
         return Landmarks(vertices, centres, self.facts.noises, space.dimension)
 
@@ -144,10 +144,11 @@ class Simplicial(Complex):
     @shared
     def solid(self) -> Simplices:
         frame, cells = self._placed()
-        firsts = for_each_row(_first_vertices(frame), frame.vertex_starts)
         sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
         axes, starts = tuple(range(self.facts.space.dimension)), self.mesh.cell_starts
-        return Simplices(axes, frame.vertices - firsts, cells, sizes, starts)
+        return Simplices(
+            axes, frame.vertices, _first_vertices(frame), cells, sizes, starts
+        )
 
     def turning(self, holes: Holes, signed: bool) -> Values:
         return planar_turning(self.frame.vertices, self.mesh, holes, signed)

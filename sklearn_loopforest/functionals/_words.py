@@ -118,7 +118,7 @@ def _of_surface_moment(moment: SurfaceMoment) -> str:
     elif (order + k) % 2:
         phrase = "lopsidedness, or lobes in odd number"
     elif order == k == 2:
-        phrase = "likeness to a flat plate"
+        phrase = "likeness to a long, flat ribbon"
     elif abs(order - k) == 2:
         phrase = "stretch or flatness"
     else:
