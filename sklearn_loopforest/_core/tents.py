@@ -97,11 +97,14 @@ def _add_step(
 
 
 @helper
-def _stays_below(
+def _contested(
     profiles: Profiles, bar: int, layers: Values, low: int, high: int
-) -> bool:
-    """Tell whether each tent's peak, half its profile's area, is below all layers."""
-    starts, below = profiles.starts, True
+) -> tuple[int, int]:
+    """Narrow a range of grid points to where a bar's tents may reach the layers.
+
+    A tent's peak is half its profile's area.
+    """
+    starts, begin, end = profiles.starts, high, low
     first = unsigned(profiles.offsets[bar])
     last = unsigned(profiles.offsets[bar + 1] - 1)
     for row in range(len(layers)):
@@ -110,10 +113,11 @@ def _stays_below(
         for step in range(first, last):
             area += values[step] * (starts[step + 1] - starts[step])
         for j in range(low, high):
-            below &= area * (0.5 + 1e-9) <= layers[row, -1, unsigned(j)]
-        if not below:
-            break
-    return below
+            if not area * (0.5 + 1e-9) <= layers[row, -1, unsigned(j)]:
+                begin, end = min(begin, j), j + 1
+        if begin < end and len(layers) > 1:  # The other functionals would widen it.
+            return low, high
+    return begin, end
 
 
 @helper
@@ -154,7 +158,9 @@ def _offer_tents(
         for bar in range(profiles.bar_starts[sample], profiles.bar_starts[sample + 1]):
             allow_interrupt(bar)
             low, high = _points_inside(profiles, bar, grid)
-            if low == high or _stays_below(profiles, bar, layers, low, high):
+            if low < high:
+                low, high = _contested(profiles, bar, layers, low, high)
+            if low >= high:
                 continue
             _write_tents(profiles, bar, grid, low, high, heights)
             for j in range(low, high):
@@ -222,7 +228,8 @@ def _mark_contenders(
     """
     for bar in range(first, stop):
         low, high = _points_inside(profiles, bar, fences)
-        keep[bar] = not _stays_below(profiles, bar, floors, low - 1, high)
+        begin, end = _contested(profiles, bar, floors, low - 1, high)
+        keep[bar] = begin < end
         if keep[bar]:
             _write_tents(profiles, bar, fences, low, high, heights)
             for j in range(low, high - 1):
