@@ -155,14 +155,18 @@ def _visit(
     table: Values,
 ) -> None:
     """Visit the regions by their places, and fill the table."""
-    top, sample = -1, 0
-    if lanes.shape[1:] != (2, LANES) or events.corners.shape[1:] != (2, 2):
+    top, sample = wide(-1), wide(0)
+    if lanes.shape[1] != 2 or lanes.shape[2] != LANES:
         return  # never, but now the compiler knows the strides
     integrals = lanes[len(lanes) - plan.n_sums :]
     for place in range(len(events.parents)):
-        region = unsigned(events.layout.nodes[place])
+        region = events.layout.nodes[place]
         top = push(events, place, stack, top)
-        sums, at, stop = stack[top], events.offsets[place], events.offsets[place + 1]
+        sums, at, stop = (
+            stack[top],
+            wide(events.offsets[place]),
+            events.offsets[place + 1],
+        )
         while at < stop:
             low = at & (LANES - 1)
             if low == 0:
@@ -187,7 +191,7 @@ def _visit(
 def _origin(events: Events, region: int) -> complex:
     """Return the tail of the first side to enter a region or its parts."""
     first = events.offsets[unsigned(events.layout.firsts[unsigned(region)])]
-    side = side_at(events, first)
+    side = side_at(events, wide(first))
     return complex(events.corners[side, 0, 0], events.corners[side, 0, 1])
 
 

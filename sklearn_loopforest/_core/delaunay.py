@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from . import bowyer_watson as bw
-from .arrays import counts_of, starts_of
+from .arrays import counts_of, rows_of, starts_of
 from .clouds import Clouds
 from .insertion_order import insertion_order
 from .jit import allow_interrupt, compiled, unsigned, wide
@@ -184,24 +184,21 @@ def _gather(
         for k in range(dimension + 1):
             ranks[start + k] = start + simplex[k]
         place = start + dimension + 1
-        for vertex in order[start:stop]:
-            taken = False
+        for at in range(start, stop):
+            vertex, taken = order[at], False
             for k in range(dimension + 1):
                 taken |= simplex[k] == vertex
             if not taken:
                 ranks[place] = start + vertex
                 place += 1
         reach = 1.0
-        for k in range(unsigned(start), unsigned(stop)):
+        for k in rows_of(starts, sample):
             balls[k, 2], balls[k, 3] = 0.0, weights[ranks[k]]
-            reach = max(reach, math.sqrt(balls[k, 3]))
             for axis in range(dimension):
                 balls[k, axis] = vertices[ranks[k], axis]
-        for axis in range(dimension):
-            low = high = balls[start, axis]
-            for k in range(unsigned(start), unsigned(stop)):
-                low, high = min(low, balls[k, axis]), max(high, balls[k, axis])
-            reach = max(reach, high - low)
+                reach = max(reach, 2 * abs(balls[k, axis] - balls[start, axis]))
+            if balls[k, 3] > reach * reach:
+                reach = math.sqrt(balls[k, 3])
         shares.reaches[sample] = reach * (1 + 1e-9)
 
 

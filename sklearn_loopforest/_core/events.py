@@ -48,7 +48,8 @@ def push(events: Events, place: int, stack: Numbers, top: int) -> int:
     allow_interrupt(place)
     if events.layout.firsts[unsigned(events.layout.nodes[place])] == place:
         top += 1
-        stack[top] = 0
+        for j in range(stack.shape[1]):
+            stack[top, j] = 0
     return top
 
 

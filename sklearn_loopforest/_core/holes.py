@@ -155,28 +155,28 @@ def first_holes(holes: Holes, succession: Succession) -> Indices:
 
     Among bars of one length, the hole with the higher number comes first.
     """
-    firsts, keys = (
-        np.empty(len(holes.parents) + 1, np.int32),
-        np.empty(len(holes.parents) + 1),
-    )
+    firsts = np.empty(len(holes.parents) + 1, np.int32)
     starts = np.zeros(len(holes.hole_starts), np.int64)
-    _list_first_holes(holes, succession, firsts, keys, starts)
-    return firsts.take(ranking(keys[: starts[-1]], starts))
+    _list_first_holes(
+        holes.parents, succession.heirs, holes.hole_starts, firsts, starts
+    )
+    firsts = firsts[: starts[-1]]
+    keys = holes.starts.take(firsts) - succession.deaths.take(firsts)
+    return firsts.take(ranking(keys, starts))
 
 
 def follow_heirs(holes: Holes, heirs: Indices, firsts: Indices) -> Bars:
     """Return the bars that begin with these holes, in this order."""
     n_holes, n_bars = len(holes.parents), len(firsts)
-    bars = Bars(
-        births=np.empty(n_bars),
-        deaths=np.empty(n_bars),
-        offsets=np.empty(n_bars + 1, np.int32),
-        steps=np.empty(n_holes, np.int32),
-        starts=np.empty(n_holes),
-        bar_starts=np.empty(len(holes.hole_starts), np.int64),
+    offsets, steps = np.empty(n_bars + 1, np.int32), np.empty(n_holes, np.int32)
+    starts, places = np.empty(n_holes), np.empty(n_holes + 1, np.int32)
+    _fill_steps(heirs, firsts, holes.starts, places, offsets, steps, starts)
+    births, deaths = (
+        holes.starts.take(firsts),
+        holes.ends.take(steps.take(offsets[1:] - 1)),
     )
-    _fill_bars(holes, heirs, firsts, np.empty(n_holes + 1, np.int32), bars)
-    return bars
+    bar_starts = offsets.searchsorted(holes.hole_starts.astype(np.int32))
+    return Bars(births, deaths, offsets, steps, starts, bar_starts)
 
 
 @compiled
@@ -195,29 +195,32 @@ def _choose_heirs(parents: Indices, succession: Succession) -> None:
 
 @compiled
 def _list_first_holes(
-    holes: Holes,
-    succession: Succession,
+    parents: Indices,
+    heirs: Indices,
+    hole_starts: Int64Array,
     firsts: Indices,
-    keys: Values,
     starts: Int64Array,
 ) -> None:
-    """List each sample's by falling number, with minus their bars' lengths as keys."""
+    """List each sample's by falling number."""
     count = 0
     for sample in range(len(starts) - 1):
-        first, stop = holes.hole_starts[sample], holes.hole_starts[sample + 1]
-        for hole in range(stop - 1, first - 1, -1):
-            own, at = unsigned(hole), unsigned(count)
-            firsts[at], keys[at] = own, holes.starts[own] - succession.deaths[own]
-            count += succession.heirs[holes.parents[own]] != hole
+        for hole in range(hole_starts[sample + 1] - 1, hole_starts[sample] - 1, -1):
+            firsts[unsigned(count)] = hole
+            count += heirs[parents[unsigned(hole)]] != hole
         starts[sample + 1] = count
 
 
 @compiled
-def _fill_bars(
-    holes: Holes, heirs: Indices, firsts: Indices, places: Indices, bars: Bars
+def _fill_steps(
+    heirs: Indices,
+    firsts: Indices,
+    values: Values,
+    places: Indices,
+    offsets: Indices,
+    steps: Indices,
+    starts: Values,
 ) -> None:
-    """Looping over holes, and not along each bar, avoids dependent memory loads."""
-    offsets, steps = bars.offsets, bars.steps
+    """Fill the last three arrays. Looping over holes avoids dependent memory loads."""
     places[OUTSIDE] = offsets[0] = 0
     for hole in range(len(steps)):  # first count the steps from each hole on
         look_ahead(places, heirs, hole)
@@ -232,10 +235,5 @@ def _fill_bars(
         place = places[unsigned(hole)]
         steps[unsigned(place)], places[heirs[unsigned(hole)]] = hole, place + 1
     for step in range(len(steps)):
-        look_ahead(holes.starts, steps, step)
-        bars.starts[step] = holes.starts[unsigned(steps[step])]
-    for bar in range(len(firsts)):
-        bars.births[bar] = bars.starts[unsigned(offsets[bar])]
-        bars.deaths[bar] = holes.ends[unsigned(steps[unsigned(offsets[bar + 1] - 1)])]
-    for sample in range(len(bars.bar_starts)):
-        bars.bar_starts[sample] = count_below(offsets, holes.hole_starts[sample], False)
+        look_ahead(values, steps, step)
+        starts[step] = values[unsigned(steps[step])]

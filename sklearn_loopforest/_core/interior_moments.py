@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import rows_of, square_of, times
-from .jit import allow_interrupt, compiled, helper, look_ahead, unsigned
+from .jit import allow_interrupt, compiled, helper, look_ahead, unsigned, wide
 from .solids import (
     Powers2D,
     Solid,
@@ -100,7 +100,7 @@ def _find_elongations(
     dimension = len(solid.axes)
     for sample in range(len(solid.cell_starts) - 1):
         for cell in rows_of(solid.cell_starts, sample):
-            _prepare(of_cell, cell, centroids, scatter)
+            _prepare(of_cell, wide(cell), centroids, scatter)
             if of_cell[cell] != OUTSIDE:
                 region = unsigned(of_cell[cell])
                 add_scatter(solid, sample, cell, centroids[region], scatter[region])
@@ -133,7 +133,7 @@ def _add_planar_moments(
     count = len(powers.degrees)
     for sample in range(len(solid.cell_starts) - 1):
         for cell in rows_of(solid.cell_starts, sample):
-            _prepare(of_cell, cell, centroids, sums)
+            _prepare(of_cell, wide(cell), centroids, sums)
             if of_cell[cell] != OUTSIDE:
                 region = unsigned(of_cell[cell])
                 add_powers(solid, sample, cell, centroids[region], powers, sums[region])

@@ -172,24 +172,37 @@ def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         view = context.make_array(array)(context, builder, arguments[0])
-        index = context.cast(builder, arguments[1], row, numba.intp)
-        offset = builder.mul(index, builder.extract_value(view.strides, 0))
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        address = builder.add(builder.ptrtoint(view.data, offset.type), offset)
-        function = builder.module.declare_intrinsic(
-            "llvm.prefetch", [byte], ir.FunctionType(ir.VoidType(), [byte, *[word] * 3])
-        )
-        for_reading, keep_close, of_data = word(0), word(3), word(1)
-        pointer = builder.inttoptr(address, byte)
-        builder.call(function, [pointer, for_reading, keep_close, of_data])
+        _load_soon(builder, view, context.cast(builder, arguments[1], row, numba.intp))
 
     return numba.void(array, row), generate
 
 
-prefetch: Any = (lambda array, row: None) if INTERPRETED else intrinsic(_prefetch)
+def _look_ahead(typing_context: Any, array: Any, rows: Any, k: Any) -> Any:
+    """Prefetch for a loop that reads ``array[rows[k]]``, with `rows` contiguous."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view = context.make_array(array)(context, builder, arguments[0])
+        listed = context.make_array(rows)(context, builder, arguments[1])
+        here = context.cast(builder, arguments[2], k, numba.intp)
+        ahead = builder.add(here, here.type(24))
+        at = builder.select(builder.icmp_signed("<", ahead, listed.nitems), ahead, here)
+        row = builder.load(builder.gep(listed.data, [at]))
+        _load_soon(builder, view, context.cast(builder, row, rows.dtype, numba.intp))
+
+    return numba.void(array, rows, k), generate
 
 
-@helper
-def look_ahead(array: Any, rows: Any, k: int) -> None:
-    """Prefetch for a loop over k that reads ``array[rows[k]]``."""
-    prefetch(array, rows[unsigned(min(k + 24, len(rows) - 1))])
+def _load_soon(builder: Any, view: Any, row: Any) -> None:
+    offset = builder.mul(row, builder.extract_value(view.strides, 0))
+    byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+    address = builder.add(builder.ptrtoint(view.data, offset.type), offset)
+    function = builder.module.declare_intrinsic(
+        "llvm.prefetch", [byte], ir.FunctionType(ir.VoidType(), [byte, *[word] * 3])
+    )
+    for_reading, keep_close, of_data = word(0), word(3), word(1)
+    pointer = builder.inttoptr(address, byte)
+    builder.call(function, [pointer, for_reading, keep_close, of_data])
+
+
+prefetch: Any = (lambda *arguments: None) if INTERPRETED else intrinsic(_prefetch)
+look_ahead: Any = prefetch if INTERPRETED else intrinsic(_look_ahead)

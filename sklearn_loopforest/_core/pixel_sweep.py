@@ -192,7 +192,7 @@ def _absorb(nodes: _ProvisionalNodes, root: int, newest: int, level: int) -> Non
 
 @helper
 def _node_of(of_cell: Indices, cell: int) -> int:
-    return unsigned(max(of_cell[unsigned(cell)], _FILLED))
+    return wide(unsigned(max(of_cell[unsigned(cell)], _FILLED)))
 
 
 @compiled

@@ -98,8 +98,8 @@ def _make_monotone(values: Values, mesh: Mesh, reaches: Values) -> None:
             for cell in rows_of(mesh.cell_starts, sample):
                 if values[cell] > reach:
                     last = reach
-                    for facet in mesh.cell_facets[cell]:
-                        last = max(last, facets[facet])
+                    for slot in range(mesh.cell_facets.shape[1]):
+                        last = max(last, facets[mesh.cell_facets[cell, slot]])
                     changed |= last < values[cell]
                     values[cell] = last
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import sample_of
 from .holes import Holes, Succession
-from .jit import allow_interrupt, compiled, helper, unsigned
+from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .pixel_sums import cycle_change
 from .rasters import Rasters
 from .snap import RELATIVE, Schedule
@@ -46,7 +46,9 @@ def tied_parts(holes: Holes, succession: Succession, among: Parts | None) -> Par
     """Parts that were found before are narrowed down in place."""
     lengths = len(holes.parents), len(holes.parents) + 1, len(holes.of_cell) - 1
     parts = among or Parts(*(np.empty(length, np.int32) for length in lengths))
-    n_holes, n_cells = _select_parts(holes, succession, among is None, parts)
+    n_holes, n_cells = _select_parts(
+        holes.parents, holes.of_cell, succession, among is None, parts
+    )
     return Parts(parts.holes[:n_holes], parts.rows, parts.cells[:n_cells])
 
 
@@ -75,13 +77,17 @@ def _add_cell(
 
 @compiled
 def _select_parts(
-    holes: Holes, succession: Succession, is_first: bool, parts: Parts
+    parents: Indices,
+    of_cell: Indices,
+    succession: Succession,
+    is_first: bool,
+    parts: Parts,
 ) -> tuple[int, int]:
     (deaths, _, is_tied), rows = succession, parts.rows
     rows[OUTSIDE], n_holes, n_cells = OUTSIDE, 0, 0
     for k in range(len(parts.holes)):
         hole = unsigned(len(parts.holes) - 1 - k if is_first else parts.holes[k])
-        parent, row = holes.parents[hole], OUTSIDE
+        parent, row = parents[hole], OUTSIDE
         if rows[parent] != OUTSIDE or (
             is_tied[parent] and deaths[hole] == deaths[parent]
         ):
@@ -90,7 +96,7 @@ def _select_parts(
     for k in range(len(parts.cells) if n_holes else 0):
         cell = unsigned(k if is_first else parts.cells[k])
         parts.cells[unsigned(n_cells)] = cell
-        n_cells += rows[holes.of_cell[cell]] != OUTSIDE
+        n_cells += rows[of_cell[cell]] != OUTSIDE
     return n_holes, n_cells
 
 
@@ -108,12 +114,14 @@ def resolve_ties(
 
     Where those tie too, a wide table goes by position. A narrow one marks the parent.
     """
-    (deaths, heirs, is_tied), rows, sample = succession, parts.rows, 0
-    for hole in parts.holes[::-1]:
+    (deaths, heirs, is_tied), rows, sample = succession, parts.rows, wide(0)
+    for k in range(len(parts.holes) - 1, -1, -1):
+        hole = parts.holes[k]
         sample = sample_of(holes.hole_starts, hole, sample)
         own, above = table[rows[hole]], table[rows[holes.parents[hole]]]
         _complete(own, above, landmarks.centres[sample], landmarks.dimension)
-    for hole in parts.holes[::-1]:
+    for k in range(len(parts.holes) - 1, -1, -1):
+        hole = parts.holes[k]
         parent = holes.parents[hole]
         if is_tied[parent] & (deaths[hole] == deaths[parent]) & (heirs[parent] != hole):
             sample = sample_of(holes.hole_starts, hole, sample)
@@ -188,9 +196,10 @@ def add_simplices(
     table: Values,
 ) -> None:
     """`walls` lists each cell's facets. One that enters with its cell has no lead."""
-    sample = 0
-    for cell in parts.cells:
-        allow_interrupt(cell)
+    sample = wide(0)
+    for at in range(len(parts.cells)):
+        allow_interrupt(at)
+        cell = wide(parts.cells[at])
         sample = sample_of(solid.cell_starts, cell, sample)
         row, value = parts.rows[holes.of_cell[cell]], schedule.cells[cell]
         _add_cell(solid, sample, cell, value, table, row)
@@ -208,9 +217,10 @@ def add_pixels(
     solid: Rasters, depths: Numbers, holes: Holes, parts: Parts, table: Values
 ) -> None:
     """Only a wide table needs the `depths`, which are minus the cells' values."""
-    sample = 0
-    for cell in parts.cells:
-        allow_interrupt(cell)
+    sample = wide(0)
+    for at in range(len(parts.cells)):
+        allow_interrupt(at)
+        cell = wide(parts.cells[at])
         sample, hole = sample_of(solid.cell_starts, cell, sample), holes.of_cell[cell]
         row = parts.rows[hole]
         _add_cell(solid, sample, cell, holes.ends[hole], table, row)

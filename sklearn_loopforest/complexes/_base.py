@@ -209,9 +209,9 @@ def break_ties(
     """Correct the heirs in place, by so many measures and then by position."""
     parts = None
     for is_wide in False, True:
-        parts = tied_parts(holes, succession, parts)
-        if not len(parts.holes):
+        if not succession.is_tied.any():
             return
+        parts = tied_parts(holes, succession, parts)
         table = table_for(len(parts.holes), complex_.facts.space.dimension, is_wide)
         landmarks = complex_.measure_parts(holes, parts, table)
         undecided, limit = np.zeros(len(parts.rows), bool), min(n_rules, table.shape[1])
