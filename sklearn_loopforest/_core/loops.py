@@ -11,7 +11,7 @@ from .jit import compiled, helper
 from .predicates import orientation_2d
 from .sorting import sort_runs
 from .trees import ALONE, Layout, find, lies_above, unite
-from .types import Flags, Indices, Int64Array, Values
+from .types import Flags, Indices, Int64Array, Values, as_c_array
 
 
 class Loops(NamedTuple):
@@ -45,16 +45,13 @@ def find_loops(
     leftmost: bool,
 ) -> Loops:
     """Take the edges of several cycles, and what gives the coordinates of vertices."""
-    keys = edges[:, 0].astype(np.int64) << 32 | edges[:, 1]
+    keys = as_c_array(edges[:, ::-1], "<i4").view("<i8").ravel()  # by tail, then head
     sort_runs(keys, starts[:-1], starts[1:])
-    edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
-    places, used = locate(edges), np.zeros(len(edges), bool)
-    loops = Loops(
-        np.empty(len(edges), np.int32), np.zeros(len(edges) + 1, np.int64), 0 * starts
-    )
-    reach = 2 * float(np.abs(places).max(initial=0)) + 1
-    _walk(edges, starts, places, 1.0 if leftmost else -1.0, reach, used, loops)
-    return loops._replace(starts=loops.starts[: loops.firsts[-1] + 1])
+    edges = as_c_array(keys.view("<i4").reshape(-1, 2)[:, ::-1], np.int32)
+    vertices, used = np.empty(len(edges), np.int32), np.zeros(len(edges), bool)
+    loops = Loops(vertices, np.zeros(len(edges) + 1, np.int64), 0 * starts)
+    _walk(edges, starts, locate(edges), 1.0 if leftmost else -1.0, used, loops)
+    return Loops(vertices, loops.starts[: loops.firsts[-1] + 1], loops.firsts)
 
 
 @compiled
@@ -63,7 +60,6 @@ def _walk(
     starts: Int64Array,
     places: Values,
     turn: float,
-    reach: float,
     used: Flags,
     loops: Loops,
 ) -> None:
@@ -79,7 +75,7 @@ def _walk(
                 other = first + count_below(edges[first:stop, 0], head, False)
                 while other < stop and edges[other, 0] == head:
                     if (other == start or not used[other]) and (
-                        best < 0 or _is_sharper(places, edge, other, best, turn, reach)
+                        best < 0 or _is_sharper(places, edge, other, best, turn)
                     ):
                         best = other
                     other += 1
@@ -90,9 +86,7 @@ def _walk(
 
 
 @helper
-def _is_sharper(
-    places: Values, edge: int, a: int, b: int, turn: float, reach: float
-) -> bool:
+def _is_sharper(places: Values, edge: int, a: int, b: int, turn: float) -> bool:
     """Tell whether, after `edge`, a turns farther to the chosen side than b does."""
     tail = (places[edge, 0, 0], places[edge, 0, 1], 0.0, 0.0)
     head = (places[edge, 1, 0], places[edge, 1, 1], 0.0, 0.0)
@@ -100,11 +94,11 @@ def _is_sharper(
     tip_b = (places[b, 1, 0], places[b, 1, 1], 0.0, 0.0)
     if tip_a == tail or tip_b == tail:  # turning back is the last resort
         return tip_b == tail
-    side_a = turn * np.sign(orientation_2d((tail, head, tip_a), reach))
-    side_b = turn * np.sign(orientation_2d((tail, head, tip_b), reach))
+    side_a = turn * np.sign(orientation_2d((tail, head, tip_a), np.inf))
+    side_b = turn * np.sign(orientation_2d((tail, head, tip_b), np.inf))
     if side_a != side_b:
         return side_a > side_b
-    return turn * orientation_2d((head, tip_b, tip_a), reach) > 0
+    return turn * orientation_2d((head, tip_b, tip_a), np.inf) > 0
 
 
 _SIDES_PER_CALL = 4_000_000  # between two calls, Python can take a Ctrl-C

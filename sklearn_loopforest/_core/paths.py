@@ -94,14 +94,8 @@ def measure_path(
         middle += times(tail + head, step / 2)
         squares += step * (square_of(tail + head) / 4 + step * step / 12)
     middle = complex(middle.real / length, middle.imag / length)
-    return (
-        length,
-        area,
-        path[0] + middle,
-        squares / length - square_of(middle),
-        low,
-        high,
-    )
+    variance = squares / length - square_of(middle)
+    return length, area, path[0] + middle, variance, low, high
 
 
 @compiled

@@ -67,11 +67,8 @@ class Geometry(ABC):
         enters = self.sides(signed).enters
         if self.forests.n_samples == 1:
             return whole(len(enters))
-        return (
-            self.samples()
-            .take(enters)
-            .searchsorted(np.arange(self.forests.n_samples + 1))
-        )
+        samples = self.samples().take(enters)
+        return samples.searchsorted(np.arange(self.forests.n_samples + 1))
 
     def locate(self, vertices: Indices) -> Values:
         """Return the caller's coordinates of vertices of the only sample."""

@@ -48,9 +48,10 @@ def stored_forest(record: dict[str, Any], version: int) -> Forests:
     else:
         holes, firsts = complex_.holes(), as_c_array(record["first_holes"], np.int32)
     heirs = np.full(len(holes.parents) + 1, OUTSIDE, np.int32)
-    later = np.ones(len(holes.parents), bool)
-    later[firsts] = False
-    heirs[holes.parents[later]] = np.flatnonzero(later)
+    parents = holes.parents.copy()
+    parents[firsts] = OUTSIDE  # All the other holes are heirs.
+    heirs[parents] = np.arange(len(parents))
+    heirs[OUTSIDE] = OUTSIDE
     return Forests(
         complex_, holes, follow_heirs(holes, heirs, firsts), record["filtration"]
     )
@@ -82,11 +83,10 @@ def _grid(record: dict[str, Any]) -> Grid:
         negated=record["negated"],
         boundary=record["boundary"],
         is_closed=record["kind"] == "framed",
+        closes_gaps=record["closes_gaps"],
     )
-    return Grid(
-        [Picture(image, missing, record["source"], record["origin"], record["corner"])],
-        options._replace(closes_gaps=record["closes_gaps"]),
-    )
+    place = record["source"], record["origin"], record["corner"]
+    return Grid([Picture(image, missing, *place)], options)
 
 
 def _simplicial_record(complex_: Simplicial) -> dict[str, Any]:

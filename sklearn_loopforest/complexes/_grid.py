@@ -151,10 +151,8 @@ class Grid(Complex):
         return places + self.pictures[0].origin + self.pictures[0].corner
 
     def backdrop(self) -> Backdrop:
-        ((image, missing, source, _, corner),), spacing = (
-            self.pictures,
-            self.options.spacing,
-        )
+        image, missing, source, _, corner = self.pictures[0]
+        spacing = self.options.spacing
         if source is not None:
             image, missing, spacing = source, None, tuple(side / 2 for side in spacing)
         if missing is not None:
@@ -164,14 +162,25 @@ class Grid(Complex):
 
     def pixels(self, cells: Int64Array) -> tuple[Int64Array, ...]:
         """Return some cells of the only image as an index into it."""
-        shape = framed_shape(tuple(self.rasters.shapes[0].tolist()))
-        places = (
-            np.array(np.unravel_index(np.sort(cells), shape))
-            - 1
-            - self.options.is_closed
+        shape, first, is_pixel = self._frame()
+        cells = cells if is_pixel is None else cells[is_pixel[cells]]
+        return np.unravel_index(np.sort(cells) - first, shape)
+
+    @shared
+    def _frame(self) -> tuple[tuple[int, ...], int, Flags | None]:
+        """Return the framed shape, the first pixel's cell, and which cells are pixels.
+
+        Only with a closed border can others be in a region, which is then an outline.
+        """
+        is_pixel, shape = None, framed_shape(tuple(self.rasters.shapes[0].tolist()))
+        if self.options.is_closed:
+            is_pixel = np.zeros(math.prod(shape), bool)
+            self.as_image(is_pixel)[...] = True
+        return (
+            shape,
+            (1 + self.options.is_closed) * self.rasters.steps[0].sum(),
+            is_pixel,
         )
-        inside = (places.T >= 0) & np.less(places.T, self.pictures[0].pixels.shape)
-        return tuple(places[:, inside.all(axis=1)])  # An outline takes in a border.
 
     def as_image(self, of_cell: Numbers) -> Numbers:
         """Return a view of the only image's pixels in an array of all cells."""

@@ -127,8 +127,9 @@ class Functional(Stored, Parameters, ABC):
 
 
 def _as_number(value: Any, functional: Functional) -> float:
-    plain = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
-    if plain or isinstance(value, Real):
+    if isinstance(value, float | int | Real):
+        return float(value)
+    if np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf":
         return float(value)
     raise ValueError(
         f"the functional {functional._lf_label()!r} returned {value!r}. "

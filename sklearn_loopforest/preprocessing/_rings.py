@@ -33,11 +33,8 @@ class _Path(NamedTuple):
 
     def key(self) -> tuple[float, float, float]:
         """Return a sort key that shifts and changes of unit keep, despite rounding."""
-        return (
-            round(2 * self.middle.real, 7),
-            round(2 * self.middle.imag, 7),
-            self.length,
-        )
+        middle = 2 * self.middle
+        return round(middle.real, 7), round(middle.imag, 7), self.length
 
 
 def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
@@ -93,14 +90,9 @@ def _along(
     if path.closed:  # Starting at the farthest vertex makes the points turn with it.
         start = 0 if noise is None else first_corner(offsets, noise)
         start = farthest_corner(offsets, start, noise or 0.0)
-    points, n_open = np.empty(count, complex), not path.closed
-    walk_path(
-        offsets,
-        start,
-        len(offsets) - n_open,
-        path.length / max(count - n_open, 1),
-        points,
-    )
+    points, n_ends = np.empty(count, complex), int(not path.closed)
+    gap = path.length / max(count - n_ends, 1)
+    walk_path(offsets, start, len(offsets) - n_ends, gap, points)
     return points
 
 

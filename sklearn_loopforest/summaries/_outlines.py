@@ -132,11 +132,8 @@ class OutlineProfile(FunctionalSummary):
     def cycles_behind(
         self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
     ) -> list[Cycle | None]:
-        (radii,), least, cycles = (
-            self.__radii(as_batch(forest)),
-            measured.survey.spans[0, 0],
-            [],
-        )
+        (radii,), least = self.__radii(as_batch(forest)), measured.survey.spans[0, 0]
+        cycles = []
         for column in columns:
             block, point = divmod(column, len(radii))
             encloses, signed = radii[point] >= least, is_block_signed(self, block)
