@@ -7,8 +7,8 @@ follow them. All facets of one value vanish together, in two steps:
 1. Note which hole lay on each side of each, and unite the voids there.
 2. Give every void that changed a new hole, the parent of those noted.
 
-A void that meets the outside is only marked as part of it. So two cells have one root
-only if they once shared a hole, or nearly did.
+A void that meets the outside is only marked as part of it. So cells with two roots
+never shared a hole.
 """
 
 from typing import NamedTuple
@@ -98,10 +98,10 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                 b = _index(find(voids.up, _second_side(graph, facet)))
                 if (voids.hole[a] == OUTSIDE) & (voids.hole[b] == OUTSIDE):
                     holes.leaves_signed[facet] = OUTSIDE
-                    last = (
-                        _lowest_common_hole(graph, voids, facet) if a == b else OUTSIDE
-                    )
-                    holes.leaves_unsigned[facet] = last
+                    holes.leaves_unsigned[facet] = OUTSIDE
+                    if a == b:
+                        last = _lowest_common_hole(graph, voids, facet)
+                        holes.leaves_unsigned[facet] = last
                     continue
                 n_holes = _open(voids, holes, cell_values, a, value, n_holes)
                 n_holes = _open(voids, holes, cell_values, b, value, n_holes)
@@ -135,9 +135,8 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                     part, cell = notes[k, side], facet_cells[facet, side]
                     holes.starts[part], holes.parents[part] = value, hole
                     # A cell that empties with this facet was never a hole on its own.
-                    holes.of_cell[cell if cell_values[cell] == value else OUTSIDE] = (
-                        hole
-                    )
+                    late = cell if cell_values[cell] == value else OUTSIDE
+                    holes.of_cell[late] = hole
         holes.hole_starts[sample + 1] = n_holes
     holes.of_cell[OUTSIDE] = OUTSIDE
 

@@ -16,7 +16,7 @@ from .solids import (
     Solid,
     add_powers,
     add_scatter,
-    centre_of,
+    first_moment,
     powers_up_to,
     size_of,
 )
@@ -81,7 +81,7 @@ def _find_centroids(interiors: Interiors, sizes: Values, centroids: Values) -> N
             look_ahead(centroids, of_cell, cell)
             if of_cell[cell] != OUTSIDE:
                 for axis in range(len(solid.axes)):
-                    moment = size_of(solid, cell) * centre_of(solid, sample, cell, axis)
+                    moment = first_moment(solid, sample, cell, axis)
                     centroids[unsigned(of_cell[cell]), axis] += moment
     for region in range(len(parents)):
         look_ahead(centroids, parents, region)

@@ -22,7 +22,7 @@ from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
-_CACHED_NEIGHBOURS = 1_500_000  # With fewer, `prefetch` only costs time.
+_CACHED_NEIGHBOURS, _CACHED_HOLES = 1_500_000, 100_000  # Fewer need no `prefetch`.
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -34,12 +34,6 @@ class _ProvisionalNodes(NamedTuple):
     first_levels: Indices  # the index of the value at which each was made,
     last_levels: Indices  # and of that at which it was absorbed
     beside: Indices  # room for the roots around one cell
-
-
-class _Clock(NamedTuple):
-    level: int
-    first_new: int  # the first node of this level
-    unused: int  # the next node
 
 
 def note_neighbours(rasters: Rasters, depths: Numbers) -> Indices:
@@ -137,7 +131,7 @@ def _sweep(
                 allow_interrupt(rank)
                 if is_large:
                     _prefetch(shifts[:count], own, nodes, of_cell, rank, n_nodes)
-                cell, clock = wide(own[rank]), _Clock(level, first_new, n_nodes)
+                cell, clock = wide(own[rank]), (level, first_new, n_nodes)
                 only = _ONLY_NEIGHBOURS[unsigned(~of_cell[unsigned(cell)])]
                 if count > 4 or only < 0:
                     n_nodes += _empty(nodes, of_cell, cell, shifts, count, clock)
@@ -165,7 +159,7 @@ def _empty(
     cell: int,
     shifts: Int64Array,
     count: int,
-    clock: _Clock,
+    clock: tuple[int, int, int],
 ) -> bool:
     """Join the voids around a cell. Tell whether that took the unused node."""
     (level, first_new, unused), newest = clock, wide(_FILLED)
@@ -213,7 +207,7 @@ def _keep_lasting(
             holes.parents[hole], hole_of[node] = above, hole
     of_cell = holes.of_cell
     for cell in range(len(of_cell)):
-        if len(holes.parents) > 100_000:
+        if len(holes.parents) > _CACHED_HOLES:
             prefetch(hole_of, of_cell[min(cell + 64, len(of_cell) - 1)])
         of_cell[cell] = hole_of[_node_of(of_cell, cell)]
 

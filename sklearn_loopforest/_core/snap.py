@@ -96,6 +96,7 @@ def _list_leaders(values: Values, mesh: Mesh, leaders: _Leaders) -> int:
             count += 1
         for facet in rows_of(mesh.facet_starts, sample):
             own, first = unsigned(n_cells + facet), mesh.facet_cells[facet, 0]
+            # The second cell has the larger number, unless it is OUTSIDE.
             a, b = unsigned(first), unsigned(max(mesh.facet_cells[facet, 1], first))
             cell = a if values[a] <= values[b] else b
             follows = values[own] == values[cell]

@@ -39,53 +39,55 @@ def _size_of_pixel(solid: Rasters, cell: int) -> float:
 
 
 @by_type
-def centre_of(solid: Simplices, sample: int, cell: int, axis: int) -> float:
+def first_moment(solid: Simplices, sample: int, cell: int, axis: int) -> float:
     total, n_corners = 0.0, len(solid.axes) + 1
     for k in range(n_corners):
-        vertex = unsigned(solid.cells[cell, k])
-        total += solid.vertices[vertex, axis] - solid.origins[sample, axis]
-    return total * (1 / n_corners)
+        total += _corner(solid, sample, cell, k, axis)
+    return solid.sizes[cell] * total * (1 / n_corners)
 
 
-@centre_of.register
-def _centre_of_pixel(solid: Rasters, sample: int, cell: int, axis: int) -> float:
-    index = unsigned(cell - solid.cell_starts[sample])
-    if axis > 0:
-        index = unsigned(index % unsigned(solid.steps[sample, axis - 1]))
-    if axis < len(solid.axes) - 1:
-        index = unsigned(index // unsigned(solid.steps[sample, axis]))
-    return (index - 0.5) * solid.spacing[axis]
+@first_moment.register
+def _first_moment_of_pixel(solid: Rasters, sample: int, cell: int, axis: int) -> float:
+    return solid.volume * _centre(solid, sample, cell, axis)
 
 
 @by_type
-def covariance_of(solid: Simplices, cell: int, i: int, j: int) -> float:
-    """Return the covariance of two coordinates within a cell."""
-    n_corners, first = len(solid.axes) + 1, unsigned(solid.cells[cell, 0])
+def second_moment(
+    solid: Simplices, sample: int, cell: int, origin: Values, i: int, j: int
+) -> float:
+    """Integrate x y, which are two coordinates of the offset from `origin`.
+
+    Over a simplex, x y averages to (Σ x y + Σ x · Σ y) / (n (n + 1)), by corners.
+    """
     xs = ys = products = 0.0
-    for k in range(1, n_corners):
-        vertex = unsigned(solid.cells[cell, k])
-        x = solid.vertices[vertex, i] - solid.vertices[first, i]
-        y = solid.vertices[vertex, j] - solid.vertices[first, j]
+    n = len(solid.axes) + 1
+    for k in range(n):
+        x = _corner(solid, sample, cell, k, i) - origin[i]
+        y = _corner(solid, sample, cell, k, j) - origin[j]
         xs, ys, products = xs + x, ys + y, products + x * y
-    return (n_corners * products - xs * ys) * (1 / (n_corners**2 * (n_corners + 1)))
+    return solid.sizes[cell] * (1 / (n * (n + 1))) * (products + xs * ys)
 
 
-@covariance_of.register
-def _covariance_of_pixel(solid: Rasters, cell: int, i: int, j: int) -> float:
-    return solid.spacing[i] * solid.spacing[i] * (1 / 12) if i == j else 0.0
+@second_moment.register
+def _second_moment_of_pixel(
+    solid: Rasters, sample: int, cell: int, origin: Values, i: int, j: int
+) -> float:
+    x = _centre(solid, sample, cell, i) - origin[i]
+    y = _centre(solid, sample, cell, j) - origin[j]
+    side = solid.spacing[i] if i == j else 0.0
+    return solid.volume * (x * y + side * side * (1 / 12))
 
 
 @helper
 def add_scatter(
     solid: Solid, sample: int, cell: int, origin: Values, row: Values
 ) -> None:
-    """Integrate the lower triangle of x xᵀ, with x the offset from `origin`."""
+    """Add the lower triangle of the second moments."""
     for i in range(len(solid.axes)):
-        x = centre_of(solid, sample, cell, i) - origin[i]
         for j in range(i + 1):
-            y = centre_of(solid, sample, cell, j) - origin[j]
-            mean = x * y + covariance_of(solid, cell, i, j)
-            row[i * (i + 1) // 2 + j] += size_of(solid, cell) * mean
+            row[i * (i + 1) // 2 + j] += second_moment(
+                solid, sample, cell, origin, i, j
+            )
 
 
 class Powers2D(NamedTuple):
@@ -122,11 +124,9 @@ def add_powers(
 
     Over a triangle, z**k averages to the corners' mean monomial of degree k.
     """
-    first = complex(solid.origins[sample, 0], solid.origins[sample, 1])
-    centre = complex(origin[0], origin[1])
-    a = times(_corner(solid, cell, 0) - first - centre, powers.zoom)
-    b = times(_corner(solid, cell, 1) - first - centre, powers.zoom)
-    c = times(_corner(solid, cell, 2) - first - centre, powers.zoom)
+    a = times(_point(solid, sample, cell, 0, origin), powers.zoom)
+    b = times(_point(solid, sample, cell, 1, origin), powers.zoom)
+    c = times(_point(solid, sample, cell, 2, origin), powers.zoom)
     in_a = in_ab = in_abc = complex(solid.sizes[cell], 0.0)
     for k in range(len(powers.degrees)):
         row[k] += times(in_abc, 2 / ((k + 1) * (k + 2)))
@@ -141,16 +141,32 @@ def add_powers(
 def _add_powers_of_pixel(
     solid: Rasters, sample: int, cell: int, origin: Values, powers: Powers2D, row: Any
 ) -> None:
-    x, y = centre_of(solid, sample, cell, 0), centre_of(solid, sample, cell, 1)
+    x, y = _centre(solid, sample, cell, 0), _centre(solid, sample, cell, 1)
     z, power = complex(x - origin[0], y - origin[1]), complex(solid.volume, 0.0)
     for k in range(len(powers.degrees)):
         row[k] += power
         power *= z
-    own = covariance_of(solid, cell, 0, 0) + covariance_of(solid, cell, 1, 1)
+    own = square_of(complex(solid.spacing[0], solid.spacing[1])) * (1 / 12)
     row[len(powers.degrees)] += solid.volume * (square_of(z) + own)
 
 
 @helper
-def _corner(solid: Simplices, cell: int, k: int) -> complex:
+def _corner(solid: Simplices, sample: int, cell: int, k: int, axis: int) -> float:
     vertex = unsigned(solid.cells[cell, k])
-    return complex(solid.vertices[vertex, 0], solid.vertices[vertex, 1])
+    return solid.vertices[vertex, axis] - solid.origins[sample, axis]
+
+
+@helper
+def _point(solid: Simplices, sample: int, cell: int, k: int, origin: Values) -> complex:
+    x, y = _corner(solid, sample, cell, k, 0), _corner(solid, sample, cell, k, 1)
+    return complex(x - origin[0], y - origin[1])
+
+
+@helper
+def _centre(solid: Rasters, sample: int, cell: int, axis: int) -> float:
+    index = unsigned(cell - solid.cell_starts[sample])
+    if axis > 0:
+        index = unsigned(index % unsigned(solid.steps[sample, axis - 1]))
+    if axis < len(solid.axes) - 1:
+        index = unsigned(index // unsigned(solid.steps[sample, axis]))
+    return (index - 0.5) * solid.spacing[axis]

@@ -14,7 +14,7 @@ from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .pixel_sums import cycle_change
 from .rasters import Rasters
 from .snap import RELATIVE, Schedule
-from .solids import Simplices, Solid, add_scatter, centre_of, size_of
+from .solids import Simplices, Solid, add_scatter, first_moment, size_of
 from .types import OUTSIDE, Flags, Indices, Numbers, Values
 
 # The columns of a table of parts. The first eight are compared in this order, and a
@@ -70,7 +70,7 @@ def _add_cell(
     if len(own) > 3:
         own[SQUARED_VALUE] += size * (value * value)
         for axis in range(dimension):
-            own[_MOMENTS + axis] += size * centre_of(solid, sample, cell, axis)
+            own[_MOMENTS + axis] += first_moment(solid, sample, cell, axis)
         zeros = table[OUTSIDE, _MOMENTS:]  # Nothing has been added there yet.
         add_scatter(solid, sample, cell, zeros, own[_MOMENTS + dimension :])
 
