@@ -181,3 +181,21 @@ def test_a_scan_is_refused_under_a_cap_on_the_process():
     code = CAPPED.format(dimension=9, cloud="np.zeros((4000, 4000), np.uint8)")
     printed = run_python("-c", code.replace('"constant"', 'filtration="cubical"'))
     assert printed.startswith("MemoryError In sample 1, the image of 4,000 × 4,000")
+
+
+TABLE = np.random.default_rng(0).random((4, 4))
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "filtration", "message"),
+    [
+        (TABLE[:, :2], TABLE[:, :2] * [1, np.nan], None, "NaN"),
+        (TABLE, TABLE + np.inf, "cubical", "infinity"),
+        (TABLE[:, :3], -TABLE[:, :3], Alpha(weighted=True), "is negative"),
+        (TABLE[:3, :3], 1 - np.eye(3), "alpha", "matrix of distances"),
+        (np.float32(TABLE[:, :2]), np.float32(TABLE[:, :2] + 1e6), None, "precision"),
+    ],
+)
+def test_an_array_like_a_good_one_is_still_checked(good, bad, filtration, message):
+    with pytest.raises(ValueError, match=f"In sample 2, .*{message}"):
+        GeneralizedLandscape(filtration=filtration).fit([good, good, bad])

@@ -75,10 +75,10 @@ class Reader(NamedTuple):
         return cls(resolve_filtration(filtration))
 
     @classmethod
-    def stored(cls, filtration: Any, space: Any, shapes: Any, *rest: Any) -> "Reader":
-        return cls(
-            filtration, space and Space(*space), shapes and Conventions(*shapes), *rest
-        )
+    def stored(cls, filtration: Any, space: Any, shapes: Any, *_: Any) -> "Reader":
+        """Return the reader that a fit decided on, from its plain values."""
+        space, shapes = space and Space(*space), shapes and Conventions(*shapes)
+        return cls(filtration, space, shapes, is_implied=True)
 
     @property
     def kind(self) -> str | None:

@@ -132,3 +132,14 @@ def test_image_features_ignore_the_dtype_and_are_drawn_on_the_original():
     for _, rows in table.groupby("transformer"):
         display = plot.ImportanceDisplay(rows).plot()
         assert_array_equal(display.sample_.get_array(), images[0])
+
+
+def test_the_fields_of_image_features_are_those_of_its_branches_alone():
+    images, recipe = (
+        np.random.default_rng(0).random((4, 15, 18)),
+        recipes.image_features(),
+    )
+    alone = [
+        clone(branch).fit_transform(images) for _, branch in recipe.transformer_list
+    ]
+    assert np.array_equal(recipe.fit_transform(images), np.hstack(alone))
