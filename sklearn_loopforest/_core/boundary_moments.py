@@ -25,6 +25,7 @@ _Term = tuple[int, ...]  # p and q, or p, q and k
 OFFSET = -1, -1, -1
 
 # The sums of 1, z and |z|², which give the length, the centroid and the radius.
+# Only a power of w needs the last.
 _BASIC: list[_Term] = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
 
 # Sides are integrated several at a time, in a table with one row for each complex
@@ -67,9 +68,11 @@ class _Program:
 
 @lru_cache(64)
 def plan_for(moments: tuple[Powers, ...]) -> Plan:
-    wanted = [*_BASIC, *(moment[:3] for moment in moments if moment[:3] != OFFSET)]
-    lower = {(i, j, k) for p, q, k in wanted for i, j in np.ndindex(p + 1, q + 1)}
-    sums = [*_BASIC, *sorted(lower - {*_BASIC})]
+    wanted = [moment[:3] for moment in moments if moment[:3] != OFFSET]
+    basic = _BASIC if any(p + q for p, q, _ in wanted) else _BASIC[:2]
+    terms = *basic, *wanted
+    lower = {(i, j, k) for p, q, k in terms for i, j in np.ndindex(p + 1, q + 1)}
+    sums = [*basic, *sorted(lower - {*basic})]
     n_degrees = max(p + q for p, q, _ in sums) + 1
 
     def reading(term: _Term) -> tuple[int, int]:
@@ -94,7 +97,7 @@ def plan_for(moments: tuple[Powers, ...]) -> Plan:
         np.array([(*reading(m[:3]), PARTS.index(m[3])) for m in moments]),
         len(sums),
         n_degrees,
-        len(wanted) < len(_BASIC) + len(moments),
+        len(wanted) < len(moments),
     )
 
 

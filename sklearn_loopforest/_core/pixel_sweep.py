@@ -22,7 +22,7 @@ from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
-_CACHED_NEIGHBOURS, _CACHED_HOLES = 1_500_000, 100_000  # Fewer need no `prefetch`.
+_CACHED_NEIGHBOURS, _CACHED_HOLES = 1_200_000, 100_000  # Fewer need no `prefetch`.
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -121,6 +121,8 @@ def _sweep(
     for image in range(len(rasters.shapes)):
         shifts, first_node = rasters.shifts[image], n_nodes
         first_level, stop = levels.level_starts[image], levels.level_starts[image + 1]
+        down, on = shifts[1], shifts[3]
+        around = -down, down, -on, on, -1, 1  # The compiler keeps a tuple in registers.
         own, count = levels.order[: levels.bounds[stop]], 2 * len(rasters.axes)
         is_large = count * (len(own) - levels.bounds[first_level]) > _CACHED_NEIGHBOURS
         # At the least value all voids join the outside, so its cells need no visit.
@@ -130,11 +132,11 @@ def _sweep(
             for rank in rows_of(levels.bounds, level):
                 allow_interrupt(rank)
                 if is_large:
-                    _prefetch(shifts[:count], own, nodes, of_cell, rank, n_nodes)
+                    _prefetch(around, count, own, nodes, of_cell, rank, n_nodes)
                 cell, clock = wide(own[rank]), (level, first_new, n_nodes)
                 only = _ONLY_NEIGHBOURS[unsigned(~of_cell[unsigned(cell)])]
                 if count > 4 or only < 0:
-                    n_nodes += _empty(nodes, of_cell, cell, shifts, count, clock)
+                    n_nodes += _empty(nodes, of_cell, cell, around, count, clock)
                     continue
                 root = find(nodes.up, _node_of(of_cell, cell + shifts[unsigned(only)]))
                 if root < first_new:
@@ -157,7 +159,7 @@ def _empty(
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     cell: int,
-    shifts: Int64Array,
+    shifts: tuple[int, ...],
     count: int,
     clock: tuple[int, int, int],
 ) -> bool:
@@ -214,7 +216,8 @@ def _keep_lasting(
 
 @helper
 def _prefetch(
-    shifts: Int64Array,
+    shifts: tuple[int, ...],
+    count: int,
     order: Indices,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
@@ -223,10 +226,11 @@ def _prefetch(
 ) -> None:
     last = len(order) - 1
     far = order[min(rank + 32, last)]
-    for k in range(len(shifts) - 1):
+    prefetch(of_cell, far)
+    for k in range(count - 2):
         prefetch(of_cell, far + shifts[k])
     if n_nodes > max(200_000, rank // 4):  # many, and so far apart
         near, next_ = order[min(rank + 16, last)], order[min(rank + 6, last)]
-        for k in range(len(shifts)):
+        for k in range(count):
             prefetch(nodes.up, _node_of(of_cell, near + shifts[k]))
             prefetch(nodes.up, max(nodes.up[_node_of(of_cell, next_ + shifts[k])], 0))

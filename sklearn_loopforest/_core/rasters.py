@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import rows_of, sample_of, starts_of
-from .jit import compiled, look_ahead, unsigned
+from .jit import compiled, look_ahead, unsigned, wide
 from .sorting import ranking
 from .types import Indices, Int64Array, Numbers, Values
 
@@ -170,20 +170,23 @@ def find_corners(
 
     Each cell has one number for each table of `offsets`, whose rows are corners.
     """
-    image = 0
+    image, n_kinds = 0, len(offsets)
     for i in range(len(numbers)):
-        cell, kind = divmod(numbers[i], len(offsets))
+        cell = numbers[i] if n_kinds == 1 else numbers[i] // (2 * len(rasters.axes))
+        kind = unsigned(numbers[i] - cell * n_kinds)
         image = sample_of(rasters.cell_starts, cell, image)
-        rest = cell - rasters.cell_starts[image]
-        corners[i] = 0
+        first, rest = 0, cell - rasters.cell_starts[image]
         for axis in range(len(rasters.axes)):
             index = unsigned(rest) // unsigned(rasters.steps[image, axis])
             rest -= index * rasters.steps[image, axis]
-            for k in range(corners.shape[1]):
-                corners[i, k] *= rasters.shapes[image, axis] + 1
-                corners[i, k] += index - 1 + offsets[kind, k, axis]
+            first = first * (rasters.shapes[image, axis] + 1) + index - 1
         for k in range(corners.shape[1]):
-            corners[i, k] += rasters.vertex_starts[image]
+            shift = 0
+            for axis in range(len(rasters.axes)):
+                shift = (
+                    shift * (rasters.shapes[image, axis] + 1) + offsets[kind, k, axis]
+                )
+            corners[i, k] = rasters.vertex_starts[image] + first + shift
 
 
 @compiled
@@ -200,5 +203,7 @@ def locate_vertices(
         image = sample_of(rasters.vertex_starts, vertices[i], image)
         rest = vertices[i] - rasters.vertex_starts[image]
         for axis in range(len(rasters.axes) - 1, -1, -1):
-            rest, index = divmod(rest, rasters.shapes[image, axis] + 1)
+            length = unsigned(rasters.shapes[image, axis] + 1)
+            before = unsigned(rest) // length if axis else unsigned(0)
+            rest, index = wide(before), rest - wide(before) * length
             places[i, axis] = (index - 0.5) * spacing[axis] - is_closed * spacing[axis]
