@@ -64,7 +64,6 @@ def planar_moments(interiors: Interiors, centroids: Values, order: int) -> Value
 def _integrate(interiors: Interiors, field: Values | None, sums: Values) -> None:
     solid, of_cell, parents = interiors
     for cell in range(solid.cell_starts[-1]):
-        look_ahead(sums, of_cell, cell)
         if of_cell[cell] != OUTSIDE:
             value = 1.0 if field is None else field[cell]
             sums[unsigned(of_cell[cell])] += size_of(solid, cell) * value

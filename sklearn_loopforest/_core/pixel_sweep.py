@@ -5,11 +5,13 @@ The members of union-find are provisional *nodes*, and every set's root is its n
 A node that another one of the same value absorbs never lived, and is dropped after.
 The others are the holes.
 
-In 2D a first pass notes which of its eight neighbours empty before each cell. Most
-cells meet only voids that are joined already, and so need to look at just one.
+A first pass notes which of its neighbours, across a facet or diagonally, empty before
+each cell. Most cells meet only voids that are joined already, and so look at just one.
 """
 
-from typing import Any, NamedTuple
+from functools import cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,13 +41,39 @@ class _ProvisionalNodes(NamedTuple):
 def note_neighbours(rasters: Rasters, depths: Numbers) -> Indices:
     """Return what `sweep_pixels` starts from, while the depths are at hand.
 
-    The outside has the last node. Any other cell has the complement of a byte. Its bit
-    k says that the k-th neighbour, going round from the next cell, empties earlier.
+    The outside has the last node. Any other cell has the complement of a *note*, with a
+    bit for each of `Rasters.shifts`, and then one for each of `_diagonals`.
     """
     last_node = _staggered(_FIRST + len(depths) + 1) - 1
     of_cell = np.full(len(depths) + 1, last_node, np.int32)
-    _note_neighbours(rasters, depths, depths[0], of_cell)
+    diagonals = rasters.shifts[:, _diagonals(len(rasters.axes))].sum(axis=2)
+    shifts = np.concatenate([rasters.shifts, diagonals], axis=1)
+    _note_neighbours(
+        rasters.cell_starts, shifts, depths, np.empty(1024, np.int32), of_cell
+    )
     return of_cell
+
+
+@cache
+def _diagonals(dimension: int) -> Int64Array:
+    """List the pairs of `Rasters.shifts` along two axes, each back and then on."""
+    backs = product(range(0, 2 * dimension, 2), range(2 * dimension))
+    return np.array([(i ^ k, j ^ k) for i, j in backs if j > i + 1 for k in (0, 1)])
+
+
+@cache
+def _only_neighbours(dimension: int) -> Numbers:
+    """Give for each note the neighbour that stands for all, or -1 for a saddle."""
+    count, pairs = 2 * dimension, _diagonals(dimension).tolist()
+    notes = np.arange(1 << count + len(pairs), dtype=np.int32)
+    only = np.zeros_like(notes)
+    for k in *range(count - 1, 0, -2), *range(count - 2, -1, -2):
+        only[notes >> k & 1 > 0] = k  # Best is one that has just emptied.
+    joined = notes & 1 << only
+    for bit, (i, j) in 2 * list(enumerate(pairs, count)):
+        both, path = 1 << i | 1 << j, 1 << i | 1 << j | 1 << bit
+        joined[(notes & path == path) & (joined & both > 0)] |= both
+    return np.where(joined == notes % (1 << count), only, -1).astype(np.int8)
 
 
 def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
@@ -53,7 +81,8 @@ def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
     nodes = _ProvisionalNodes._make([*table, np.empty(6, np.int32)])
     nodes.up[_FILLED] = nodes.up[-1] = ALONE
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
-    n_nodes = _sweep(rasters, levels, nodes, of_cell, hole_starts)
+    only = _only_neighbours(len(rasters.axes))
+    n_nodes = _sweep(rasters, levels, only, nodes, of_cell, hole_starts)
     holes = Holes(
         starts=np.empty(hole_starts[-1]),
         ends=np.empty(hole_starts[-1]),
@@ -80,38 +109,37 @@ def _staggered(length: int) -> int:
 
 @compiled
 def _note_neighbours(
-    rasters: Rasters, depths: Numbers, outside: Any, of_cell: Indices
+    starts: Int64Array,
+    shifts: Int64Array,
+    depths: Numbers,
+    notes: Indices,
+    out: Indices,
 ) -> None:
-    for image in range(len(rasters.shapes)):
-        down, first = rasters.steps[image, 0], rasters.cell_starts[image]
-        count = rasters.cell_starts[image + 1] - first - 2 * down - 2
-        above, beside = depths[first:], depths[first + down :]
-        below, notes = depths[first + 2 * down :], of_cell[first + down + 1 :]
-        for k in range(count):
-            own, byte = beside[k + 1], np.int32(0)
-            if len(rasters.axes) == 2:  # Of equal cells, the lower number is first.
-                later = beside[k + 2], below[k + 2], below[k + 1], below[k]
-                earlier = beside[k], above[k], above[k + 1], above[k + 2]
-                for bit in range(4):
-                    byte |= np.int32(later[bit] < own) << bit
-                    byte |= np.int32(earlier[bit] <= own) << bit + 4
-            notes[k] = notes[k] if own == outside else ~byte
-
-
-def _only_neighbour(byte: int) -> int:
-    """Return which of `Rasters.shifts` stands for all, or -1 if voids may meet."""
-    sides = [k for k in (0, 2, 4, 6) if byte >> k & 1]
-    apart = [k for k in sides if (byte | byte << 8) >> k & 7 != 7]
-    return -1 if len(apart) > 1 else {0: 3, 2: 1, 4: 2, 6: 0}[max(sides, default=0)]
-
-
-_ONLY_NEIGHBOURS = np.array([_only_neighbour(byte) for byte in range(256)], np.int8)
+    """Take as many cells at a time as `notes` holds. Cell 0 is of the outside."""
+    outside, last_node = depths[0], out[0]
+    for image in range(len(shifts)):
+        margin = shifts[image, 1] + shifts[image, 3]
+        stop = starts[image + 1] - margin
+        for start in range(starts[image] + margin, stop, len(notes)):
+            own, found = depths[start : min(start + len(notes), stop)], out[start:]
+            notes[:] = -1
+            for bit in range(0, shifts.shape[1], 2):
+                step = shifts[image, bit + 1]
+                back, on = depths[start - step :], depths[start + step :]
+                low, high = np.int32(1 << bit), np.int32(2 << bit)
+                for k in range(len(own)):  # Of equal cells, the lower number is first.
+                    note = np.int32(notes[k] ^ low) if back[k] <= own[k] else notes[k]
+                    notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
+            for k in range(len(own)):
+                note = notes[k]
+                found[k] = last_node if own[k] == outside else note
 
 
 @compiled
 def _sweep(
     rasters: Rasters,
     levels: Levels,
+    only_neighbours: Numbers,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     hole_starts: Int64Array,
@@ -134,8 +162,8 @@ def _sweep(
                 if is_large:
                     _prefetch(around, count, own, nodes, of_cell, rank, n_nodes)
                 cell, clock = wide(own[rank]), (level, first_new, n_nodes)
-                only = _ONLY_NEIGHBOURS[unsigned(~of_cell[unsigned(cell)])]
-                if count > 4 or only < 0:
+                only = only_neighbours[unsigned(~of_cell[unsigned(cell)])]
+                if only < 0:
                     n_nodes += _empty(nodes, of_cell, cell, around, count, clock)
                     continue
                 root = find(nodes.up, _node_of(of_cell, cell + shifts[unsigned(only)]))
