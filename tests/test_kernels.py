@@ -92,3 +92,10 @@ def test_meshes_and_resampling():
     ring = BoundaryPoints(n_points=40).transform([square])
     corners = CloudPreprocessor(subsample=4, method="farthest").transform(ring)[0, 0]
     assert sorted(corners.tolist()) == sorted(square)
+
+
+def test_the_cycles_of_a_large_sample_are_measured_in_pieces(monkeypatch):
+    X, model = [uniform(40), uniform(30, seed=1)], HoleStatistics(["auto", "shape"])
+    whole = model.fit_transform(X)
+    monkeypatch.setattr("sklearn_loopforest.functionals._base._PIECE", 7)
+    assert np.array_equal(model.fit_transform(X), whole)

@@ -17,8 +17,6 @@ from .jit import compiled, look_ahead, unsigned, wide
 from .sorting import ranking
 from .types import Indices, Int64Array, Numbers, Values
 
-_ABSENT = -(2**17)  # the depth of the outside, where depths are integers
-
 
 class Rasters(NamedTuple):
     """The layout of images of any shapes, whose pixels have one size."""
@@ -92,7 +90,9 @@ def depth_type(dtype: np.dtype[Any], rasters: Rasters) -> tuple[Any, float]:
     """
     most = max(256, 8 * rasters.cell_starts[-1] // len(rasters.shapes))
     is_counted = dtype.char in "?bBhH" and 256**dtype.itemsize <= most
-    return (np.int32, _ABSENT) if is_counted else (np.float64, -np.inf)
+    if not is_counted:
+        return np.float64, -np.inf
+    return (np.int16, -(2**9)) if dtype.itemsize == 1 else (np.int32, -(2**17))
 
 
 def levels_of(rasters: Rasters, depths: Numbers, n_bytes: int) -> Levels:
@@ -115,16 +115,16 @@ def levels_of(rasters: Rasters, depths: Numbers, n_bytes: int) -> Levels:
 
 @compiled
 def _count_levels(
-    depths: Indices, starts: Int64Array, places: Indices, levels: Levels
+    depths: Numbers, starts: Int64Array, places: Indices, levels: Levels
 ) -> None:
-    level, total = 0, 0
+    level, total, outside = 0, 0, depths[0]
     for image in range(len(starts) - 1):
         places[:], least = 0, np.int32(2**16)
         own = depths[starts[image] : starts[image + 1]]
         for k in range(len(own)):
-            least = min(least, np.int32(2**16) if own[k] == _ABSENT else own[k])
+            least = min(least, np.int32(2**16) if own[k] == outside else own[k])
         for cell in rows_of(starts, image):
-            if depths[cell] != _ABSENT:
+            if depths[cell] != outside:
                 places[unsigned(depths[cell] - least)] += 1
         for key in range(len(places)):
             count = places[key]
@@ -133,7 +133,7 @@ def _count_levels(
             level += count > 0
         levels.level_starts[image + 1] = level
         for cell in rows_of(starts, image):
-            if depths[cell] != _ABSENT:
+            if depths[cell] != outside:
                 key = unsigned(depths[cell] - least)
                 place = places[key]
                 levels.order[unsigned(place)], places[key] = cell, place + 1

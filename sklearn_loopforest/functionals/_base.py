@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple, TypeGuard
 import numpy as np
 
 from .._core.arrays import all_between
+from .._core.jit import in_parts
 from .._core.memory import check_memory
 from .._core.types import MAX_FLOAT, Indices, Values
 from .._cycles import Cycle, Geometry
@@ -324,6 +325,7 @@ def _combine(operator: str, *operands: Any) -> Any:
 
 
 _HUGE = 1e12
+_PIECE = 2**17  # So many cycles' values stay in the processor's cache.
 
 
 class FunctionalSet:
@@ -358,16 +360,21 @@ class FunctionalSet:
         values = np.empty((len(self.functionals), len(regions)))
         if not len(regions):
             return values
-        plans = {x: Cycles(geometry, regions, x) for x in set(self._are_signed)}
-        members = []
-        for functional, signed in zip(self.functionals, self._are_signed, strict=True):
-            needs, cycles = None, plans[signed]
-            if is_formula(functional):
-                needs = functional._lf_needs(cycles.dimension)
-                cycles.plan += needs
-            members.append((functional, cycles, needs))
-        for row, member in enumerate(members):
-            values[row] = evaluate(*member)
+        dimension = geometry.complex.facts.space.dimension
+        needs = [
+            x._lf_needs(dimension) if is_formula(x) else None for x in self.functionals
+        ]
+        # Quantities are tabulated once, so their formulas can go piece by piece.
+        for start, stop in in_parts(
+            len(regions), _PIECE if all(needs) else len(regions)
+        ):
+            part = regions[start:stop]
+            plans = {x: Cycles(geometry, part, x) for x in set(self._are_signed)}
+            for own, signed in zip(needs, self._are_signed, strict=True):
+                plans[signed].plan += own or ()
+            for row, functional in enumerate(self.functionals):
+                cycles = plans[self._are_signed[row]]
+                values[row, start:stop] = evaluate(functional, cycles, needs[row])
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:
