@@ -54,9 +54,8 @@ def bend_quantiles(
     for step, own in zip(steps, bends, strict=True):
         (columns,) = (step_of == step).nonzero()
         order, found = ranking(own, starts), np.empty((len(radii), len(columns)))
-        _find_quantiles(
-            own, pieces.lengths, order, starts, room, quantiles[columns], found
-        )
+        levels = quantiles[columns]
+        _find_quantiles(own, pieces.lengths, order, starts, room, levels, found)
         values[:, columns] = found
     return values
 
@@ -73,9 +72,8 @@ def _measure_edges(
     path = edges.places
     for cycle in range(len(radii)):
         total, mean, squares = 0.0, 0j, 0.0
-        own = path[
-            loops.starts[loops.firsts[cycle]] : loops.starts[loops.firsts[cycle + 1]]
-        ]
+        first, stop = loops.firsts[cycle], loops.firsts[cycle + 1]
+        own = path[loops.starts[first] : loops.starts[stop]]
         for i in range(len(own) - 1, -1, -1):
             own[i] -= own[0]
         for loop in rows_of(loops.firsts, cycle):
@@ -111,10 +109,9 @@ def _cut_edges(
             count = _count_pieces(edges.lengths[i], radii[cycle])
             for k in range(count):
                 length = pieces.lengths[piece] = edges.lengths[i] / count
-                pieces.walked[piece] = edges.walked[i] + (k + 0.5) * length
-                pieces.places[piece] = edges.places[i] + times(
-                    directions[i], (k + 0.5) * length
-                )
+                middle = (k + 0.5) * length
+                pieces.walked[piece] = edges.walked[i] + middle
+                pieces.places[piece] = edges.places[i] + times(directions[i], middle)
                 piece += 1
 
 
@@ -156,15 +153,12 @@ def _find_bends(
                 here, at = pieces.places[piece], pieces.walked[piece]
                 back, on = at - reach + length * (at < reach), at + reach
                 on -= length * (on >= length)
-                behind, ahead = (
-                    _edge_at(walked, back, behind),
-                    _edge_at(walked, on, ahead),
-                )
+                behind = _edge_at(walked, back, behind)
+                ahead = _edge_at(walked, on, ahead)
                 tail = path[behind] + times(along[behind], back - walked[behind])
                 head = path[ahead] + times(along[ahead], on - walked[ahead])
-                bends[row, piece] = _bend_of(
-                    (head - here) * (here - tail).conjugate(), tip
-                )
+                turn = (head - here) * (here - tail).conjugate()
+                bends[row, piece] = _bend_of(turn, tip)
 
 
 @helper
