@@ -90,7 +90,11 @@ class Explainer:
             for tap in tapped.taps:
                 self.sites.append(self._site(tap))
         self._output = Output(tapped, self._with({}), target, method)
-        self.target, self.is_slow = self._output.target, tapped.n_support_values > 10**6
+        self.target = self._output.target
+        # A large kernel machine is slow, and reacts most to the columns that move most.
+        # Behind another transformer, we cannot tell which those are.
+        is_large = tapped.n_support_values > 10**6
+        self.tries_few_columns = is_large and not tapped.has_later_transformer
         (self.output,) = self._output.of(self._with({})).tolist()
 
     @property

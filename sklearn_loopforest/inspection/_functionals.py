@@ -173,8 +173,8 @@ def functional_effects(
           and the name of its functional or other block;
         - ``effect``: positive if the block speaks for the target;
         - ``feature``: the column that, alone, moves the output furthest the same way.
-          If the model has over a million values in its support vectors, only the 32
-          columns that lie furthest from their means are tried;
+          If the features go straight to a model with over a million values in its
+          support vectors, only the 32 columns furthest from their means are tried;
         - ``cycle``: the :class:`~sklearn_loopforest.Cycle` behind that column, or None
           if it has none, as where the sample lacks a hole that others have;
         - ``forest``: the :class:`~sklearn_loopforest.PersistenceForest` that it is in;
@@ -266,7 +266,8 @@ class _Variants:
         gaps = np.array([self._gap(name, column) for column in columns])
         # Ties go to the column furthest from its mean, since trees often react to none.
         order = np.argsort(-gaps, kind="stable")[: max(1, np.count_nonzero(gaps))]
-        order = order[:_FEW_COLUMNS] if self._explainer.is_slow else order
+        if self._explainer.tries_few_columns:
+            order = order[:_FEW_COLUMNS]
         alone = self.effects([(name, [columns[k]]) for k in order])
         return columns[order[np.argmax(np.sign(effect) * alone)]]
 

@@ -86,6 +86,7 @@ class TappedModel:
         self._kind = kind
         self.taps: list[Tap] = []
         self.n_support_values = 0  # A prediction takes as many steps.
+        self.has_later_transformer = False
         self._plain: dict[int, Any] = {}  # These objects hold no summary.
         self.twin = self._rewired(model, (), as_ovr=True)
         if not self.taps:
@@ -164,6 +165,8 @@ class TappedModel:
             new = self._rewired(value, path, as_ovr and not in_ensemble)
             if new is not value:
                 changes[key] = new
+        if len(self.taps) == n_taps > 0 and isinstance(part, TransformerMixin):
+            self.has_later_transformer = True
         if as_ovr and state.get("decision_function_shape") == "ovo":
             changes["decision_function_shape"] = "ovr"  # That has a column per class.
         if not changes:

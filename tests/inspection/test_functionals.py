@@ -8,6 +8,7 @@ from sklearn.compose import make_column_transformer
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from sklearn_loopforest import (
@@ -223,9 +224,8 @@ def test_a_large_kernel_machine_is_asked_about_few_columns_and_gives_the_best():
             asked.append(len(X))
             return super().decision_function(X)
 
-    model = make_pipeline(GeneralizedLandscape(resolution=100), Counting()).fit(
-        X, y % 2
-    )
+    model = make_pipeline(GeneralizedLandscape(resolution=100), Counting())
+    model.fit(X, y % 2)
     assert model[-1].support_vectors_.size > 10**6
     best = functional_effects(model, X[0], target=1).iloc[0]
     assert sum(asked) < 15 * 34
@@ -235,3 +235,19 @@ def test_a_large_kernel_machine_is_asked_about_few_columns_and_gives_the_best():
     rows = row.repeat(len(columns), axis=0)
     rows[range(len(columns)), columns] = 0
     assert best.feature == names[columns[model[-1].decision_function(rows).argmin()]]
+
+
+def test_a_large_kernel_machine_behind_a_scaler_gives_the_best_column_of_each_block():
+    X, y = make_shapes(300, n_points=30, random_state=0)
+    landscape = GeneralizedLandscape(resolution=100, scaling=None)
+    model = make_pipeline(landscape, StandardScaler(), SVC()).fit(X, y % 2)
+    assert model[-1].support_vectors_.size > 10**6
+
+    names, row = landscape.get_feature_names_out(), landscape.transform(X[:1])
+    for block in functional_effects(model, X[0], target=1).itertuples():
+        columns = np.flatnonzero(np.isin(names, landscape.blocks()[block.block]))
+        rows = row.repeat(len(columns), axis=0)
+        rows[range(len(columns)), columns] = model[1].mean_[columns]
+        outputs = np.sign(block.effect) * model[1:].decision_function(rows)
+        found = outputs[list(names[columns]).index(block.feature)]
+        assert found == pytest.approx(outputs.min(), abs=1e-9)
