@@ -86,7 +86,7 @@ measures = ruler.fit_transform(cells.region)  # Lengths are in µm.
 test = compare_groups(measures, cells.treatment, groups=cells.image, random_state=0)
 finding = test.to_frame().join(describe_features(ruler)[["block", "description"]])
 finding = finding.drop_duplicates("block").head(5)
-print(finding.drop(columns="block").set_index("description").round(3).to_string())
+print(finding.drop(columns="block").set_index("description").round(4).to_string())
 
 figure = plt.figure(figsize=(11, 4.6), layout="constrained")
 left, right = figure.subfigures(1, 2, width_ratios=[1.7, 1])

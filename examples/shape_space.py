@@ -49,7 +49,8 @@ ax = space.subplots()
 ax.scatter(*scores.T, s=8, color="0.6")
 ax.margins(0.1)
 for k in outliers:
-    ax.annotate(str(k), scores[k], (4, 4), textcoords="offset points", color="C3")
+    label = ax.annotate(str(k), scores[k], (4, 4), textcoords="offset points")
+    label.set(color="C3", bbox={"color": "white", "pad": 0})
 ax.scatter(*scores[outliers].T, s=16, color="C3")
 shares = pca.explained_variance_ratio_
 ax.set(xlabel=f"axis 1 ({shares[0]:.0%})", ylabel=f"axis 2 ({shares[1]:.0%})")
