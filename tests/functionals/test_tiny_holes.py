@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sklearn_loopforest import OutlineProfile, persistence_forest
 from sklearn_loopforest import functionals as f
-from sklearn_loopforest import persistence_forest
 from sklearn_loopforest.datasets import make_sphere, make_star
 
 PLANAR = [f.Moment(3), f.Moment(4), f.Moment(32), f.BoundaryMoment(2, 1, 3)]
@@ -31,3 +31,11 @@ def test_a_tiny_hole_measures_as_it_does_alone(dimension, exponent):
     tiny = table.loc[(table.death * 2**exponent - alone.death).abs().idxmin()]
     assert_allclose(tiny[:3] * 2**exponent, alone[:3], rtol=1e-6)
     assert_allclose(tiny[3:], alone[3:], rtol=1e-8)
+
+
+def test_a_small_outline_turns_alike_far_from_the_origin():
+    far = make_star(80, random_state=0) / 100 + 1e6
+    model = OutlineProfile([f.Turning(0.25, 0.9), f.Turning(0.125, 0.1)], scaling=None)
+    rows = model.fit_transform([far, far - 1e6])
+    assert rows.any()
+    assert_allclose(rows[0], rows[1], rtol=0, atol=1e-10)
