@@ -74,6 +74,12 @@ def _follow(
     return count, first
 
 
+def signed_area(ring: Values) -> float:
+    """Return a ring's area, which is negative if it runs clockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
+
+
 @compiled
 def measure_path(
     path: ComplexArray, closed: bool

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arrays import whole
 from .._core.loops import find_loops
+from .._core.paths import signed_area
 from .._core.types import Indices, Int64Array, Numbers, Values
 from .._utils import require
 from ..complexes import Grid
@@ -197,7 +198,7 @@ def as_geojson(geometry: Geometry, region: int) -> dict[str, Any]:
     # gives simple rings, and those that run counter-clockwise are shells.
     walks = find_loops(edges, whole(len(edges)), complex_.coordinates, True).each()
     rings = [geometry.locate(ring) for walk in walks for ring in _simple_rings(walk)]
-    areas = [_area(ring) for ring in rings]
+    areas = [signed_area(ring) for ring in rings]
     shells = sorted((k for k, a in enumerate(areas) if a > 0), key=areas.__getitem__)
     polygons = {k: [rings[k]] for k in shells}
     lows = np.array([rings[k].min(axis=0) for k in shells])
@@ -228,11 +229,6 @@ def _simple_rings(walk: Indices) -> Iterator[Indices]:
             ring = [path.popitem()[0] for _ in range(len(path) - path[vertex])]
             yield np.array(ring[::-1], dtype=np.int32)
         path[vertex] = len(path)
-
-
-def _area(ring: Values) -> float:
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
 
 
 def _contains(ring: Values, point: Values) -> bool:

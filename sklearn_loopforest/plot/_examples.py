@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.paths import signed_area
 from .._core.types import Int64Array, Numbers, Values, as_c_array
 from .._forest import Reader, forest_of, implied_reader
 from .._input import (
@@ -268,9 +269,8 @@ def _draw(
 
 def _wound(ring: Any, rings: list[Any]) -> Any:
     """Let holes run against the rings around them, so that a fill leaves them out."""
-    x, y = (ring.vertices - ring.vertices[0]).T
     depth = sum(
         other.contains_point(ring.vertices[0]) for other in rings if other is not ring
     )
-    is_right = (x[:-1] @ y[1:] > y[:-1] @ x[1:]) == (depth % 2 == 0)
+    is_right = (signed_area(ring.vertices) > 0) == (depth % 2 == 0)
     return ring if is_right else type(ring)(ring.vertices[::-1], closed=True)
