@@ -18,8 +18,9 @@ from .solids import Simplices, Solid, add_scatter, first_moment, size_of
 from .types import OUTSIDE, Flags, Indices, Numbers, Values
 
 # The columns of a table of parts. The first eight are compared in this order, and a
-# narrow table ends after three. A complex fills in what each hole's own cells add.
+# narrow table has only `NARROW`. A complex fills in what each hole's own cells add.
 SIZE, CYCLE, VALUE = range(3)  # The last is the integral of the cells' values.
+NARROW = 3
 SQUARED_VALUE, LEADS = 3, 4  # A facet adds size × (its lead over the cell)².
 _TRACE, _SQUARES, _DISTANCE = 5, 6, 7  # of the scatter
 FIRST_VERTEX, _MOMENTS = 8, 9  # The moments are the first ones, and then the second.
@@ -54,7 +55,7 @@ def tied_parts(holes: Holes, succession: Succession, among: Parts | None) -> Par
 
 def table_for(count: int, dimension: int, is_wide: bool) -> Values:
     if not is_wide:
-        return np.zeros((count + 1, 3))
+        return np.zeros((count + 1, NARROW))
     table = np.zeros((count + 1, _MOMENTS + dimension * (dimension + 3) // 2))
     table[:, FIRST_VERTEX] = np.inf
     return table
@@ -67,7 +68,7 @@ def _add_cell(
     """Add all that does not depend on the cell's facets or corners."""
     own, size, dimension = table[row], size_of(solid, cell), len(solid.axes)
     own[SIZE], own[VALUE] = own[SIZE] + size, own[VALUE] + size * value
-    if len(own) > 3:
+    if len(own) > NARROW:
         own[SQUARED_VALUE] += size * (value * value)
         for axis in range(dimension):
             own[_MOMENTS + axis] += first_moment(solid, sample, cell, axis)
@@ -128,7 +129,7 @@ def resolve_ties(
             ours, theirs = table[rows[hole]], table[rows[heirs[parent]]]
             magnitude = max(abs(deaths[hole]), abs(holes.starts[hole]))
             lead = _lead(ours, theirs, n_rules, magnitude, landmarks.noises[sample])
-            if lead == 0 and len(ours) > 3:
+            if lead == 0 and len(ours) > NARROW:
                 lead = _head_start(ours, theirs, landmarks, landmarks.noises[sample])
             undecided[parent] |= lead == 0
             heirs[parent] = hole if lead > 0 else heirs[parent]
@@ -142,7 +143,7 @@ def _complete(row: Values, above: Values, centre: Values, dimension: int) -> Non
             above[column] = min(above[column], row[column])
         else:
             above[column] += row[column]
-    if len(row) == 3:
+    if len(row) == NARROW:
         return
     firsts, seconds = row[_MOMENTS:], row[_MOMENTS + dimension :]
     trace = squares = distance = 0.0
@@ -207,7 +208,7 @@ def add_simplices(
             wall = unsigned(walls[cell, k])
             table[row, CYCLE] += wall_sizes[wall]
             table[parts.rows[holes.leaves_unsigned[wall]], CYCLE] -= wall_sizes[wall]
-            if table.shape[1] > 3:
+            if table.shape[1] > NARROW:
                 lead = value - schedule.facets[wall]
                 _add_wall(table[row], wall_sizes[wall], lead, solid.cells[cell, k])
 
@@ -225,7 +226,7 @@ def add_pixels(
         row = parts.rows[hole]
         _add_cell(solid, sample, cell, holes.ends[hole], table, row)
         table[row, CYCLE] += cycle_change(solid, sample, holes.of_cell, cell)
-        if table.shape[1] > 3:
+        if table.shape[1] > NARROW:
             for k in range(2 * len(solid.axes)):
                 lead = np.float64(depths[cell + solid.shifts[sample, k]]) - depths[cell]
                 size = solid.volume / solid.spacing[k >> 1]

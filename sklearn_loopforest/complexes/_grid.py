@@ -27,7 +27,7 @@ from .._core.rasters import (
     levels_of,
     locate_vertices,
 )
-from .._core.ties import Landmarks, Parts, add_pixels
+from .._core.ties import NARROW, Landmarks, Parts, add_pixels
 from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Numbers, Values
 from .._utils import shared
 from ._base import Backdrop, Complex, Facts, Space
@@ -118,7 +118,7 @@ class Grid(Complex):
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
         dimension, centres = len(self.rasters.axes), np.empty((len(self.pictures), 0))
         depths = np.empty(0, depth_type(self._dtype(), self.rasters)[0])
-        if table.shape[1] > 3:
+        if table.shape[1] > NARROW:
             first = np.multiply(self.rasters.spacing, 0.5 + self.options.is_closed)
             depths, centres = self._depths(), self.spread()[0] + first
         add_pixels(self.rasters, depths, holes, parts, table)

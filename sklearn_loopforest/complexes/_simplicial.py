@@ -21,7 +21,7 @@ from .._core.simplex_sides import (
 )
 from .._core.snap import Schedule
 from .._core.solids import Simplices
-from .._core.ties import Landmarks, Parts, add_simplices
+from .._core.ties import NARROW, Landmarks, Parts, add_simplices
 from .._core.torus import Copies, Torus, copies_of
 from .._core.types import Indices, Int64Array, Values
 from .._core.winding import find_winding
@@ -82,7 +82,7 @@ class Simplicial(Complex):
         walls = self.mesh.cell_facets, self._facet_sizes()
         add_simplices(self.solid(), self.schedule, *walls, holes, parts, table)
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
-        if not space.periodic and table.shape[1] > 3:
+        if not space.periodic and table.shape[1] > NARROW:
             centres = self.spread()[0] - self.solid().origins
         vertices = self._placed()[0].vertices
         return Landmarks(vertices, centres, self.facts.noises, space.dimension)
