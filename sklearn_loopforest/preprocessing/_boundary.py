@@ -228,9 +228,10 @@ def even_rings(shape: Any, count: int) -> Curves:
     curves, rings = curves_of(shape), Curves([], [])
     paths = (as_c_array(path).view(complex)[:, 0] for path in curves.paths)
     lengths = [found[0] for found in map(measure_path, paths, curves.closed)]
+    longest = max(lengths, default=0.0)
     for path, closed, length in zip(curves.paths, curves.closed, lengths, strict=True):
         if length:
-            options = Options(n_points=max(round(count * length / max(lengths)), 12))
+            options = Options(n_points=max(round(count * length / longest), 12))
             rings.paths.append(_cloud_on(Curves([path], [closed]), options))
             rings.closed.append(closed)
     return rings
