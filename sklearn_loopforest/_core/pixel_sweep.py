@@ -5,12 +5,11 @@ The members of union-find are provisional *nodes*, and every set's root is its n
 A node that another one of the same value absorbs never lived, and is dropped after.
 The others are the holes.
 
-A first pass notes which of its neighbours, across a facet or diagonally, empty before
-each cell. Most cells meet only voids that are joined already, and so look at just one.
+A first pass gives each cell a *guide*. Most cells meet only voids that are joined
+already, and their guide is the one neighbour that they need look at.
 """
 
 from functools import cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +17,14 @@ import numpy as np
 from .arrays import rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
-from .rasters import Levels, Rasters
+from .rasters import Levels, Rasters, diagonals
 from .trees import ALONE, find
 from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
-_CACHED_NEIGHBOURS, _CACHED_HOLES = 1_200_000, 100_000  # Fewer need no `prefetch`.
+_CACHED_NEIGHBOURS, _CACHED_HOLES = 400_000, 100_000  # Fewer need no `prefetch`.
+_SADDLE, _OF_OUTSIDE = -1, -2
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -38,33 +38,18 @@ class _ProvisionalNodes(NamedTuple):
     beside: Indices  # room for the roots around one cell
 
 
-def note_neighbours(rasters: Rasters, depths: Numbers) -> Indices:
-    """Return what `sweep_pixels` starts from, while the depths are at hand.
-
-    The outside has the last node. Any other cell has the complement of a *note*, with a
-    bit for each of `Rasters.shifts`, and then one for each of `_diagonals`.
-    """
-    last_node = _staggered(_FIRST + len(depths) + 1) - 1
-    of_cell = np.full(len(depths) + 1, last_node, np.int32)
-    diagonals = rasters.shifts[:, _diagonals(len(rasters.axes))].sum(axis=2)
-    shifts = np.concatenate([rasters.shifts, diagonals], axis=1)
-    _note_neighbours(
-        rasters.cell_starts, shifts, depths, np.empty(1024, np.int32), of_cell
-    )
-    return of_cell
+def note_neighbours(rasters: Rasters, depths: Numbers) -> Numbers:
+    """Return the guides: indices into `Rasters.shifts`, `_SADDLE` or `_OF_OUTSIDE`."""
+    guides = np.full(len(depths), _OF_OUTSIDE, np.int8)
+    table, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
+    _note_neighbours(rasters.cell_starts, rasters.shifts, depths, table, notes, guides)
+    return guides
 
 
 @cache
-def _diagonals(dimension: int) -> Int64Array:
-    """List the pairs of `Rasters.shifts` along two axes, each back and then on."""
-    backs = product(range(0, 2 * dimension, 2), range(2 * dimension))
-    return np.array([(i ^ k, j ^ k) for i, j in backs if j > i + 1 for k in (0, 1)])
-
-
-@cache
-def _only_neighbours(dimension: int) -> Numbers:
-    """Give for each note the neighbour that stands for all, or -1 for a saddle."""
-    count, pairs = 2 * dimension, _diagonals(dimension).tolist()
+def _guides_by_note(dimension: int) -> Numbers:
+    """A *note* has a bit for each shift that leads to a cell that empties earlier."""
+    count, pairs = 2 * dimension, diagonals(dimension)
     notes = np.arange(1 << count + len(pairs), dtype=np.int32)
     only = np.zeros_like(notes)
     for k in *range(count - 1, 0, -2), *range(count - 2, -1, -2):
@@ -73,16 +58,15 @@ def _only_neighbours(dimension: int) -> Numbers:
     for bit, (i, j) in 2 * list(enumerate(pairs, count)):
         both, path = 1 << i | 1 << j, 1 << i | 1 << j | 1 << bit
         joined[(notes & path == path) & (joined & both > 0)] |= both
-    return np.where(joined == notes % (1 << count), only, -1).astype(np.int8)
+    return np.where(joined == notes % (1 << count), only, _SADDLE).astype(np.int8)
 
 
-def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
-    table = np.empty((4, of_cell[-1] + 1), np.int32)
-    nodes = _ProvisionalNodes._make([*table, np.empty(6, np.int32)])
-    nodes.up[_FILLED] = nodes.up[-1] = ALONE
+def sweep_pixels(rasters: Rasters, levels: Levels, guides: Numbers) -> Holes:
+    table = np.empty((4, _staggered(_FIRST + len(guides) + 1)), np.int32)
+    nodes = _ProvisionalNodes(*[table[k] for k in range(4)], np.empty(6, np.int32))
+    of_cell = np.empty(len(guides) + 1, np.int32)
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
-    only = _only_neighbours(len(rasters.axes))
-    n_nodes = _sweep(rasters, levels, only, nodes, of_cell, hole_starts)
+    n_nodes = _sweep(rasters, levels, guides, nodes, of_cell, hole_starts)
     holes = Holes(
         starts=np.empty(hole_starts[-1]),
         ends=np.empty(hole_starts[-1]),
@@ -92,7 +76,7 @@ def sweep_pixels(rasters: Rasters, levels: Levels, of_cell: Indices) -> Holes:
         leaves_unsigned=_NO_FACETS,
         hole_starts=hole_starts,
         cell_starts=rasters.cell_starts,
-        facet_starts=0 * hole_starts,
+        facet_starts=np.zeros(len(hole_starts), np.int64),
     )
     _keep_lasting(nodes, n_nodes, levels.values, holes)
     return holes
@@ -112,17 +96,18 @@ def _note_neighbours(
     starts: Int64Array,
     shifts: Int64Array,
     depths: Numbers,
+    guides_by_note: Numbers,
     notes: Indices,
-    out: Indices,
+    guides: Numbers,
 ) -> None:
     """Take as many cells at a time as `notes` holds. Cell 0 is of the outside."""
-    outside, last_node = depths[0], out[0]
+    outside = depths[0]
     for image in range(len(shifts)):
         margin = shifts[image, 1] + shifts[image, 3]
         stop = starts[image + 1] - margin
         for start in range(starts[image] + margin, stop, len(notes)):
-            own, found = depths[start : min(start + len(notes), stop)], out[start:]
-            notes[:] = -1
+            own, found = depths[start : min(start + len(notes), stop)], guides[start:]
+            notes[:] = 0
             for bit in range(0, shifts.shape[1], 2):
                 step = shifts[image, bit + 1]
                 back, on = depths[start - step :], depths[start + step :]
@@ -131,21 +116,26 @@ def _note_neighbours(
                     note = np.int32(notes[k] ^ low) if back[k] <= own[k] else notes[k]
                     notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
             for k in range(len(own)):
-                note = notes[k]
-                found[k] = last_node if own[k] == outside else note
+                found[k] = guides_by_note[unsigned(notes[k])]
+            for k in range(len(own)):
+                guide = found[k]
+                found[k] = np.int8(_OF_OUTSIDE) if own[k] == outside else guide
 
 
 @compiled
 def _sweep(
     rasters: Rasters,
     levels: Levels,
-    only_neighbours: Numbers,
+    guides: Numbers,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     hole_starts: Int64Array,
 ) -> int:
     """Empty the cells, and give each its node. Count the holes and the nodes."""
-    n_nodes = _FIRST
+    n_nodes, last_node = _FIRST, np.int32(len(nodes.up) - 1)
+    nodes.up[_FILLED], nodes.up[last_node], of_cell[-1] = ALONE, ALONE, last_node
+    for cell in range(len(guides)):
+        of_cell[cell] = last_node if guides[cell] == _OF_OUTSIDE else np.int32(_FILLED)
     for image in range(len(rasters.shapes)):
         shifts, first_node = rasters.shifts[image], n_nodes
         first_level, stop = levels.level_starts[image], levels.level_starts[image + 1]
@@ -160,13 +150,18 @@ def _sweep(
             for rank in rows_of(levels.bounds, level):
                 allow_interrupt(rank)
                 if is_large:
-                    _prefetch(around, count, own, nodes, of_cell, rank, n_nodes)
+                    far = wide(own[unsigned(min(rank + 16, len(own) - 1))])
+                    prefetch(of_cell, far)
+                    prefetch(of_cell, far + shifts[max(guides[unsigned(far)], 0)])
+                    if n_nodes > max(200_000, rank // 4):  # many, and so far apart
+                        _prefetch(around, count, own, guides, nodes, of_cell, rank)
                 cell, clock = wide(own[rank]), (level, first_new, n_nodes)
-                only = only_neighbours[unsigned(~of_cell[unsigned(cell)])]
-                if only < 0:
+                guide = guides[unsigned(cell)]
+                if guide == _SADDLE:
                     n_nodes += _empty(nodes, of_cell, cell, around, count, clock)
                     continue
-                root = find(nodes.up, _node_of(of_cell, cell + shifts[unsigned(only)]))
+                neighbour = cell + shifts[unsigned(guide)]
+                root = find(nodes.up, _node_of(of_cell, neighbour))
                 if root < first_new:
                     _absorb(nodes, root, n_nodes, level)
                     nodes.up[n_nodes], nodes.first_levels[n_nodes] = ALONE, level
@@ -175,7 +170,7 @@ def _sweep(
         n_holes = hole_starts[image]
         for node in range(first_node, n_nodes):
             if nodes.up[node] == ALONE:
-                nodes.parents[node] = len(nodes.up) - 1
+                nodes.parents[node] = last_node
                 nodes.last_levels[node] = stop - 1
             n_holes += nodes.first_levels[node] < nodes.last_levels[node]
         hole_starts[image + 1] = n_holes
@@ -216,7 +211,7 @@ def _absorb(nodes: _ProvisionalNodes, root: int, newest: int, level: int) -> Non
 
 @helper
 def _node_of(of_cell: Indices, cell: int) -> int:
-    return wide(unsigned(max(of_cell[unsigned(cell)], _FILLED)))
+    return wide(unsigned(of_cell[unsigned(cell)]))
 
 
 @compiled
@@ -247,18 +242,17 @@ def _prefetch(
     shifts: tuple[int, ...],
     count: int,
     order: Indices,
+    guides: Numbers,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     rank: int,
-    n_nodes: int,
 ) -> None:
+    """Prepare for saddles, which look at all their neighbours."""
     last = len(order) - 1
-    far = order[min(rank + 32, last)]
-    prefetch(of_cell, far)
-    for k in range(count - 2):
+    far, near = order[min(rank + 32, last)], order[min(rank + 16, last)]
+    next_ = order[min(rank + 6, last)]
+    prefetch(guides, far)
+    for k in range(count):
         prefetch(of_cell, far + shifts[k])
-    if n_nodes > max(200_000, rank // 4):  # many, and so far apart
-        near, next_ = order[min(rank + 16, last)], order[min(rank + 6, last)]
-        for k in range(count):
-            prefetch(nodes.up, _node_of(of_cell, near + shifts[k]))
-            prefetch(nodes.up, max(nodes.up[_node_of(of_cell, next_ + shifts[k])], 0))
+        prefetch(nodes.up, _node_of(of_cell, near + shifts[k]))
+        prefetch(nodes.up, max(nodes.up[_node_of(of_cell, next_ + shifts[k])], 0))

@@ -7,13 +7,13 @@ along an axis has the number D * c + axis, and the lower cell is its first.
 
 import math
 from functools import lru_cache
-from itertools import pairwise
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import rows_of, sample_of, starts_of
-from .jit import compiled, look_ahead, unsigned, wide
+from .jit import compiled, look_ahead, prefetch, unsigned, wide
 from .sorting import ranking
 from .types import Indices, Int64Array, Numbers, Values
 
@@ -26,7 +26,7 @@ class Rasters(NamedTuple):
     volume: float
     shapes: Int64Array  # (n_images, D)
     steps: Int64Array  # (n_images, D): between the numbers of neighbouring cells
-    shifts: Int64Array  # (n_images, 2 D): back and on by each step
+    shifts: Int64Array  # back and on by each step, and then along the `diagonals`
     cell_starts: Int64Array
     vertex_starts: Int64Array
 
@@ -49,9 +49,7 @@ def lay_out_rasters(
     rows = [_describe(tuple(n + border for n in shape)) for shape in kinds]
     table = np.array(rows)[[kinds[shape] for shape in shapes]]
     axes, d = tuple(range(len(spacing))), len(spacing)
-    sizes, steps, shifts = (
-        table[:, a * d : b * d].copy() for a, b in pairwise((0, 1, 2, 4))
-    )
+    sizes, steps, shifts = map(np.ndarray.copy, np.hsplit(table[:, :-2], [d, 2 * d]))
     starts = starts_of(table[:, -2]), starts_of(table[:, -1])
     return Rasters(axes, spacing, math.prod(spacing), sizes, steps, shifts, *starts)
 
@@ -60,7 +58,14 @@ def _describe(shape: tuple[int, ...]) -> tuple[int, ...]:
     framed = framed_shape(shape)
     steps = [math.prod(framed[axis + 1 :]) for axis in range(len(shape))]
     shifts = [sign * step for step in steps for sign in (-1, 1)]
+    shifts += [shifts[i] + shifts[j] for i, j in diagonals(len(shape))]
     return *shape, *steps, *shifts, math.prod(framed), math.prod(n + 1 for n in shape)
+
+
+def diagonals(dimension: int) -> list[tuple[int, int]]:
+    """List the pairs of `Rasters.shifts` along two axes, each back and then on."""
+    backs = product(range(0, 2 * dimension, 2), range(2 * dimension))
+    return [(i ^ k, j ^ k) for i, j in backs if j > i + 1 for k in (0, 1)]
 
 
 def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -136,6 +141,7 @@ def _count_levels(
             if depths[cell] != outside:
                 key = unsigned(depths[cell] - least)
                 place = places[key]
+                prefetch(levels.order, place + 16)
                 levels.order[unsigned(place)], places[key] = cell, place + 1
 
 

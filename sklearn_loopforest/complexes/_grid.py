@@ -107,9 +107,9 @@ class Grid(Complex):
     def holes(self) -> Holes:
         depths = self._depths()
         levels = levels_of(self.rasters, depths, self._dtype().itemsize)
-        of_cell = note_neighbours(self.rasters, depths)
+        guides = note_neighbours(self.rasters, depths)
         del depths
-        return sweep_pixels(self.rasters, levels, of_cell)
+        return sweep_pixels(self.rasters, levels, guides)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
