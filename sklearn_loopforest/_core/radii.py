@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from .arrays import counts_of, for_each_row, rows_of
-from .clouds import Clouds, Frame, generic_direction
-from .jit import compiled, unsigned, wide
+from .clouds import Clouds, generic_direction
+from .jit import compiled, in_parts, unsigned, wide
 from .mesh import Mesh, outward_corners, simplex_sizes
 from .snap import Schedule, for_each_simplex, snap
 from .spheres import enclosing_balls, spheres
@@ -53,13 +53,24 @@ def cech_values(clouds: Clouds, mesh: Mesh) -> Schedule:
 
 
 def _alpha_powers(clouds: Clouds, mesh: Mesh) -> Values:
+    vertices, weights = clouds.frame.vertices, clouds.weights
     powers = np.zeros(len(mesh.cells) + len(mesh.facets))
     cells, facets = powers[: len(mesh.cells)], powers[len(mesh.cells) :]
-    beyond, thin = spheres(clouds.frame.vertices, clouds.weights, mesh.cells, cells)
-    spheres(clouds.frame.vertices, clouds.weights, mesh.facets, facets)
-    _absorb_slivers(clouds.frame, mesh, thin, cells, facets, beyond)
+    beyond, thin = spheres(vertices, weights, mesh.cells, cells)
+    _absorb_slivers(clouds, mesh, thin, cells, beyond)
     _attach(mesh.cell_facets.reshape(-1), beyond.reshape(-1), facets)
+    for start, stop in in_parts(len(facets), 2**18):
+        (free,) = (facets[start:stop] == 0).nonzero()
+        facets[start:][free] = _powers_of(
+            clouds, mesh.facets[start:].take(free, axis=0)
+        )
     return _capped(clouds, mesh, powers)
+
+
+def _powers_of(clouds: Clouds, simplices: Indices) -> Values:
+    powers = np.empty(len(simplices))
+    spheres(clouds.frame.vertices, clouds.weights, simplices, powers)
+    return powers
 
 
 def _capped(clouds: Clouds, mesh: Mesh, powers: Values) -> Values:
@@ -148,12 +159,7 @@ def _planar_radii(
 
 
 def _absorb_slivers(
-    frame: Frame,
-    mesh: Mesh,
-    thin: Int64Array,
-    powers: Values,
-    circles: Values,
-    beyond: Flags,
+    clouds: Clouds, mesh: Mesh, thin: Int64Array, powers: Values, beyond: Flags
 ) -> None:
     """Make each sliver among the `thin` cells enter with the cell its centre faces.
 
@@ -162,12 +168,12 @@ def _absorb_slivers(
     its two sides. No bar depends on that radius, but cycles do: a filled sliver is a
     wall with two sides, where the face is a sheet that unsigned cycles leave out.
 
-    `powers` are those of the cells' smallest spheres, and `circles` the facets'.
+    `powers` are those of the cells' smallest spheres.
     """
     if not len(thin):
         return
-    vertices = frame.vertices
-    noises = frame.noises[mesh.cell_starts.searchsorted(thin, "right") - 1]
+    vertices = clouds.frame.vertices
+    noises = clouds.frame.noises[mesh.cell_starts.searchsorted(thin, "right") - 1]
     width = np.ptp(vertices.take(mesh.cells[thin].T, axis=0), axis=0).max(axis=1)
     rounding = 4 * noises + 1e-12 * width
     found = _is_sliver(vertices, mesh, thin, width, rounding)
@@ -176,7 +182,8 @@ def _absorb_slivers(
         return
 
     # A centre in the sliver's own plane faces neither side. Turn all those one way.
-    heights = powers[slivers] - circles[mesh.cell_facets[slivers]].max(axis=1)
+    circles = _powers_of(clouds, mesh.facets[mesh.cell_facets[slivers].ravel()])
+    heights = powers[slivers] - circles.reshape(len(slivers), -1).max(axis=1)
     level = slivers[heights <= (rounding * width)[found]]
     beyond[level] = _faces_up(vertices, mesh.cells[level])
 
