@@ -173,51 +173,59 @@ def _number_facets(
 def simplex_sizes(vertices: Values, simplices: Indices) -> Values:
     """Return the volumes of cells, or of facets."""
     sizes = np.empty(len(simplices))
-    if vertices.shape[1] == 2:
-        _planar_sizes(vertices, simplices, sizes)
-    elif vertices.shape[1] == 3:
-        _spatial_sizes(vertices, simplices, sizes)
-    else:
-        for start, stop in in_parts(len(simplices), 2**15):
-            corners = vertices[simplices[start:stop]]
-            edges = (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
-            heights = np.diagonal(np.linalg.qr(edges, mode="r"), axis1=1, axis2=2)
-            sizes[start:stop] = np.abs(heights.prod(axis=1))
-        sizes /= math.factorial(simplices.shape[1] - 1)
-    return sizes
+    if vertices.shape[1] <= 3:
+        _find_sizes(vertices, simplices, sizes)
+        return sizes
+    for start, stop in in_parts(len(simplices), 2**15):
+        corners = vertices[simplices[start:stop]]
+        edges = (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
+        heights = np.diagonal(np.linalg.qr(edges, mode="r"), axis1=1, axis2=2)
+        sizes[start:stop] = np.abs(heights.prod(axis=1))
+    return sizes / math.factorial(simplices.shape[1] - 1)
+
+
+class Walls(NamedTuple):
+    """Facets whose sizes a kernel can ask for. Only above 3D are those listed."""
+
+    vertices: Values
+    facets: Indices
+    sizes: Values
+
+
+def walls_of(vertices: Values, facets: Indices) -> Walls:
+    is_listed = vertices.shape[1] > 3
+    return Walls(
+        vertices, facets, simplex_sizes(vertices, facets) if is_listed else np.empty(0)
+    )
+
+
+@helper
+def wall_size(walls: Walls, facet: int) -> float:
+    if len(walls.sizes):
+        return walls.sizes[facet]
+    return _size(walls.vertices, walls.facets[facet])
 
 
 @compiled
-def _planar_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
+def _find_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
     for s in range(len(simplices)):
-        a, b = unsigned(simplices[s, 0]), unsigned(simplices[s, 1])
-        ux, uy = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
-        if simplices.shape[1] == 2:
-            sizes[s] = math.sqrt(ux * ux + uy * uy)
-        else:
-            c = unsigned(simplices[s, 2])
-            vx, vy = vertices[c, 0] - vertices[a, 0], vertices[c, 1] - vertices[a, 1]
-            sizes[s] = abs(ux * vy - uy * vx) / 2
+        sizes[s] = _size(vertices, simplices[s])
+
+
+@helper
+def _size(vertices: Values, corners: Indices) -> float:
+    ux, uy, uz = _edge(vertices, unsigned(corners[0]), unsigned(corners[1]))
+    if len(corners) == 2:
+        return math.sqrt(ux * ux + uy * uy)
+    vx, vy, vz = _edge(vertices, unsigned(corners[0]), unsigned(corners[2]))
+    nx, ny, nz = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+    if len(corners) == 3:
+        return math.sqrt(nx * nx + ny * ny + nz * nz) / 2
+    wx, wy, wz = _edge(vertices, unsigned(corners[0]), unsigned(corners[3]))
+    return abs(nx * wx + ny * wy + nz * wz) / 6
 
 
 @helper
 def _edge(vertices: Values, a: int, b: int) -> tuple[float, float, float]:
-    a, b = unsigned(a), unsigned(b)
-    return (
-        vertices[b, 0] - vertices[a, 0],
-        vertices[b, 1] - vertices[a, 1],
-        vertices[b, 2] - vertices[a, 2],
-    )
-
-
-@compiled
-def _spatial_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
-    for s in range(len(simplices)):
-        ux, uy, uz = _edge(vertices, simplices[s, 0], simplices[s, 1])
-        vx, vy, vz = _edge(vertices, simplices[s, 0], simplices[s, 2])
-        nx, ny, nz = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
-        if simplices.shape[1] == 3:
-            sizes[s] = math.sqrt(nx * nx + ny * ny + nz * nz) / 2
-        else:
-            wx, wy, wz = _edge(vertices, simplices[s, 0], simplices[s, 3])
-            sizes[s] = abs(nx * wx + ny * wy + nz * wz) / 6
+    z = vertices[b, 2] - vertices[a, 2] if vertices.shape[1] == 3 else 0.0
+    return vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1], z

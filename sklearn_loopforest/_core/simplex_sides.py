@@ -15,11 +15,12 @@ from .jit import (
     unsigned,
     wide,
 )
-from .mesh import Mesh
+from .mesh import Mesh, Walls, wall_size
 from .trees import add_change, coarse_for, lies_above
 from .types import OUTSIDE, Indices, Int64Array, Values
 
 _NEXT, _PREVIOUS = 0, 1
+_LARGEST_FACET = 8  # in working coordinates, even in a crystal
 
 
 def corners_of_sides(mesh: Mesh, sides: Int64Array) -> Indices:
@@ -37,21 +38,24 @@ def _orient(facets: Indices, sides: Int64Array, corners: Indices) -> None:
 
 @compiled
 def add_facets(
-    mesh: Mesh, sizes: Values, of_cell: Indices, leaves_at: Indices, table: Values
+    mesh: Mesh, walls: Walls, of_cell: Indices, leaves_at: Indices, table: Values
 ) -> None:
     """Fill a table of `changes` with the cycles' sizes."""
     cells = mesh.facet_cells
     for sample in range(len(mesh.facet_starts) - 1):
         start, stop = mesh.facet_starts[sample], mesh.facet_starts[sample + 1]
-        coarse = coarse_for(sizes[start:stop], 2)
+        coarse = coarse_for(_LARGEST_FACET * 2.0 * (stop - start))
         for facet in rows_of(mesh.facet_starts, sample):
             allow_interrupt(facet)
             if start + CACHED_ROWS <= facet < stop - 16:
                 prefetch(table, leaves_at[facet + 16])
                 prefetch(table, of_cell[cells[facet + 16, 1]])
-            add_change(table, of_cell[cells[facet, 0]], sizes[facet], coarse, 1)
-            add_change(table, of_cell[cells[facet, 1]], sizes[facet], coarse, 1)
-            add_change(table, leaves_at[facet], sizes[facet], coarse, -2)
+            a, b = of_cell[unsigned(cells[facet, 0])], of_cell[cells[facet, 1]]
+            if (a != OUTSIDE) | (b != OUTSIDE):
+                size = wall_size(walls, facet)
+                add_change(table, a, size, coarse, 1)
+                add_change(table, b, size, coarse, 1)
+                add_change(table, leaves_at[facet], size, coarse, -2)
 
 
 @compiled

@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import sample_of
 from .holes import Holes, Succession
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
+from .mesh import Walls, wall_size
 from .pixel_sums import cycle_change
 from .rasters import Rasters
 from .snap import RELATIVE, Schedule
@@ -190,13 +191,13 @@ def _head_start(a: Values, b: Values, landmarks: Landmarks, noise: float) -> flo
 def add_simplices(
     solid: Simplices,
     schedule: Schedule,
-    walls: Indices,
-    wall_sizes: Values,
+    cell_facets: Indices,
+    walls: Walls,
     holes: Holes,
     parts: Parts,
     table: Values,
 ) -> None:
-    """`walls` lists each cell's facets. One that enters with its cell has no lead."""
+    """A facet that enters with its cell has no lead."""
     sample = wide(0)
     for at in range(len(parts.cells)):
         allow_interrupt(at)
@@ -205,12 +206,13 @@ def add_simplices(
         row, value = parts.rows[holes.of_cell[cell]], schedule.cells[cell]
         _add_cell(solid, sample, cell, value, table, row)
         for k in range(len(solid.axes) + 1):
-            wall = unsigned(walls[cell, k])
-            table[row, CYCLE] += wall_sizes[wall]
-            table[parts.rows[holes.leaves_unsigned[wall]], CYCLE] -= wall_sizes[wall]
+            wall = unsigned(cell_facets[cell, k])
+            size = wall_size(walls, wall)
+            table[row, CYCLE] += size
+            table[parts.rows[holes.leaves_unsigned[wall]], CYCLE] -= size
             if table.shape[1] > NARROW:
                 lead = value - schedule.facets[wall]
-                _add_wall(table[row], wall_sizes[wall], lead, solid.cells[cell, k])
+                _add_wall(table[row], size, lead, solid.cells[cell, k])
 
 
 @compiled

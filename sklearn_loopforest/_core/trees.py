@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import rows_of
 from .jit import CACHED_ROWS, compiled, helper, look_ahead, prefetch, unsigned, wide
 from .types import OUTSIDE, Indices, Int64Array, Values
 
@@ -87,8 +88,11 @@ def _add_changes(
 ) -> None:
     for sample in range(len(starts) - 1):
         start, stop = starts[sample], starts[sample + 1]
-        coarse = coarse_for(terms[start:stop], 1)
-        for k in range(unsigned(start), unsigned(stop)):
+        bound = 0.0
+        for k in rows_of(starts, sample):
+            bound += abs(terms[k])
+        coarse = coarse_for(bound)
+        for k in rows_of(starts, sample):
             if start + CACHED_ROWS <= k < stop - 16:
                 prefetch(table, enters[k + 16])
                 prefetch(table, leaves[k + 16])
@@ -97,12 +101,9 @@ def _add_changes(
 
 
 @helper
-def coarse_for(terms: Values, uses: int) -> float:
+def coarse_for(bound: float) -> float:
     """Return a number that, added and removed, rounds terms as `changes` needs."""
-    bound = 0.0
-    for k in range(len(terms)):
-        bound += abs(terms[k])
-    return 6 * 2.0 ** np.ceil(np.log2(uses * bound)) if 0 < bound < 1e300 else 0.0
+    return 6 * 2.0 ** np.ceil(np.log2(bound)) if 0 < bound < 1e300 else 0.0
 
 
 @helper

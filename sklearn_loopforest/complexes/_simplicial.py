@@ -10,7 +10,7 @@ from .._core.arrays import counts_of, take_rows
 from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
-from .._core.mesh import Mesh, outward_corners, simplex_sizes
+from .._core.mesh import Mesh, Walls, outward_corners, simplex_sizes, walls_of
 from .._core.records import join_records, split_records
 from .._core.simplex_sides import (
     add_facets,
@@ -79,7 +79,7 @@ class Simplicial(Complex):
         return self.schedule.cells
 
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
-        walls = self.mesh.cell_facets, self._facet_sizes()
+        walls = self.mesh.cell_facets, self._walls()
         add_simplices(self.solid(), self.schedule, *walls, holes, parts, table)
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
         if not space.periodic and table.shape[1] > NARROW:
@@ -134,11 +134,12 @@ class Simplicial(Complex):
         return means, radii
 
     def side_sizes(self, sides: Int64Array) -> Values:
-        return self._facet_sizes().take(sides >> 1)
+        facets = self.mesh.facets.take(sides >> 1, axis=0)
+        return simplex_sizes(self.frame.vertices, facets)
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
         table, leaves = np.zeros((len(holes.parents) + 1, 2)), holes.leaves_at(signed)
-        add_facets(self.mesh, self._facet_sizes(), holes.of_cell, leaves, table)
+        add_facets(self.mesh, self._walls(), holes.of_cell, leaves, table)
         return table
 
     @shared
@@ -158,8 +159,8 @@ class Simplicial(Complex):
         return self.frame, self.mesh.cells
 
     @shared
-    def _facet_sizes(self) -> Values:
-        return simplex_sizes(self.frame.vertices, self.mesh.facets)
+    def _walls(self) -> Walls:
+        return walls_of(self.frame.vertices, self.mesh.facets)
 
 
 def _first_vertices(frame: Frame) -> Values:
