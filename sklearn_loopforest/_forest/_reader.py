@@ -40,7 +40,7 @@ from ..filtrations import (
     Filtration,
     FiltrationLike,
     Given,
-    Kept,
+    Scope,
     as_built_in,
     build_complexes,
     resolve_filtration,
@@ -123,7 +123,7 @@ class Reader(NamedTuple):
             _check_space(checked.space, self.space, self.witness)
         return checked
 
-    def forests(self, samples: list[Any], kept: Kept) -> Iterator[Forests]:
+    def forests(self, samples: list[Any], scope: Scope) -> Iterator[Forests]:
         """Build the forests of accepted samples, in as few batches as they allow."""
         ours = self.filtration or Alpha()
         for kind, run in groupby(samples, _ready_kind):
@@ -137,7 +137,7 @@ class Reader(NamedTuple):
             if self.shapes:
                 as_clouds = self._replace(shapes=None)
                 data = [as_clouds.check(cloud).data for cloud in clouds_on(data)]
-            for complex_ in build_complexes(ours, data, kept):
+            for complex_ in build_complexes(ours, data, scope):
                 if complex_.facts.space != self.space and complex_.facts.n_points.any():
                     _check_space(complex_.facts.space, self.space, "the training data")
                 yield grow(complex_, ours)
@@ -212,7 +212,7 @@ def with_space(
     fallback, n_doubtful = reader, 0
     for name, item in queue.peek():
         if reader.in_python and not _ready_kind(item):  # Only building tells.
-            forest = call_for(name, next, reader.forests([item], {}))
+            forest = call_for(name, next, reader.forests([item], Scope({})))
             item = built[id(reader.filtration), name] = PersistenceForest(forest)
         checked = call_for(name, reader.check, item)
         if checked.space and not checked.refusal:
@@ -318,7 +318,7 @@ def forests_of(
 
 def _build(reader: Reader, samples: list[list[Any]]) -> list[PersistenceForest]:
     raw = [data for (data,) in samples if not isinstance(data, PersistenceForest)]
-    built = (each for batch in reader.forests(raw, {}) for each in batch.split())
+    built = (each for batch in reader.forests(raw, Scope({})) for each in batch.split())
     return [
         data
         if isinstance(data, PersistenceForest)

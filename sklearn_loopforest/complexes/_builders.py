@@ -134,9 +134,12 @@ def from_image(
     return grid_of([picture_of(pixels)], spacing, superlevel, boundary, border, missing)
 
 
-def picture_of(image: Numbers) -> Picture:
-    """Copy a checked image."""
-    pixels, missing = as_c_array(image, image.dtype.char), missing_pixels(image)
+def picture_of(image: Numbers, may_borrow: bool = False) -> Picture:
+    """Copy a checked image, unless it may be borrowed and suits the kernels."""
+    pixels, missing = image, missing_pixels(image)
+    is_plain = type(image) is np.ndarray and image.flags.carray and image.dtype.isnative
+    if not (may_borrow and is_plain and missing is None):
+        pixels = as_c_array(image, image.dtype.char)
     if missing is None:
         return Picture(pixels_without_rounding(pixels))
     if pixels.dtype.kind == "f":

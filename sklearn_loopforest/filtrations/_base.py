@@ -2,14 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, cast
 
 from .._storage import Stored
 from .._utils import Parameters
 from ..complexes import Complex, Space, join_complexes
 
-# What a filtration leaves for the next one that gets the same batch.
-Kept: TypeAlias = dict[Hashable, Any]
+
+class Scope(NamedTuple):
+    """What the filtrations that get one batch have in common."""
+
+    kept: dict[Hashable, Any]  # what one leaves for the next
+    # If no complex outlives the call, it need not copy the caller's pixels.
+    may_borrow: bool = False
 
 
 class Checked(NamedTuple):
@@ -78,13 +83,13 @@ class BuiltIn(Filtration):
         """Check a sample. One that fits several spaces takes the given one."""
 
     @abstractmethod
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterable[Complex]:
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterable[Complex]:
         """Build the checked samples' complexes: as a batch, or one by one."""
 
     def build(self, sample: Any) -> Complex:
         """Return the complex of one sample."""
         self._lf_check_params()
-        (complex_,) = self._lf_build([self._lf_check(sample, None).data], {})
+        (complex_,) = self._lf_build([self._lf_check(sample, None).data], Scope({}))
         return complex_
 
 
@@ -95,10 +100,10 @@ def as_built_in(filtration: Filtration) -> BuiltIn | None:
 
 
 def build_complexes(
-    filtration: Filtration, samples: list[Any], kept: Kept
+    filtration: Filtration, samples: list[Any], scope: Scope
 ) -> Iterable[Complex]:
     if built_in := as_built_in(filtration):
-        return built_in._lf_build(samples, kept)
+        return built_in._lf_build(samples, scope)
     return join_complexes(_users_complex(filtration, sample) for sample in samples)
 
 

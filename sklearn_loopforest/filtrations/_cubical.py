@@ -26,7 +26,7 @@ from ..complexes import (
     grid_of,
     picture_of,
 )
-from ._base import BuiltIn, Checked, Filtration, Kept
+from ._base import BuiltIn, Checked, Filtration, Scope
 
 
 class Cubical(BuiltIn):
@@ -124,9 +124,7 @@ class Cubical(BuiltIn):
             sample = np.ma.array(sample.image_intensity, mask=~mask.pixels)
         image = check_pixels(sample, spacing, self.missing)
         refusal = colour_refusal(image.shape, spacing)
-        if (
-            len(image) > 12 and corner is None
-        ):  # A smaller one may well be a tiny image.
+        if len(image) > 12 and corner is None:  # Fewer rows may be a tiny image.
             refusal = refusal or cloud_refusal(image)
         squeezed = image.ndim < len(getattr(sample, "shape", ()))
         if squeezed and space and space.dimension > image.ndim:
@@ -137,9 +135,9 @@ class Cubical(BuiltIn):
             data, own, work_of_pixels(image.size), refusal, squeezed=squeezed
         )
 
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterator[Complex]:
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterator[Complex]:
         options = self.superlevel, self.boundary, self.border, self.missing
-        for spacing, pictures in _by_spacing(samples, self.spacing):
+        for spacing, pictures in _by_spacing(samples, self.spacing, scope.may_borrow):
             yield grid_of(pictures, spacing, *options)
 
 
@@ -152,13 +150,11 @@ class _Placed(NamedTuple):
 
 
 def _by_spacing(
-    samples: list[Any], spacing: Any
+    samples: list[Any], spacing: Any, may_borrow: bool
 ) -> Iterator[tuple[Any, list[Picture]]]:
-    for own, run in groupby(
-        samples, lambda x: x.spacing if isinstance(x, _Placed) else None
-    ):
+    for own, run in groupby(samples, lambda x: getattr(x, "spacing", None)):
         if own is None:
-            yield spacing, list(map(picture_of, run))
+            yield spacing, [picture_of(image, may_borrow) for image in run]
         else:
             yield own, [picture_of(x.image)._replace(corner=x.corner) for x in run]
 
@@ -218,8 +214,8 @@ class DerivedField(Cubical):
         check_choice(self, "halving", ("symmetric", "skip"))
         check_flag(self, "superlevel")
 
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterator[Complex]:
-        key = self.field, self.halving, *map(id, samples)
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterator[Complex]:
+        key, kept = (self.field, self.halving, *map(id, samples)), scope.kept
         if key not in kept:  # The bright and the dark holes share one field.
             kept.clear()
             kept[key] = list(_fields(samples, self.field, self.halving))
@@ -231,7 +227,7 @@ def _fields(
     samples: list[Any], name: str, halving: str
 ) -> Iterator[tuple[Values, list[Picture]]]:
     """Yield runs of derived images, after the size of their pixels."""
-    for spacing, pictures in _by_spacing(samples, None):
+    for spacing, pictures in _by_spacing(samples, None, may_borrow=False):
         sides, fields = as_spacing(spacing), list[Picture]()
         filled = (_filled(picture, sides) for picture in pictures)
         for _, run in groupby(filled, lambda each: each.pixels.shape):

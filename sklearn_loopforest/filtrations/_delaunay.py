@@ -19,7 +19,7 @@ from .._core.types import OUTSIDE, Numbers
 from .._input import as_cloud, as_crystal, check_precision, precision_of, work_of_points
 from .._utils import check_flag, check_integer, require
 from ..complexes import Complex, Periodic, Simplicial, Space, join_complexes
-from ._base import BuiltIn, Checked, Filtration, Kept, as_built_in
+from ._base import BuiltIn, Checked, Filtration, Scope, as_built_in
 
 # How many uniform points triangulate in about 2 GB. Above 10D the limit is that
 # of any cloud: n points have fewer than 2**n simplices, of about 85 bytes each.
@@ -84,7 +84,7 @@ class _Delaunay(BuiltIn):
         space = Space(dimension, periodic)
         return Checked(data, space, work, refusal, warning, is_unusual)
 
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterator[Complex]:
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterator[Complex]:
         # An empty crystal comes as an empty cloud.
         for width, run in groupby(
             samples, lambda x: isinstance(x, tuple) or x.shape[1]

@@ -21,7 +21,7 @@ from ..complexes import (
     check_mesh,
     join_complexes,
 )
-from ._base import BuiltIn, Checked, Kept
+from ._base import BuiltIn, Checked, Scope
 
 
 class Precomputed(BuiltIn):
@@ -79,7 +79,7 @@ class Precomputed(BuiltIn):
             )
         return Checked((points, tree), Space(dimension), 10 * len(points))
 
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterable[Complex]:
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterable[Complex]:
         return join_complexes(starmap(self._lf_build_one, samples))
 
     def _lf_build_one(self, points: Numbers, tree: Any) -> Complex:
@@ -149,7 +149,7 @@ class LowerStar(BuiltIn):
             )
         return Checked((points, cells, values), Space(dimension), len(cells))
 
-    def _lf_build(self, samples: list[Any], kept: Kept) -> Iterable[Complex]:
+    def _lf_build(self, samples: list[Any], scope: Scope) -> Iterable[Complex]:
         return join_complexes(starmap(self._lf_build_one, samples))
 
     def _lf_build_one(

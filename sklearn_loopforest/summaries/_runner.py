@@ -23,7 +23,7 @@ from .._core.types import MAX_FLOAT, Flags, Int64Array, Values, as_c_array
 from .._forest import Dataset, PersistenceForest, Reader
 from .._input import Items, call_for, map_batches
 from ..complexes import Forests
-from ..filtrations import Kept
+from ..filtrations import Scope
 from ._grid import Survey
 from ._scaling import Blocks, chosen_scaling
 
@@ -284,9 +284,10 @@ def _work_on(
     readers: list[Reader], jobs: list[list[_Job]], samples: list[list[Any]]
 ) -> list[tuple[int, Census, list[list[_Piece]]]]:
     """Take one batch from checked samples to rows or measures. No forest is kept."""
-    outcome, kept = [], Kept()
+    is_ours = not any(job.demands.in_python for job in chain(*jobs))
+    outcome, scope = [], Scope({}, may_borrow=is_ours)
     for number, reader in enumerate(readers):
-        for forests in reader.forests([data[number] for data in samples], kept):
+        for forests in reader.forests([data[number] for data in samples], scope):
             views = []
             if not all(job.demands.takes_batches for job in jobs[number]):
                 views = list(map(PersistenceForest, forests.split()))
