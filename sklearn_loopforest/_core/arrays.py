@@ -8,12 +8,22 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .jit import compiled, helper, unsigned
 from .types import Indices, Int64Array, Numbers, Values
 
 
+def filled(shape: Any, value: float, dtype: DTypeLike = np.float64) -> Numbers:
+    """Do ``np.full``, in a third of its time for a small array."""
+    array = np.empty(shape, dtype)
+    array.fill(value)
+    return array
+
+
 def starts_of(counts: Sequence[int] | Numbers) -> Int64Array:
+    if len(counts) == 1:
+        return whole(counts[0])
     starts = np.zeros(len(counts) + 1, np.int64)
     np.add.accumulate(counts, out=starts[1:])
     return starts
@@ -25,7 +35,7 @@ def counts_of(starts: Int64Array) -> Int64Array:
 
 def whole(length: int) -> Int64Array:
     """Return the starts of a batch of one."""
-    return np.array([0, length])
+    return np.array((0, length), np.int64)
 
 
 def for_each_row(of_sample: Numbers, starts: Int64Array) -> Any:

@@ -26,7 +26,7 @@ _SPATIAL += [(1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]
 
 @lru_cache(16)
 def crossing_weights(spacing: tuple[float, ...]) -> Values:
-    """Return what one crossing in each direction adds, for pixels of this size."""
+    """Return what two crossings in each direction add, for pixels of this size."""
     dimension = len(spacing)
     directions = np.array(_PLANAR if dimension == 2 else _SPATIAL)
     lengths = np.linalg.norm(directions * spacing, axis=1)
@@ -41,9 +41,7 @@ def crossing_weights(spacing: tuple[float, ...]) -> Values:
     else:
         shares = SphericalVoronoi(np.vstack([units, -units])).calculate_areas()
     shares = shares[: len(units)] / shares[: len(units)].sum()
-    return (
-        (math.pi / 2 if dimension == 2 else 2) * shares * math.prod(spacing) / lengths
-    )
+    return (math.pi if dimension == 2 else 4) * shares * math.prod(spacing) / lengths
 
 
 @cache
@@ -63,8 +61,8 @@ def _paths(dimension: int) -> Int64Array:
 
 def smooth_sizes(rasters: Rasters, of_cell: Indices, n_regions: int) -> Values:
     """Tabulate the sizes of the smooth boundaries that staircases stand for."""
-    shifts = (_paths(len(rasters.axes)) @ rasters.steps.T).transpose(2, 0, 1).copy()
-    weights, table = 2 * crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
+    shifts = np.inner(rasters.steps, _paths(len(rasters.axes)))
+    weights, table = crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
     regions, room = of_cell.view(np.uint32), np.empty((2, _CHUNK), np.uint32)
     _add_crossings(rasters, shifts, weights, regions, room, table.ravel())
     return table

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import count_below, ranges, rows_of, starts_of
+from .arrays import count_below, filled, ranges, rows_of, starts_of
 from .jit import allow_interrupt, compiled, look_ahead, prefetch, unsigned
 from .sorting import ranking
 from .types import OUTSIDE, Flags, Indices, Int64Array, Values
@@ -68,7 +68,7 @@ def first_outlines(closings: Values, starts: Int64Array, radii: Values) -> Indic
 
     Each sample has a row of rising radii, and they are numbered through all rows.
     """
-    of_cell = np.full(len(closings) + 1, OUTSIDE, np.int32)
+    of_cell = filled(len(closings) + 1, OUTSIDE, np.int32)
     _find_first_outlines(closings, starts, radii, of_cell)
     return of_cell
 
@@ -144,7 +144,7 @@ def steps_of(offsets: Indices, bars: Int64Array) -> tuple[Indices, Int64Array]:
 
 
 def find_heirs(holes: Holes) -> Succession:
-    heirs = np.full(len(holes.parents) + 1, OUTSIDE, np.int32)
+    heirs = filled(len(holes.parents) + 1, OUTSIDE, np.int32)
     found = Succession(holes.ends.copy(), heirs, np.zeros(len(heirs), bool))
     _choose_heirs(holes.parents, found)
     return found

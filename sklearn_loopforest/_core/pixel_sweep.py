@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import rows_of
+from .arrays import filled, rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
 from .rasters import Levels, Rasters, diagonals
@@ -40,7 +40,7 @@ class _ProvisionalNodes(NamedTuple):
 
 def note_neighbours(rasters: Rasters, depths: Numbers) -> Numbers:
     """Return the guides: indices into `Rasters.shifts`, `_SADDLE` or `_OF_OUTSIDE`."""
-    guides = np.full(len(depths), _OF_OUTSIDE, np.int8)
+    guides = filled(len(depths), _OF_OUTSIDE, np.int8)
     table, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
     _note_neighbours(rasters.cell_starts, rasters.shifts, depths, table, notes, guides)
     return guides

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import count_below, rows_of
+from .arrays import count_below, filled, rows_of
 from .holes import Bars, steps_of
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .types import Indices, Int64Array, Values
@@ -65,7 +65,7 @@ def spans_of(bars: Bars) -> Values:
 
     A sample without bars has NaNs.
     """
-    spans = np.full((len(bars.bar_starts) - 1, 2), np.nan)
+    spans = filled((len(bars.bar_starts) - 1, 2), np.nan)
     _find_spans(bars.births, bars.deaths, bars.bar_starts, spans)
     return spans
 

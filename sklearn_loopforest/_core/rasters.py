@@ -93,7 +93,7 @@ def depth_type(dtype: np.dtype[Any], rasters: Rasters) -> tuple[Any, float]:
 
     They are integers if the images have few enough values to be sorted by counting.
     """
-    most = max(256, 8 * rasters.cell_starts[-1] // len(rasters.shapes))
+    most = max(256, 8 * int(rasters.cell_starts[-1]) // len(rasters.shapes))
     is_counted = dtype.char in "?bBhH" and 256**dtype.itemsize <= most
     if not is_counted:
         return np.float64, -np.inf

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import for_each_row, rows_of
+from .arrays import filled, for_each_row, rows_of
 from .clouds import Frame
 from .jit import (
     CACHED_ROWS,
@@ -56,7 +56,7 @@ def snap(
     their signed roots.
     """
     if weights is None:
-        weights = np.full(len(frame.units), -1.0)
+        weights = filled(len(frame.units), -1.0)
     else:  # Balls that just touch have power 0, where the root would magnify rounding.
         limits = np.vectorize(_tolerance)(0.0, frame.noises, weights)
         values[np.abs(values) <= for_each_simplex(limits, mesh)] = 0.0

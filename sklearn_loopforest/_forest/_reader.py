@@ -17,12 +17,14 @@ from .._input import (
     Rounded,
     Sample,
     SampleWarnings,
+    blame,
     call_for,
     cloud_refusal,
     is_finite,
     learn_conventions,
     map_batches,
 )
+from .._utils import warn
 from ..complexes import (
     Complex,
     Forests,
@@ -32,6 +34,7 @@ from ..complexes import (
     join_forests,
     work_of,
 )
+from ..exceptions import DataWarning
 from ..filtrations import (
     Alpha,
     Checked,
@@ -328,7 +331,16 @@ def _build(reader: Reader, samples: list[list[Any]]) -> list[PersistenceForest]:
 
 
 def forest_of(item: Any, reader: Reader) -> PersistenceForest:
-    return forests_of(Queue(Items([item], 1, is_single=True)), reader)[0]
+    """Do `forests_of` for a lone sample, which has no others to agree with."""
+    if reader.filtration is None:
+        reader = implied_reader(Queue(Items([item], 1, is_single=True)))
+    with blame("the sample"):
+        checked = reader.accept(item)
+        (forest,) = _build(reader, [[checked.data]])
+    (is_flat,) = as_batch(forest).complex.facts.is_flat
+    for message in filter(None, [checked.warning, is_flat and _FLAT]):
+        warn(f"In the sample, {message}", DataWarning)
+    return forest
 
 
 def persistence_forest(

@@ -209,7 +209,7 @@ def break_ties(
     """Correct the heirs in place, by so many measures and then by position."""
     parts = None
     for is_wide in False, True:
-        if not succession.is_tied.any():
+        if not np.count_nonzero(succession.is_tied):
             return
         parts = tied_parts(holes, succession, parts)
         table = table_for(len(parts.holes), complex_.facts.space.dimension, is_wide)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._core.arrays import filled
 from .._core.clouds import unit_for
 from .._core.holes import Holes, Sides
 from .._core.pixel_sums import (
@@ -81,15 +82,16 @@ class Grid(Complex):
         unit, border = unit_for(max(spacing)), 2 * options.is_closed
         shapes = tuple(each.pixels.shape for each in pictures)
         self.rasters = lay_out_rasters(shapes, border, tuple(x / unit for x in spacing))
-        n_pixels = np.array([_count_present(each) for each in pictures])
+        n_pixels = n_points = np.array(list(map(_count_present, pictures)))
         sources = [0 if each.source is None else each.source.size for each in pictures]
+        if any(sources):  # A derived field counts as the image that it came from.
+            n_points = np.clip(sources, n_pixels, n_pixels << len(spacing))
+        self.dtype = np.result_type(*{each.pixels.dtype for each in pictures})
         self.facts = Facts(
             space=Space(len(spacing), boundary=options.boundary),
-            units=np.full(count, unit),
+            units=np.array([unit] * count),
             noises=np.zeros(count),
-            n_points=np.minimum(
-                np.maximum(sources, n_pixels), n_pixels << len(spacing)
-            ),
+            n_points=n_points,
             sizes=n_pixels * math.prod(spacing),
             is_flat=np.zeros(count, bool),
             placements=[None] * count,
@@ -106,7 +108,7 @@ class Grid(Complex):
 
     def holes(self) -> Holes:
         depths = self._depths()
-        levels = levels_of(self.rasters, depths, self._dtype().itemsize)
+        levels = levels_of(self.rasters, depths, self.dtype.itemsize)
         guides = note_neighbours(self.rasters, depths)
         del depths
         return sweep_pixels(self.rasters, levels, guides)
@@ -117,7 +119,7 @@ class Grid(Complex):
 
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
         dimension, centres = len(self.rasters.axes), np.empty((len(self.pictures), 0))
-        depths = np.empty(0, depth_type(self._dtype(), self.rasters)[0])
+        depths = np.empty(0, depth_type(self.dtype, self.rasters)[0])
         if table.shape[1] > NARROW:
             first = np.multiply(self.rasters.spacing, 0.5 + self.options.is_closed)
             depths, centres = self._depths(), self.spread()[0] + first
@@ -215,18 +217,14 @@ class Grid(Complex):
         add_corners(self.rasters, holes.of_cell, corner_changes(), table)
         return table
 
-    @shared
-    def _dtype(self) -> np.dtype[Any]:
-        return np.result_type(*{picture.pixels.dtype for picture in self.pictures})
-
     def _depths(self) -> Numbers:
-        dtype, outside = depth_type(self._dtype(), self.rasters)
+        dtype, outside = depth_type(self.dtype, self.rasters)
         return self._cells(dtype, outside, not self.options.negated)
 
     def _cells(self, dtype: DTypeLike, outside: float, negative: bool) -> Numbers:
         """Return all the cells' pixels, or their negatives."""
         absent, first = -outside if negative else outside, 0
-        cells = np.full(self.rasters.cell_starts[-1], absent, dtype)
+        cells = filled(self.rasters.cell_starts[-1], absent, dtype)
         for _, run in groupby(self.pictures, lambda each: each.pixels.shape):
             pictures = list(run)
             framed = inside_frames(self.rasters, cells, first, len(pictures))

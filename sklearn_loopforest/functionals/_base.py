@@ -164,7 +164,7 @@ class Formula(Functional):
             return 0.0
         with np.errstate(all="ignore"):
             cycles = Cycles(geometry, regions, is_signed(self, cycle.signed))
-            return float(_apply(self, cycles)[0])
+            return float(_apply(self, cycles, self._lf_needs(cycles.dimension))[0])
 
     def _lf_check(self, space: Space | None) -> None:
         super()._lf_check(space)
@@ -197,7 +197,7 @@ def is_signed(functional: Functional, signed: bool) -> bool:
 
 def terms_of(functional: Functional) -> list[Functional]:
     """Return the functionals of which arithmetic has made this one."""
-    if not isinstance(functional, _Combination):
+    if type(functional) is not _Combination:
         return [functional]
     return [term for part in functional._parts() for term in terms_of(part)]
 
@@ -208,27 +208,21 @@ def uses_signed_cycles(functional: Functional, signed: bool) -> bool:
 
 def traits_of(functional: Functional) -> Traits:
     """A user's functional is taken to have a unit, and to be no sum."""
-    if not isinstance(functional, _Combination):
-        return (
-            functional._lf_traits if is_formula(functional) else Traits(has_unit=True)
-        )
+    if not is_formula(functional):
+        return Traits(has_unit=True)
+    if type(functional) is not _Combination:
+        return functional._lf_traits
     terms = list(map(traits_of, terms_of(functional)))
     return Traits((), any(t.has_unit for t in terms), all(t.is_sum for t in terms))
 
 
-def evaluate(
-    functional: Any, cycles: Cycles, needs: Sequence[Quantity] | None = None
-) -> Values:
-    """A formula's `needs` may be given, if they are known."""
-    if needs is None and not is_formula(functional):
-        return np.concatenate([_one_by_one(functional, x) for x in cycles.by_sample()])
-    return _apply(functional, cycles, needs)
+def evaluate(functional: Functional, cycles: Cycles) -> Values:
+    if is_formula(functional):
+        return _apply(functional, cycles, functional._lf_needs(cycles.dimension))
+    return np.concatenate([_one_by_one(functional, x) for x in cycles.by_sample()])
 
 
-def _apply(
-    formula: Formula, cycles: Cycles, needs: Sequence[Quantity] | None = None
-) -> Values:
-    needs = needs or formula._lf_needs(cycles.dimension)
+def _apply(formula: Any, cycles: Cycles, needs: Sequence[Quantity]) -> Values:
     return formula._lf_formula(cycles, *[need(cycles) for need in needs])
 
 
@@ -362,19 +356,22 @@ class FunctionalSet:
             return values
         dimension = geometry.complex.facts.space.dimension
         needs = [
-            x._lf_needs(dimension) if is_formula(x) else None for x in self.functionals
+            x._lf_needs(dimension) if is_formula(x) else () for x in self.functionals
         ]
         # Quantities are tabulated once, so their formulas can go piece by piece.
-        for start, stop in in_parts(
-            len(regions), _PIECE if all(needs) else len(regions)
-        ):
+        piece = _PIECE if all(needs) else len(regions)
+        for start, stop in in_parts(len(regions), piece):
             part = regions[start:stop]
             plans = {x: Cycles(geometry, part, x) for x in set(self._are_signed)}
             for own, signed in zip(needs, self._are_signed, strict=True):
-                plans[signed].plan += own or ()
-            for row, functional in enumerate(self.functionals):
-                cycles = plans[self._are_signed[row]]
-                values[row, start:stop] = evaluate(functional, cycles, needs[row])
+                plans[signed].plan += own
+            for row, own in enumerate(needs):
+                functional, cycles = self.functionals[row], plans[self._are_signed[row]]
+                values[row, start:stop] = (
+                    _apply(functional, cycles, own)
+                    if own
+                    else evaluate(functional, cycles)
+                )
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:

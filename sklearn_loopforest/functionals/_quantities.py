@@ -7,11 +7,12 @@ then serves all the parameters in the plan with one pass.
 
 import math
 from collections.abc import Callable, Hashable, Iterator
+from functools import cache
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from .._core.arrays import for_each_row, zero_below
+from .._core.arrays import filled, for_each_row, zero_below
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, Powers, boundary_moments, plan_for
 from .._core.crofton import smooth_sizes
@@ -65,15 +66,21 @@ class Cycles:
 
     def in_callers_units(self, sizes: Values, power: int) -> Values:
         """Convert sizes in place, which are lengths to some power."""
-        units = self.geometry.complex.facts.units
-        if (power + 1) * math.log10(min(units.tolist())) < -290:
+        units, least = self._units()
+        if (power + 1) * math.log10(least) < -290:
             raise ValueError("its sizes are too small for float64. Rescale the data.")
-        units = units.take(self.samples())
         for _ in range(power):  # A power may overflow where this does not.
             sizes *= units
         if self.geometry.density != 1:
             sizes *= self.geometry.density
         return sizes
+
+    @shared
+    def _units(self) -> tuple[Values | float, float]:
+        """Return each cycle's unit, or their common one, and the least."""
+        units = self.geometry.complex.facts.units
+        least, *others = sorted(set(units.tolist()))
+        return units.take(self.samples()) if others else least, least
 
     def without_rounding(self, values: Values) -> Values:
         """Zero, in place, the values of a scale-free measure that are only rounding.
@@ -87,8 +94,8 @@ class Cycles:
     @shared
     def _rounding(self) -> Values:
         noises = self.geometry.complex.facts.noises
-        if not noises.any():
-            return np.full(len(self.regions), 1e-11)
+        if not np.count_nonzero(noises):
+            return filled(len(self.regions), 1e-11)
         widths = self.of(self.geometry.sizes()) ** (1 / self.dimension)
         return 1e-11 + np.minimum(2 * noises.take(self.samples()) / widths, 1e-4)
 
@@ -130,10 +137,8 @@ def boundary_size(cycles: Cycles) -> Values:
 
 @shared
 def _smooth_sizes(geometry: Geometry) -> Values:
-    rasters, d = (
-        cast(Grid, geometry.complex).rasters,
-        geometry.complex.facts.space.dimension,
-    )
+    rasters = cast(Grid, geometry.complex).rasters
+    d = len(rasters.axes)
     table = smooth_sizes(rasters, geometry.of_cell, len(geometry.parents))
     # For a hole of a few pixels the estimate may be less than any shape can have.
     of_balls = ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
@@ -150,6 +155,7 @@ def isoperimetric_ratio(cycles: Cycles) -> Values:
     return ratio
 
 
+@cache
 def ball_ratio(dimension: int) -> float:
     """Return the isoperimetric ratio of a ball."""
     half = dimension / 2

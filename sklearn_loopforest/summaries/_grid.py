@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.arrays import counts_of
+from .._core.arrays import all_between, counts_of
 from .._core.holes import Bars, steps_of
 from .._core.types import Flags, Values
 
@@ -142,7 +142,7 @@ def _learn_range(spans: Values) -> tuple[float, float] | None:
 def _find_strays(spans: Values, log: bool) -> Flags:
     """Mark the few samples that would take most of the grid from all the others."""
     strays, holed = np.zeros(len(spans), bool), ~np.isnan(spans[:, 0])
-    if holed.any():
+    if np.count_nonzero(holed) > 1:
         lows, highs = spans[holed].T
         most = max(1, len(lows) // 20)
         found = _far_above(_reaches_of(spans[holed]), _STRETCH, most)
@@ -224,6 +224,8 @@ def _quantile_grid(
 
 def off_grid_warning(spans: Values, low: float, high: float) -> str | None:
     """Complain if most samples with holes lie mostly outside the learned range."""
+    if all_between(spans.ravel(), low, high):
+        return None
     lows, highs = spans[:, 0], spans[:, 1]
     inside = np.minimum(highs, high) - np.maximum(lows, low)
     n_outside = np.count_nonzero(2 * inside < highs - lows)
