@@ -35,6 +35,26 @@ _EDGES = np.array([[1, 2, 0], [2, 0, 0], [0, 1, 0], [0, 0, 0]], np.uint32)
 _TRIANGLES = np.array([[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]], np.uint32)
 
 
+def _first_cells(dimension: int) -> Unsigned:
+    """Return the corners and the mates of a simplex and the ghosts on its facets."""
+    real = list(range(dimension + 1))
+    cells = [real]
+    for slot in real:  # the ghost lies beyond the facet, so two corners swap
+        a, *others, z = (GHOST if corner == slot else corner for corner in real)
+        cells.append([a, z, *others[1:], others[0]] if slot else [z, *others, a])
+    corners, mates = table = np.zeros((2, dimension + 2, 4), np.uint32)
+    corners[:, : dimension + 1] = cells
+    for row, cell in enumerate(cells):
+        for other, neighbour in enumerate(cells):
+            if other != row:
+                (own,), (theirs,) = {*cell} - {*neighbour}, {*neighbour} - {*cell}
+                mates[row, cell.index(own)] = 4 * other + neighbour.index(theirs)
+    return table
+
+
+_FIRST_CELLS_2D, _FIRST_CELLS_3D = _first_cells(2), _first_cells(3)
+
+
 class Triangulation(NamedTuple):
     """A triangulation under construction. Vertices are numbered as they enter."""
 
@@ -119,7 +139,11 @@ def _share(batch: Triangulation, shares: Shares, sample: int) -> Triangulation:
 
 @helper
 def _begin(t: Triangulation) -> bool:
-    """Swap the first two vertices if their cell is negative. Tell if it has a size."""
+    """Make a positive cell of the first vertices, and tell whether it has a size."""
+    first = _FIRST_CELLS_2D if len(t.slots) == 3 else _FIRST_CELLS_3D
+    for row in range(len(t.slots) + 1):
+        for k in range(4):
+            t.corners[row, k], t.mates[row, k] = first[0, row, k], first[1, row, k]
     t.counters[N_ROWS], t.counters[N_FREE], t.counters[NEWEST] = len(t.slots) + 1, 0, 0
     zero = t.counters[NEWEST]  # The literal would compile `_side` a second time.
     volume = _side(t, zero, zero, zero)

@@ -59,14 +59,14 @@ def prepare(samples: Sequence[Numbers], precisions: Values, weighted: bool) -> C
     shares, exponents = np.frexp(extents)
     units = np.ldexp(1.0, exponents)
     noises = 4 * precisions * magnitudes / units
-    radii = np.zeros(len(points))
+    radii, has_extent = np.zeros(len(points)), shares > noises
     if weighted:
-        radii = given[:, -1] * for_each_row(shares > noises, starts)
+        radii = given[:, -1] * for_each_row(has_extent, starts)
         radii = scaled_radii(radii, for_each_row(units, starts))
 
     rows, vertices = ranking(points[:, 0].copy(), starts), np.empty_like(points)
     frame = Frame(points, rows, vertices, units, noises, starts, starts)
-    counts = (shares > noises).astype(np.int64)
+    counts = has_extent.astype(np.int64)
     if _sort_points(frame, not weighted, counts) < len(rows):
         for sample in np.flatnonzero(counts < 0):
             start, stop = starts[sample : sample + 2]
@@ -88,10 +88,10 @@ def bounds_of(points: Values, starts: Int64Array) -> tuple[Values, Values, Value
     The largest coordinate leaves out a few points that lie far out, such as marks of
     missing data. Rounding moves those a long way, but says nothing of the others.
     """
-    bounds, has_core = np.zeros((3, len(starts) - 1)), np.zeros(len(starts) - 1, bool)
-    _find_bounds(points, starts, bounds, has_core)
+    bounds = np.zeros((4, len(starts) - 1))
+    _find_bounds(points, starts, bounds)
     magnitudes = bounds[0]
-    for sample in has_core.nonzero()[0]:
+    for sample in bounds[3].nonzero()[0].tolist():
         own = np.unique(points[starts[sample] : starts[sample + 1]], axis=0)
         sizes = np.abs(own).max(axis=1)
         bulk = sizes[sizes <= _FAR * np.quantile(sizes, 0.5, method="lower")]
@@ -162,10 +162,8 @@ def distinct_rows(scaled: Values, radii: Values, noise: float) -> Int64Array:
 
 
 @compiled
-def _find_bounds(
-    points: Values, starts: Int64Array, bounds: Values, has_core: Flags
-) -> None:
-    """A *core* is many points that are near 0, beside the largest."""
+def _find_bounds(points: Values, starts: Int64Array, bounds: Values) -> None:
+    """A fourth row says whether many points are near 0, beside the largest."""
     for sample in range(len(starts) - 1):
         own = points[starts[sample] : starts[sample + 1]]
         if not len(own):
@@ -191,7 +189,7 @@ def _find_bounds(
             n_near += is_near
         bounds[0, sample], bounds[1, sample] = magnitude, extent
         bounds[2, sample] = math.sqrt(squares)
-        has_core[sample] = n_near >= 3 and n_near >= len(own) / 100
+        bounds[3, sample] = n_near >= 3 and n_near >= len(own) / 100
 
 
 @compiled
@@ -283,7 +281,8 @@ def _find_spans(
     spans: Int64Array,
 ) -> None:
     for sample in range(len(spans)):
-        spans[sample] = OUTSIDE
+        for k in range(spans.shape[1]):
+            spans[sample, k] = OUTSIDE
         if starts[sample] < starts[sample + 1]:
             own = vertices[starts[sample] : starts[sample + 1]]
             _choose(own, max(4 * noises[sample], 1e-13), rest, spans[sample])

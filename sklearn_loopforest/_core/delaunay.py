@@ -70,12 +70,12 @@ def delaunay_cells(
 
 
 def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Shares]:
-    """Give each sample its first simplex, with a ghost cell on each of its facets."""
+    """Make room for each sample, and list its vertices as they are to enter."""
     vertices, starts = clouds.frame.vertices, clouds.frame.vertex_starts
     n, dimension = vertices.shape
     is_solid = clouds.spans[:, -1] != OUTSIDE
     row_starts = starts_of((_CELLS_PER_POINT[dimension] * counts + 64) * is_solid)
-    largest = int(counts.max())
+    largest = max(counts.tolist())
     rows = _CELLS_PER_POINT[dimension] * largest + 64
     if rows * _BYTES_PER_CELL[dimension] > SMALL:
         _check_size(largest, dimension, rows, None)
@@ -96,32 +96,11 @@ def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Sha
         labels=np.zeros(largest + 1, np.uint32),
         ridges=None if dimension == 2 else np.zeros((2048, 2), np.int64),
     )
-    shares = bw.Shares(starts, row_starts, 0 * counts, np.empty(len(counts)))
+    shares = bw.Shares(starts, row_starts, np.empty_like(counts), np.empty(len(counts)))
     _gather(
         vertices, clouds.weights, clouds.spans, order, batch.balls, batch.ranks, shares
     )
-    _lay_first_cells(_FIRST_CELLS[dimension], row_starts, batch.corners, batch.mates)
     return batch, shares
-
-
-def _first_cells(dimension: int) -> bw.Unsigned:
-    """Return the corners and the mates."""
-    real = list(range(dimension + 1))
-    cells = [real]
-    for slot in real:  # the ghost lies beyond the facet, so two corners swap
-        a, *others, z = (bw.GHOST if corner == slot else corner for corner in real)
-        cells.append([a, z, *others[1:], others[0]] if slot else [z, *others, a])
-    corners, mates = table = np.zeros((2, dimension + 2, 4), np.uint32)
-    corners[:, : dimension + 1] = cells
-    for row, cell in enumerate(cells):
-        for other, neighbour in enumerate(cells):
-            if other != row:
-                (own,), (theirs,) = {*cell} - {*neighbour}, {*neighbour} - {*cell}
-                mates[row, cell.index(own)] = 4 * other + neighbour.index(theirs)
-    return table
-
-
-_FIRST_CELLS = {dimension: _first_cells(dimension) for dimension in (2, 3)}
 
 
 def _grown(t: bw.Triangulation, shares: bw.Shares, sample: int) -> bw.Triangulation:
@@ -179,6 +158,7 @@ def _gather(
     dimension, starts = vertices.shape[1], shares.vertex_starts
     for sample in range(len(spans)):
         start, stop, simplex = starts[sample], starts[sample + 1], spans[sample]
+        shares.n_rows[sample] = 0
         if simplex[-1] == OUTSIDE:
             continue
         for k in range(dimension + 1):
@@ -200,17 +180,6 @@ def _gather(
             if balls[k, 3] > reach * reach:
                 reach = math.sqrt(balls[k, 3])
         shares.reaches[sample] = reach * (1 + 1e-9)
-
-
-@compiled
-def _lay_first_cells(
-    table: bw.Unsigned, starts: Int64Array, corners: bw.Unsigned, mates: bw.Unsigned
-) -> None:
-    for sample in range(len(starts) - 1):
-        for row in range(min(table.shape[1], starts[sample + 1] - starts[sample])):
-            for k in range(4):
-                corners[starts[sample] + row, k] = table[0, row, k]
-                mates[starts[sample] + row, k] = table[1, row, k]
 
 
 @compiled

@@ -155,28 +155,27 @@ def first_holes(holes: Holes, succession: Succession) -> Indices:
 
     Among bars of one length, the hole with the higher number comes first.
     """
-    firsts = np.empty(len(holes.parents) + 1, np.int32)
-    starts = np.zeros(len(holes.hole_starts), np.int64)
-    _list_first_holes(
-        holes.parents, succession.heirs, holes.hole_starts, firsts, starts
-    )
+    (deaths, heirs, _), room = succession, len(holes.parents) + 1
+    firsts, starts = np.empty(room, np.int32), np.empty_like(holes.hole_starts)
+    _list_first_holes(holes.parents, heirs, holes.hole_starts, firsts, starts)
     firsts = firsts[: starts[-1]]
-    keys = holes.starts.take(firsts) - succession.deaths.take(firsts)
+    keys = holes.starts.take(firsts) - deaths.take(firsts)
     return firsts.take(ranking(keys, starts))
 
 
 def follow_heirs(holes: Holes, heirs: Indices, firsts: Indices) -> Bars:
     """Return the bars that begin with these holes, in this order."""
     n_holes, n_bars = len(holes.parents), len(firsts)
-    offsets, steps = np.empty(n_bars + 1, np.int32), np.empty(n_holes, np.int32)
-    starts, places = np.empty(n_holes), np.empty(n_holes + 1, np.int32)
-    _fill_steps(heirs, firsts, holes.starts, places, offsets, steps, starts)
-    births, deaths = (
-        holes.starts.take(firsts),
-        holes.ends.take(steps.take(offsets[1:] - 1)),
+    bars = Bars(
+        births=np.empty(n_bars),
+        deaths=np.empty(n_bars),
+        offsets=np.empty(n_bars + 1, np.int32),
+        steps=np.empty(n_holes, np.int32),
+        starts=np.empty(n_holes),
+        bar_starts=np.empty_like(holes.hole_starts),
     )
-    bar_starts = offsets.searchsorted(holes.hole_starts.astype(np.int32))
-    return Bars(births, deaths, offsets, steps, starts, bar_starts)
+    _fill_bars(holes, heirs, firsts, np.empty(n_holes + 1, np.int32), bars)
+    return bars
 
 
 @compiled
@@ -202,7 +201,7 @@ def _list_first_holes(
     starts: Int64Array,
 ) -> None:
     """List each sample's by falling number."""
-    count = 0
+    count = starts[0] = 0
     for sample in range(len(starts) - 1):
         for hole in range(hole_starts[sample + 1] - 1, hole_starts[sample] - 1, -1):
             firsts[unsigned(count)] = hole
@@ -211,16 +210,11 @@ def _list_first_holes(
 
 
 @compiled
-def _fill_steps(
-    heirs: Indices,
-    firsts: Indices,
-    values: Values,
-    places: Indices,
-    offsets: Indices,
-    steps: Indices,
-    starts: Values,
+def _fill_bars(
+    holes: Holes, heirs: Indices, firsts: Indices, places: Indices, bars: Bars
 ) -> None:
-    """Fill the last three arrays. Looping over holes avoids dependent memory loads."""
+    """Looping over holes, not along bars, avoids dependent memory loads."""
+    offsets, steps = bars.offsets, bars.steps
     places[OUTSIDE] = offsets[0] = 0
     for hole in range(len(steps)):  # first count the steps from each hole on
         look_ahead(places, heirs, hole)
@@ -235,5 +229,10 @@ def _fill_steps(
         place = places[unsigned(hole)]
         steps[unsigned(place)], places[heirs[unsigned(hole)]] = hole, place + 1
     for step in range(len(steps)):
-        look_ahead(values, steps, step)
-        starts[step] = values[unsigned(steps[step])]
+        look_ahead(holes.starts, steps, step)
+        bars.starts[step] = holes.starts[unsigned(steps[step])]
+    for bar in range(len(firsts)):
+        bars.births[bar] = bars.starts[unsigned(offsets[bar])]
+        bars.deaths[bar] = holes.ends[unsigned(steps[unsigned(offsets[bar + 1] - 1)])]
+    for sample in range(len(holes.hole_starts)):
+        bars.bar_starts[sample] = count_below(offsets, holes.hole_starts[sample], False)

@@ -68,6 +68,7 @@ def diagonals(dimension: int) -> list[tuple[int, int]]:
     return [(i ^ k, j ^ k) for i, j in backs if j > i + 1 for k in (0, 1)]
 
 
+@lru_cache(64)
 def framed_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     """Return the shape with a frame, which may be wider at the far end of an axis.
 
@@ -84,8 +85,8 @@ def inside_frames(rasters: Rasters, cells: Numbers, first: int, count: int) -> N
     """View the pixels of some images of one shape, in an array of all cells."""
     shape = tuple(rasters.shapes[first].tolist())
     own = cells[rasters.cell_starts[first] : rasters.cell_starts[first + count]]
-    inside = (slice(1, n + 1) for n in shape)
-    return own.reshape(count, *framed_shape(shape))[(slice(None), *inside)]
+    inside = [slice(1, n + 1) for n in shape]
+    return own.reshape(count, *framed_shape(shape))[:, *inside]
 
 
 def depth_type(dtype: np.dtype[Any], rasters: Rasters) -> tuple[Any, float]:
@@ -161,10 +162,8 @@ def _rank_levels(
         for rank in range(unsigned(first), unsigned(total)):  # Keep each value once.
             value = levels.values[rank]
             level, previous = level + (value != previous), value
-            levels.bounds[unsigned(level + 1)], levels.values[unsigned(level)] = (
-                rank + 1,
-                value,
-            )
+            levels.bounds[unsigned(level + 1)] = rank + 1
+            levels.values[unsigned(level)] = value
         levels.level_starts[image + 1] = level + 1
 
 

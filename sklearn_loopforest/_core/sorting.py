@@ -13,8 +13,8 @@ def sort_runs(keys: Int64Array, firsts: Int64Array, stops: Int64Array) -> None:
     """Sort each of the runs ``keys[first:stop]`` in place."""
     width = (stops - firsts).max() if len(firsts) > 3 else 0
     if not width or len(firsts) * width > 3 * (stops - firsts).sum():
-        for run in range(len(firsts)):
-            keys[firsts[run] : stops[run]].sort()
+        for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
+            keys[first:stop].sort()
         return
     table = np.empty((len(firsts), width), np.int64)
     _copy_runs(keys, firsts, stops, table, True)
@@ -41,7 +41,7 @@ def ranking(
     crowds = np.empty((2, len(keys) // _LONGEST_MOVE + 1), np.int64)
     if n_crowds := _put_right(values, mask, starts, keys, crowds):
         sort_runs(keys, crowds[0, :n_crowds], crowds[1, :n_crowds])
-    keys &= mask
+        keys &= mask
     return keys
 
 
@@ -86,7 +86,8 @@ def _put_right(
     """Order the keys whose values differ in their last bits alone.
 
     Where those are a crowd, make keys of the last bits instead, and list the crowd's
-    start and stop for another sort. Return the number of crowds.
+    start and stop for another sort. Return the number of crowds. If there is none,
+    leave only the indices.
     """
     n_crowds = 0
     for sample in range(len(starts) - 1):
@@ -115,6 +116,9 @@ def _put_right(
                     k += 1
                 crowds[0, n_crowds], crowds[1, n_crowds], floor = at, k, k
                 n_crowds += 1
+    if not n_crowds:
+        for k in range(len(keys)):
+            keys[k] &= mask
     return n_crowds
 
 

@@ -4,7 +4,7 @@ import operator
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from itertools import islice
 from numbers import Integral
@@ -101,17 +101,14 @@ def map_batches(
     # The samples of a stream are copies, so fewer of those wait.
     room = _BATCH_POINTS if isinstance(samples, list) else _BATCH_POINTS // 2
     batches = in_batches(samples, operator.attrgetter("work"), most, room)
-    with ExitStack() as stack:
-        if workers == 1 and n_jobs in (None, 1):
-            outcomes: Iterable[Any] = map(partial(_run, job), batches)
-        else:
-            wave_size = None if isinstance(samples, list) else 2 * workers
-            remote = _in_workers(job, batches, wave_size, n_jobs, in_python)
-            outcomes = stack.enter_context(closing(remote))
-        progress = stack.enter_context(_progress_bar(count)) if verbose else None
+    outcomes = (_run(job, batch) for batch in batches)
+    if workers > 1 or n_jobs not in (None, 1):
+        wave_size = None if isinstance(samples, list) else 2 * workers
+        outcomes = _in_workers(job, batches, wave_size, n_jobs, in_python)
+    with closing(outcomes), _progress_bar(count) if verbose else nullcontext() as bar:
         for n_samples, results in outcomes:
-            if progress is not None:
-                progress.update(n_samples)
+            if bar is not None:
+                bar.update(n_samples)
             yield from results
 
 

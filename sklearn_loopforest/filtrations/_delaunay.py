@@ -105,12 +105,15 @@ def _clouds(filtration: _Delaunay, samples: list[Numbers]) -> Simplicial:
         mesh = delaunay(clouds, filtration.max_cells)
     else:
         mesh = _through_gudhi(clouds, weighted, filtration.max_cells)
-    is_flat = (clouds.spans[:, 2] != OUTSIDE) & (clouds.spans[:, -1] == OUTSIDE)
+    is_flat = clouds.spans[:, -1] == OUTSIDE
+    if np.count_nonzero(is_flat):  # A line, or too few points, is merely empty.
+        is_flat &= clouds.spans[:, 2] != OUTSIDE
+        is_flat &= counts_of(clouds.frame.vertex_starts) > dimension
     return Simplicial(
         clouds.frame,
         mesh,
         _schedule(filtration, clouds, mesh),
-        is_flat=is_flat & (counts_of(clouds.frame.vertex_starts) > dimension),
+        is_flat=is_flat,
         placements=[getattr(sample, "placement", None) for sample in samples],
     )
 

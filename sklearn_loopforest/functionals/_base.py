@@ -4,6 +4,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple, TypeGuard
 
@@ -364,7 +365,7 @@ class FunctionalSet:
             part = regions[start:stop]
             plans = {x: Cycles(geometry, part, x) for x in set(self._are_signed)}
             for own, signed in zip(needs, self._are_signed, strict=True):
-                plans[signed].plan += own
+                plans[signed].plan += [x for x in own if type(x) is partial]
             for row, own in enumerate(needs):
                 functional, cycles = self.functionals[row], plans[self._are_signed[row]]
                 values[row, start:stop] = (

@@ -6,8 +6,8 @@ then serves all the parameters in the plan with one pass.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator
-from functools import cache
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache, partial
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -34,7 +34,7 @@ class Cycles:
         self.geometry, self.regions, self.signed = geometry, regions, signed
         self.dimension = geometry.complex.facts.space.dimension
         self.rows = regions.astype(np.int64)  # NumPy would convert them for each use.
-        self.plan: list[Quantity] = []
+        self.plan: list[partial[Numbers]] = []  # the quantities with a parameter
         self.tables: dict[Hashable, Any] = {}
 
     def of(self, table: Numbers) -> Numbers:
@@ -101,22 +101,17 @@ class Cycles:
 
 
 def in_one_pass(
-    tabulate: Callable[[Cycles, tuple[Any, ...]], tuple[Any, Numbers]],
+    tabulate: Callable[[Cycles, tuple[Any, ...]], Iterable[Values]],
 ) -> Callable[[Any, Cycles], Values]:
-    """Make a quantity with a parameter, of a function that takes all the planned ones.
-
-    That returns a row for each parameter, and the columns that the cycles have there.
-    """
+    """Make a quantity with a parameter, of a function that has a row for several."""
 
     def quantity(parameter: Any, cycles: Cycles) -> Values:
-        if (quantity, parameter) not in cycles.tables:
-            needs: Any = (x for x in cycles.plan if getattr(x, "func", 0) is quantity)
-            parameters = tuple(dict.fromkeys([parameter, *(x.args[0] for x in needs)]))
-            rows, columns = tabulate(cycles, parameters)
-            for each, row in zip(parameters, rows, strict=True):
-                cycles.tables[quantity, each] = row, columns
-        row, columns = cycles.tables[quantity, parameter]
-        return row.take(columns)
+        rows = cycles.tables.setdefault(quantity, {})
+        if parameter not in rows:
+            planned = [x.args[0] for x in cycles.plan if x.func is quantity]
+            parameters = tuple(dict.fromkeys([parameter, *planned]))
+            rows.update(zip(parameters, tabulate(cycles, parameters), strict=True))
+        return rows[parameter]
 
     return quantity
 
@@ -171,9 +166,8 @@ def value_integral(cycles: Cycles) -> Values:
 def _value_integrals(geometry: Geometry) -> Values:
     complex_ = geometry.complex
     values = complex_.cell_values()
-    return integrals(
-        geometry.interiors(), 0.0 - values if complex_.facts.negated else values
-    )
+    as_given = 0.0 - values if complex_.facts.negated else values
+    return integrals(geometry.interiors(), as_given)
 
 
 # Moments of the interior
@@ -190,11 +184,11 @@ def _elongations(geometry: Geometry) -> Values:
 
 
 @in_one_pass
-def interior_moment(cycles: Cycles, orders: tuple[int, ...]) -> tuple[Any, Numbers]:
+def interior_moment(cycles: Cycles, orders: tuple[int, ...]) -> list[Values]:
     """The size of the interior's mean of z**order, with z in its own radius."""
     # Each highest order is compiled on its own, so the common ones share 4.
     table = _interior_moments(cycles.geometry, max(4, *orders))
-    return [table[order - 2] for order in orders], cycles.rows
+    return [cycles.of(table[order - 2]) for order in orders]
 
 
 @shared
@@ -206,10 +200,10 @@ def _interior_moments(geometry: Geometry, order: int) -> Values:
 
 
 @in_one_pass
-def boundary_moment(cycles: Cycles, powers: tuple[Powers, ...]) -> tuple[Any, Numbers]:
+def boundary_moment(cycles: Cycles, powers: tuple[Powers, ...]) -> Values:
     """One part of the mean of w**p conj(w)**q n**k, or of the offset, in 2D."""
-    places = cycles.of(cycles.geometry.layout().places).astype(np.int64)
-    return _boundary_moments(cycles.geometry, cycles.signed, powers), places
+    places = cycles.of(cycles.geometry.layout().places)
+    return _boundary_moments(cycles.geometry, cycles.signed, powers).take(places, 1)
 
 
 @shared
@@ -248,10 +242,10 @@ def _offset_lengths(geometry: Geometry, signed: bool) -> Values:
 
 
 @in_one_pass
-def bond_order(cycles: Cycles, orders: tuple[int, ...]) -> tuple[Any, Numbers]:
+def bond_order(cycles: Cycles, orders: tuple[int, ...]) -> list[Values]:
     """Steinhardt's q of the normals, in 3D."""
     table = _bond_orders(cycles.geometry, cycles.signed, max(orders))
-    return [table[order] for order in orders], cycles.rows
+    return [cycles.of(table[order]) for order in orders]
 
 
 @shared
@@ -261,11 +255,11 @@ def _bond_orders(geometry: Geometry, signed: bool, highest: int) -> Values:
 
 
 @in_one_pass
-def surface_moment(cycles: Cycles, triples: tuple[Any, ...]) -> tuple[Any, Numbers]:
+def surface_moment(cycles: Cycles, triples: tuple[Any, ...]) -> Values:
     a, orders, k = np.transpose(triples)
     means = (surface_means(each, int(k.max()) + 1) for each in _triangles(cycles))
     table = np.array([invariants_of(each.of_position) for each in means])
-    return table[:, k, (a - orders) // 2, orders].T, np.arange(len(table))
+    return as_c_array(table[:, k, (a - orders) // 2, orders].T)
 
 
 def _triangles(cycles: Cycles) -> Iterator[Values]:
@@ -307,7 +301,7 @@ def turning_and_loops(cycles: Cycles) -> Values:
 
 
 @in_one_pass
-def bend(cycles: Cycles, pairs: tuple[Any, ...]) -> tuple[Any, Numbers]:
+def bend(cycles: Cycles, pairs: tuple[Any, ...]) -> Values:
     """A quantile of the angles at a step. The parameter is the pair of those."""
     geometry, tables = cycles.geometry, []
     # At a tendril's tip the chords are opposite. A hole turns right there.
@@ -315,4 +309,4 @@ def bend(cycles: Cycles, pairs: tuple[Any, ...]) -> tuple[Any, Numbers]:
     for loops in geometry.loops(cycles.regions.tolist(), cycles.signed):
         places = geometry.complex.coordinates(loops.vertices)
         tables.append(bend_quantiles(loops, places, pairs, tip))
-    return np.vstack(tables).T, np.arange(len(cycles.regions))
+    return as_c_array(np.vstack(tables).T)

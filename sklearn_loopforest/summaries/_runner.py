@@ -148,8 +148,8 @@ class Results:
         self._rows, pieces = self._allocate(self._n_samples), self._pieces
         starts = starts_of([piece.n_samples for piece in pieces])[:-1].tolist()
         tasks = (delayed(self._finish)(start, pieces.popleft()) for start in starts)
-        if self.waits and self._demands.takes_batches and effective_n_jobs(n_jobs) > 1:
-            n_threads = min(effective_n_jobs(n_jobs), len(starts))
+        n_threads = min(effective_n_jobs(n_jobs), len(starts))
+        if self.waits and self._demands.takes_batches and n_threads > 1:
             Parallel(n_threads, backend="threading")(tasks)
         else:
             for finish, arguments, _ in tasks:
@@ -159,12 +159,9 @@ class Results:
     def _finish(self, start: int, piece: _Piece) -> None:
         rows = piece.result
         if self.waits:
-            job = _Job(
-                self._summary, self._demands, cast(Values, self._rows).shape[1], 0
-            )
-            rows = call_for(
-                self._items.name(start), job.rows, piece.result, piece.n_samples
-            )
+            width, name = cast(Values, self._rows).shape[1], self._items.name(start)
+            job = _Job(self._summary, self._demands, width, allowance=0)
+            rows = call_for(name, job.rows, piece.result, piece.n_samples)
         self._store(start, rows)
 
     def job(self, n_jobs: int | None) -> _Job:
@@ -174,12 +171,8 @@ class Results:
             allowance = sys.maxsize
         elif count and self.waits and effective_n_jobs(n_jobs) == 1:
             allowance = _UNPRUNED_BYTES // count
-        return _Job(
-            self._summary,
-            self._demands,
-            None if self.waits else sum(self.blocks.widths),
-            allowance,
-        )
+        width = None if self.waits else sum(self.blocks.widths)
+        return _Job(self._summary, self._demands, width, allowance)
 
     def add(self, piece: _Piece) -> None:
         if self._rows is not None:
@@ -308,9 +301,9 @@ def _census_of(forests: Forests) -> Census:
     is_cloud = filtration.quantity == "radius" and not facts.space.periodic
     longest, n_cells = np.zeros(forests.n_samples), counts_of(holes.cell_starts)
     if not is_cloud or facts.space.dimension == 3:
-        has_bars = counts_of(bars.bar_starts) > 0
-        firsts = bars.bar_starts[:-1][has_bars]
-        longest[has_bars] = bars.deaths[firsts] - bars.births[firsts]
+        (with_bars,) = counts_of(bars.bar_starts).nonzero()
+        firsts = bars.bar_starts.take(with_bars)
+        longest[with_bars] = bars.deaths.take(firsts) - bars.births.take(firsts)
     sizes = complex_.spread()[1] * facts.units if is_cloud else longest
     return Census(
         facts.n_points, sizes * (n_cells > 0), facts.is_flat, n_cells, longest
