@@ -165,11 +165,8 @@ def _visit(
     for place in range(len(events.parents)):
         region = events.layout.nodes[place]
         top = push(events, place, stack, top)
-        sums, at, stop = (
-            stack[top],
-            wide(events.offsets[place]),
-            events.offsets[place + 1],
-        )
+        sums = stack[top]
+        at, stop = wide(events.offsets[place]), events.offsets[place + 1]
         while at < stop:
             low = at & (LANES - 1)
             if low == 0:
@@ -180,14 +177,22 @@ def _visit(
                 for j in range(plan.n_sums):
                     sums[j] += complex(integrals[j, 0, k], integrals[j, 1, k])
             at += high - low
-        origin = _origin(events, region)
         sample = sample_of(centres.region_starts, region, sample)
-        offset = origin - complex(centres.means[sample, 0], centres.means[sample, 1])
-        radius = centres.radii[sample]
-        _read(plan, sums, offset, radius, stack[-1], scales, table[:, place])
-        if is_later_part(events, region):
-            _move(plan.moves, sums, origin - _origin(events, events.parents[region]))
-        top = pop(events, region, stack, top)
+        mean = complex(centres.means[sample, 0], centres.means[sample, 1])
+        scales[plan.n_degrees] = 1 / centres.radii[sample]
+        _read(plan, events, region, sums, mean, stack[-1], scales, table[:, place])
+        top = _leave(plan, events, region, stack, top)
+
+
+@helper
+def _leave(
+    plan: Plan, events: Events, region: int, stack: ComplexArray, top: int
+) -> int:
+    """Do `pop`, with the sums moved to the parent's origin."""
+    if is_later_part(events, region):
+        shift = _origin(events, region) - _origin(events, events.parents[region])
+        _move(plan.moves, stack[top], shift)
+    return pop(events, region, stack, top)
 
 
 @helper
@@ -245,19 +250,20 @@ def _move(moves: Int64Array, sums: ComplexArray, shift: complex) -> None:
 @helper
 def _read(
     plan: Plan,
+    events: Events,
+    region: int,
     sums: ComplexArray,
-    origin: complex,
-    radius: float,
+    centre: complex,
     centred: ComplexArray,
     scales: Values,
     row: Values,
 ) -> None:
-    """Write one region's moments. `origin` is its offset from the sample's centre."""
+    """Write one region's moments. Offsets are from the sample's `centre`."""
     scale = 1 / sums[0].real
     for j in range(plan.n_sums):
         centred[j] = sums[j]
     mean = times(centred[1], scale)
-    centred[plan.n_sums], scales[plan.n_degrees] = origin + mean, 1 / radius
+    centred[plan.n_sums] = _origin(events, region) - centre + mean
     _move(plan.moves, centred, -mean)
     shrink = 1 / math.sqrt(centred[2].real * scale)
     for degree in range(plan.n_degrees):

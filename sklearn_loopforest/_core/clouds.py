@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from .arithmetic import BITS
-from .arrays import for_each_row, ranges, rows_of, starts_of, whole
+from .arrays import filled, for_each_row, ranges, rows_of, starts_of, whole
 from .jit import compiled, helper, unsigned
 from .sorting import lexicographic_order, ranking
 from .types import OUTSIDE, Flags, Int64Array, Numbers, Values, as_c_array
@@ -124,9 +124,10 @@ def scaled_radii(radii: Values, units: Values | float) -> Values:
 
 def spanning_points(vertices: Values, starts: Int64Array, noises: Values) -> Int64Array:
     """Return `Clouds.spans`. Each is the farthest from the span of those before."""
-    width = vertices.shape[1] + 1
-    spans = np.empty((len(noises), width), np.int64)
-    _find_spans(vertices, starts, noises, np.empty((width, len(vertices))), spans)
+    dimension = vertices.shape[1]
+    spans = filled((len(noises), dimension + 1), OUTSIDE, np.int64)
+    rests = np.zeros((len(vertices) + 1, dimension))
+    _find_spans(vertices, tuple(range(dimension)), starts, noises, rests, spans)
     return spans
 
 
@@ -204,9 +205,8 @@ def _sort_points(frame: Frame, merges: bool, counts: Int64Array) -> int:
                 vertices[k, axis] = quantized(points[unsigned(rows[k]), axis] / unit)
         if counts[sample]:
             own = slice(starts[sample], starts[sample + 1])
-            counts[sample] = _sort_ties(
-                vertices[own], rows[own], noises[sample], merges
-            )
+            noise = noises[sample]
+            counts[sample] = _sort_ties(vertices[own], rows[own], noise, merges)
         total += counts[sample]
     return total
 
@@ -237,15 +237,11 @@ def _sort_ties(vertices: Values, rows: Int64Array, noise: float, merges: bool) -
         if twin >= 0:
             rows[twin] = min(rows[twin], rows[i])
             continue
-        for axis in range(vertices.shape[1]):
-            value = vertices[i, axis]
-            for k in range(count, place, -1):
-                vertices[k, axis] = vertices[k - 1, axis]
-            vertices[place, axis] = value
-        row = rows[i]
-        for k in range(count, place, -1):
-            rows[k] = rows[k - 1]
-        rows[place] = row
+        for k in range(place, count + 1):  # Row i hands each one on to the next.
+            rows[k], rows[i] = rows[i], rows[k]
+            for axis in range(vertices.shape[1]):
+                value = vertices[i, axis]
+                vertices[i, axis], vertices[k, axis] = vertices[k, axis], value
         count += 1
     return count
 
@@ -275,52 +271,35 @@ def _mark_apart(
 @compiled
 def _find_spans(
     vertices: Values,
+    axes: tuple[int, ...],
     starts: Int64Array,
     noises: Values,
-    rest: Values,
+    rests: Values,
     spans: Int64Array,
 ) -> None:
+    """Project the longest offset out of all the `rests`, again and again."""
     for sample in range(len(spans)):
-        for k in range(spans.shape[1]):
-            spans[sample, k] = OUTSIDE
-        if starts[sample] < starts[sample + 1]:
-            own = vertices[starts[sample] : starts[sample + 1]]
-            _choose(own, max(4 * noises[sample], 1e-13), rest, spans[sample])
-
-
-@helper
-def _choose(
-    vertices: Values, tolerance: float, rest: Values, chosen: Int64Array
-) -> None:
-    """Project out the longest offset again and again. `rest` has a row to spare."""
-    chosen[0] = 0
-    n, dimension = vertices.shape
-    spare = rest[dimension]
-    for axis in range(dimension):
-        for i in range(n):
-            rest[axis, i] = vertices[i, axis] - vertices[0, axis]
-    for rank in range(1, dimension + 1):
-        for i in range(n):
-            spare[i] = 0.0
-        for axis in range(dimension):
-            for i in range(n):
-                spare[i] += rest[axis, i] * rest[axis, i]
-        far, longest = 0, 0.0
-        for i in range(n):
-            if spare[i] > longest:
-                far, longest = i, spare[i]
-            spare[i] = 0.0
-        if math.sqrt(longest) <= tolerance:
-            return
-        chosen[rank] = far
-        for axis in range(dimension):
-            share = rest[axis, far] / longest
-            for i in range(n):
-                spare[i] += rest[axis, i] * share
-        for axis in range(dimension):
-            pivot = rest[axis, far]
-            for i in range(n):
-                rest[axis, i] -= spare[i] * pivot
+        own = vertices[starts[sample] : starts[sample + 1]]
+        if not len(own):
+            continue
+        spans[sample, 0], pivot = 0, rests[-1]
+        for rank in range(1, len(axes) + 1):
+            far, longest = 0, 0.0
+            for i in range(len(own)):
+                along = square = 0.0
+                for axis in range(len(axes)):
+                    along += rests[i, axis] * pivot[axis]
+                for axis in range(len(axes)):
+                    rest = rests[i, axis] - along * pivot[axis]
+                    rest = rest if rank > 1 else own[i, axis] - own[0, axis]
+                    rests[i, axis], square = rest, square + rest * rest
+                if square > longest:
+                    far, longest = i, square
+            if math.sqrt(longest) <= max(4 * noises[sample], 1e-13):
+                break
+            spans[sample, rank] = far
+            for axis in range(len(axes)):
+                pivot[axis] = rests[far, axis] / math.sqrt(longest)
 
 
 @compiled

@@ -95,7 +95,7 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                     _prefetch(graph, voids, holes, left)
                 facet = _index(order[unsigned(left)])
                 a = _index(find(voids.up, _index(facet_cells[facet, 0])))
-                b = _index(find(voids.up, _second_side(graph, facet)))
+                b = _index(find(voids.up, min(_index(facet_cells[facet, 1]), spare)))
                 if (voids.hole[a] == OUTSIDE) & (voids.hole[b] == OUTSIDE):
                     holes.leaves_signed[facet] = OUTSIDE
                     holes.leaves_unsigned[facet] = OUTSIDE
@@ -171,11 +171,6 @@ def _open(
 
 
 @helper
-def _second_side(graph: _Graph, facet: int) -> int:
-    return min(_index(graph.facet_cells[facet, 1]), len(graph.schedule.cells))
-
-
-@helper
 def _clear(voids: _Voids, holes: Holes) -> None:
     for cell in range(len(voids.up)):
         voids.up[cell], voids.hole[cell] = ALONE, _FILLED
@@ -190,7 +185,7 @@ def _lowest_common_hole(graph: _Graph, voids: _Voids, facet: int) -> int:
     Climb from both, always along the earlier absorption.
     """
     a = _index(graph.facet_cells[facet, 0])
-    b = _second_side(graph, facet)
+    b = min(_index(graph.facet_cells[facet, 1]), len(graph.schedule.cells))
     hole = OUTSIDE
     while a != b:
         hole = min(voids.absorbed_in[a], voids.absorbed_in[b])

@@ -166,16 +166,13 @@ def first_holes(holes: Holes, succession: Succession) -> Indices:
 def follow_heirs(holes: Holes, heirs: Indices, firsts: Indices) -> Bars:
     """Return the bars that begin with these holes, in this order."""
     n_holes, n_bars = len(holes.parents), len(firsts)
-    bars = Bars(
-        births=np.empty(n_bars),
-        deaths=np.empty(n_bars),
-        offsets=np.empty(n_bars + 1, np.int32),
-        steps=np.empty(n_holes, np.int32),
-        starts=np.empty(n_holes),
-        bar_starts=np.empty_like(holes.hole_starts),
-    )
-    _fill_bars(holes, heirs, firsts, np.empty(n_holes + 1, np.int32), bars)
-    return bars
+    offsets, steps = np.empty(n_bars + 1, np.int32), np.empty(n_holes, np.int32)
+    starts, places = np.empty(n_holes), np.empty(n_holes + 1, np.int32)
+    _fill_steps(heirs, firsts, holes.starts, places, offsets, steps, starts)
+    births = holes.starts.take(firsts)
+    deaths = holes.ends.take(steps.take(offsets[1:] - 1))
+    bar_starts = offsets.searchsorted(holes.hole_starts.astype(np.int32))
+    return Bars(births, deaths, offsets, steps, starts, bar_starts)
 
 
 @compiled
@@ -210,11 +207,16 @@ def _list_first_holes(
 
 
 @compiled
-def _fill_bars(
-    holes: Holes, heirs: Indices, firsts: Indices, places: Indices, bars: Bars
+def _fill_steps(
+    heirs: Indices,
+    firsts: Indices,
+    values: Values,
+    places: Indices,
+    offsets: Indices,
+    steps: Indices,
+    starts: Values,
 ) -> None:
-    """Looping over holes, not along bars, avoids dependent memory loads."""
-    offsets, steps = bars.offsets, bars.steps
+    """Fill the last three arrays. Looping over holes avoids dependent memory loads."""
     places[OUTSIDE] = offsets[0] = 0
     for hole in range(len(steps)):  # first count the steps from each hole on
         look_ahead(places, heirs, hole)
@@ -229,10 +231,5 @@ def _fill_bars(
         place = places[unsigned(hole)]
         steps[unsigned(place)], places[heirs[unsigned(hole)]] = hole, place + 1
     for step in range(len(steps)):
-        look_ahead(holes.starts, steps, step)
-        bars.starts[step] = holes.starts[unsigned(steps[step])]
-    for bar in range(len(firsts)):
-        bars.births[bar] = bars.starts[unsigned(offsets[bar])]
-        bars.deaths[bar] = holes.ends[unsigned(steps[unsigned(offsets[bar + 1] - 1)])]
-    for sample in range(len(holes.hole_starts)):
-        bars.bar_starts[sample] = count_below(offsets, holes.hole_starts[sample], False)
+        look_ahead(values, steps, step)
+        starts[step] = values[unsigned(steps[step])]

@@ -150,7 +150,7 @@ def _add_planar_moments(
         x = centroids[region, 0] - centroids[parent, 0]
         y = centroids[region, 1] - centroids[parent, 1]
         shift = times(complex(x, y), powers.zoom)
-        gain = (times(own[1], 2) + times(shift, own[0].real)) * shift.conjugate()
+        gain = (times(own[1], 2.0) + times(shift, own[0].real)) * shift.conjugate()
         sums[parent, count] += own[count].real + gain.real
         for done in range(count):  # Pascal's triangle
             for k in range(count - 1, done, -1):

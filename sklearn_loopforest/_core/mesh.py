@@ -174,7 +174,7 @@ def simplex_sizes(vertices: Values, simplices: Indices) -> Values:
     """Return the volumes of cells, or of facets."""
     sizes = np.empty(len(simplices))
     if vertices.shape[1] <= 3:
-        _find_sizes(vertices, simplices, sizes)
+        _find_sizes(measurable(vertices, simplices), sizes)
         return sizes
     for start, stop in in_parts(len(simplices), 2**15):
         corners = vertices[simplices[start:stop]]
@@ -184,36 +184,30 @@ def simplex_sizes(vertices: Values, simplices: Indices) -> Values:
     return sizes / math.factorial(simplices.shape[1] - 1)
 
 
-class Walls(NamedTuple):
-    """Facets whose sizes a kernel can ask for. Only above 3D are those listed."""
+class Measurable(NamedTuple):
+    """Simplices of which a kernel can ask for a `simplex_size`."""
 
     vertices: Values
-    facets: Indices
-    sizes: Values
+    corners: Indices
+    listed: Values  # Only above 3D are the sizes found beforehand.
 
 
-def walls_of(vertices: Values, facets: Indices) -> Walls:
-    is_listed = vertices.shape[1] > 3
-    return Walls(
-        vertices, facets, simplex_sizes(vertices, facets) if is_listed else np.empty(0)
-    )
-
-
-@helper
-def wall_size(walls: Walls, facet: int) -> float:
-    if len(walls.sizes):
-        return walls.sizes[facet]
-    return _size(walls.vertices, walls.facets[facet])
+def measurable(vertices: Values, corners: Indices) -> Measurable:
+    listed = simplex_sizes(vertices, corners) if vertices.shape[1] > 3 else np.empty(0)
+    return Measurable(vertices, corners, listed)
 
 
 @compiled
-def _find_sizes(vertices: Values, simplices: Indices, sizes: Values) -> None:
-    for s in range(len(simplices)):
-        sizes[s] = _size(vertices, simplices[s])
+def _find_sizes(simplices: Measurable, sizes: Values) -> None:
+    for s in range(len(sizes)):
+        sizes[s] = simplex_size(simplices, s)
 
 
 @helper
-def _size(vertices: Values, corners: Indices) -> float:
+def simplex_size(simplices: Measurable, s: int) -> float:
+    if len(simplices.listed):
+        return simplices.listed[s]
+    vertices, corners = simplices.vertices, simplices.corners[s]
     ux, uy, uz = _edge(vertices, unsigned(corners[0]), unsigned(corners[1]))
     if len(corners) == 2:
         return math.sqrt(ux * ux + uy * uy)

@@ -15,7 +15,7 @@ from .jit import (
     unsigned,
     wide,
 )
-from .mesh import Mesh, Walls, wall_size
+from .mesh import Measurable, Mesh, simplex_size
 from .trees import add_change, coarse_for, lies_above
 from .types import OUTSIDE, Indices, Int64Array, Values
 
@@ -38,7 +38,7 @@ def _orient(facets: Indices, sides: Int64Array, corners: Indices) -> None:
 
 @compiled
 def add_facets(
-    mesh: Mesh, walls: Walls, of_cell: Indices, leaves_at: Indices, table: Values
+    mesh: Mesh, walls: Measurable, of_cell: Indices, leaves_at: Indices, table: Values
 ) -> None:
     """Fill a table of `changes` with the cycles' sizes."""
     cells = mesh.facet_cells
@@ -52,7 +52,7 @@ def add_facets(
                 prefetch(table, of_cell[cells[facet + 16, 1]])
             a, b = of_cell[unsigned(cells[facet, 0])], of_cell[cells[facet, 1]]
             if (a != OUTSIDE) | (b != OUTSIDE):
-                size = wall_size(walls, facet)
+                size = simplex_size(walls, wide(facet))
                 add_change(table, a, size, coarse, 1)
                 add_change(table, b, size, coarse, 1)
                 add_change(table, leaves_at[facet], size, coarse, -2)

@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import sample_of
 from .holes import Holes, Succession
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
-from .mesh import Walls, wall_size
+from .mesh import Measurable, simplex_size
 from .pixel_sums import cycle_change
 from .rasters import Rasters
 from .snap import RELATIVE, Schedule
@@ -192,7 +192,7 @@ def add_simplices(
     solid: Simplices,
     schedule: Schedule,
     cell_facets: Indices,
-    walls: Walls,
+    walls: Measurable,
     holes: Holes,
     parts: Parts,
     table: Values,
@@ -207,7 +207,7 @@ def add_simplices(
         _add_cell(solid, sample, cell, value, table, row)
         for k in range(len(solid.axes) + 1):
             wall = unsigned(cell_facets[cell, k])
-            size = wall_size(walls, wall)
+            size = simplex_size(walls, wide(wall))
             table[row, CYCLE] += size
             table[parts.rows[holes.leaves_unsigned[wall]], CYCLE] -= size
             if table.shape[1] > NARROW:

@@ -10,7 +10,7 @@ from .._core.arrays import counts_of, take_rows
 from .._core.clouds import Frame, find_spreads
 from .._core.facet_sweep import sweep_facets
 from .._core.holes import Holes, Sides
-from .._core.mesh import Mesh, Walls, outward_corners, simplex_sizes, walls_of
+from .._core.mesh import Measurable, Mesh, measurable, outward_corners, simplex_sizes
 from .._core.records import join_records, split_records
 from .._core.simplex_sides import (
     add_facets,
@@ -159,8 +159,8 @@ class Simplicial(Complex):
         return self.frame, self.mesh.cells
 
     @shared
-    def _walls(self) -> Walls:
-        return walls_of(self.frame.vertices, self.mesh.facets)
+    def _walls(self) -> Measurable:
+        return measurable(self.frame.vertices, self.mesh.facets)
 
 
 def _first_vertices(frame: Frame) -> Values:

@@ -87,7 +87,7 @@ def learn_scaler(
         return Scaler(training_means=rows.mean(axis=0))
     columns = describe_columns(rows, take_roots=blocks.on_grid)
     medians = _column_medians(rows, columns)
-    floors = _distances(medians[None], 0 * medians, widths)[0]
+    floors = np.hypot.reduceat(np.abs(medians), starts_of(widths)[:-1])
     floors = np.maximum(floors, np.sqrt(widths) * blocks.unitless)
     floors *= _RESOLUTION * math.sqrt(_FEW_POINTS / max(n_points, _FEW_POINTS))
     limits = None
