@@ -28,6 +28,7 @@ DEAD = 2**32 - 2  # the first corner of a row that holds no cell
 
 # The entries of `Triangulation.counters`.
 N_ROWS, N_FREE, NEWEST, SEARCH, N_LABELS = range(5)
+_FEW_LABELS = 32  # The hash table has a row for each pair of so many.
 
 # The corners of each slot's facet, in the order that makes a positively oriented cell
 # with any apex before them that lies on the cell's side. In 2D the third is unused.
@@ -71,7 +72,7 @@ class Triangulation(NamedTuple):
     queue: Unsigned  # (2 * rows,)
     boundary: Unsigned  # (2 * n_vertices + 2, 4): a facet, and the slot beyond it
     labels: Unsigned  # (n_vertices + 1,)
-    ridges: Any  # (a power of two, 2): a hash table, or None in 2D
+    ridges: Any  # (2, a power of two): a hash table's keys and slots, or None in 2D
 
 
 class Shares(NamedTuple):
@@ -249,10 +250,12 @@ def _find_boundary(t: Triangulation, n_cells: int) -> int:
     for k in range(n_cells):
         cell = wide(cavity[k])
         for slot in range(len(t.slots)):
-            row, beyond = t.boundary[unsigned(n_facets)], _mate(t, cell, slot)
-            row[0], row[1], row[2] = _facet(t, cell, slot)
-            row[3] = beyond
-            n_facets += t.marks[beyond >> 2] == spared
+            t.queue[unsigned(n_facets)] = 4 * cell + slot
+            n_facets += t.marks[_mate(t, cell, slot) >> 2] == spared
+    for k in range(n_facets):
+        row, cell, slot = t.boundary[k], wide(t.queue[k]) >> 2, wide(t.queue[k]) & 3
+        row[0], row[1], row[2] = _facet(t, cell, slot)
+        row[3] = _mate(t, cell, slot)
     return n_facets
 
 
@@ -339,8 +342,8 @@ def _stitch_triangles(t: Triangulation, new: Unsigned) -> None:
 def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
     """Join new tetrahedra whose facets share an edge, which they run in opposite ways.
 
-    The boundary's vertices get the next unused labels. So the hash table never needs
-    clearing, and in a cavity of up to 32 vertices it has no collisions.
+    The boundary's vertices get the next unused labels, so the hash table never needs
+    clearing.
     """
     first = unused = t.counters[N_LABELS]
     for k in range(len(new)):
@@ -350,31 +353,40 @@ def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
             t.boundary[k, corner] = t.labels[row] = unused if fresh else t.labels[row]
             unused += fresh
     t.counters[N_LABELS] = unused
+    if unused - first <= _FEW_LABELS:  # With a constant, each call compiles on its own.
+        _pair_edges(t, new, first, False)
+    else:
+        _pair_edges(t, new, first, True)
+
+
+@helper
+def _pair_edges(t: Triangulation, new: Unsigned, first: int, may_collide: bool) -> None:
+    slots = t.ridges[1]
     for k in range(len(new)):
         a, b, c, slot = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], 4 * new[k]
-        _file_edge(t, b, c, first, slot + 1)
-        _file_edge(t, c, a, first, slot + 2)
-        _file_edge(t, a, b, first, slot + 3)
+        slots[_edge_row(t, b, c, first, may_collide)] = slot + 1
+        slots[_edge_row(t, c, a, first, may_collide)] = slot + 2
+        slots[_edge_row(t, a, b, first, may_collide)] = slot + 3
     for k in range(len(new)):
         a, b, c, cell = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], new[k]
-        t.mates[cell, 1] = t.ridges[_edge_row(t, c, b, first), 1]
-        t.mates[cell, 2] = t.ridges[_edge_row(t, a, c, first), 1]
-        t.mates[cell, 3] = t.ridges[_edge_row(t, b, a, first), 1]
+        t.mates[cell, 1] = slots[_edge_row(t, c, b, first, may_collide)]
+        t.mates[cell, 2] = slots[_edge_row(t, a, c, first, may_collide)]
+        t.mates[cell, 3] = slots[_edge_row(t, b, a, first, may_collide)]
 
 
 @helper
-def _file_edge(t: Triangulation, tail: int, head: int, first: int, slot: int) -> None:
-    row = _edge_row(t, tail, head, first)
-    t.ridges[row, 0], t.ridges[row, 1] = wide(tail) << 32 | head, slot
-
-
-@helper
-def _edge_row(t: Triangulation, tail: int, head: int, first: int) -> int:
-    """Return the row that holds a directed edge, or else a row that is free."""
-    key, mask = wide(tail) << 32 | head, wide(unsigned(len(t.ridges) - 1))
-    row = (32 * (tail - first) + head - first) & mask
-    while (t.ridges[row, 0] >= first << 32) & (t.ridges[row, 0] != key):
+def _edge_row(
+    t: Triangulation, tail: int, head: int, first: int, may_collide: bool
+) -> int:
+    """Return a directed edge's row in the hash table. A new edge takes a free one."""
+    if not may_collide:
+        return _FEW_LABELS * (tail & _FEW_LABELS - 1) + (head & _FEW_LABELS - 1)
+    keys, key = t.ridges[0], wide(tail) << 32 | head
+    mask = wide(unsigned(len(keys) - 1))
+    row = (_FEW_LABELS * wide(tail) + head) & mask
+    while (keys[row] >= first << 32) & (keys[row] != key):
         row = (row + 1) & mask
+    keys[row] = key
     return row
 
 
@@ -385,7 +397,7 @@ def _label_row(t: Triangulation, k: int, corner: int) -> int:
 
 @helper
 def _has_room(t: Triangulation, ridges: Int64Array | None, n_facets: int) -> bool:
-    if ridges is not None and 16 * n_facets > len(ridges):
+    if ridges is not None and 16 * n_facets > ridges.shape[1]:
         return False
     return t.counters[N_ROWS] + n_facets < len(t.corners)
 

@@ -94,7 +94,7 @@ def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Sha
         queue=np.empty(2 * rows, np.uint32),
         boundary=np.empty((2 * largest + 2, 4), np.uint32),
         labels=np.zeros(largest + 1, np.uint32),
-        ridges=None if dimension == 2 else np.zeros((2048, 2), np.int64),
+        ridges=None if dimension == 2 else np.zeros((2, 2048), np.int64),
     )
     shares = bw.Shares(starts, row_starts, np.empty_like(counts), np.empty(len(counts)))
     _gather(
@@ -107,8 +107,8 @@ def _grown(t: bw.Triangulation, shares: bw.Shares, sample: int) -> bw.Triangulat
     """Double whichever table may have been too small for a sample's last cavity."""
     start, stop = shares.row_starts[sample : sample + 2]
     used, rows = int(t.counters[bw.N_ROWS]), stop - start
-    if t.ridges is not None and used + len(t.ridges) // 16 < rows:
-        return t._replace(ridges=np.zeros((2 * len(t.ridges), 2), np.int64))
+    if t.ridges is not None and used + t.ridges.shape[1] // 16 < rows:
+        return t._replace(ridges=np.zeros((2, 2 * t.ridges.shape[1]), np.int64))
     corners, mates = np.empty((2, len(t.corners) + rows, 4), np.uint32)
     for new, old in (corners, t.corners), (mates, t.mates):
         new[: start + used], new[stop + rows :] = old[: start + used], old[stop:]
