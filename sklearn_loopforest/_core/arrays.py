@@ -21,6 +21,13 @@ def filled(shape: Any, value: float, dtype: DTypeLike = np.float64) -> Numbers:
     return array
 
 
+def median_of(values: Numbers) -> float:
+    """Do ``np.nanmedian``, which takes ten times as long on a short array."""
+    ranked = np.sort(values)
+    count = ranked.searchsorted(np.inf, "right")
+    return float(ranked[count // 2] / 2 + ranked[(count - 1) // 2] / 2)
+
+
 def starts_of(counts: Sequence[int] | Numbers) -> Int64Array:
     if len(counts) == 1:
         return whole(counts[0])

@@ -13,6 +13,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.arrays import median_of
 from .._core.types import Int64Array, Objects, Values
 from .._cycles import Cycle
 from .._forest import Dataset, PersistenceForest, Reader, forest_of
@@ -375,7 +376,7 @@ class Summary(Stored, KnowsOutput, TransformerMixin, BaseEstimator, ABC):
         self._lf_scaler = Scaler()
         if rows is not None:
             targets = classes_of(y, len(rows)) if self.scaling == "supervised" else ()
-            n_points = float(np.median(census.n_points))
+            n_points = median_of(census.n_points)
             self._lf_scaler = learn_scaler(
                 self.scaling, blocks, rows, n_points, targets
             )

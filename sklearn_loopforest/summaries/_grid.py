@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.arrays import all_between, counts_of
+from .._core.arrays import all_between, counts_of, median_of
 from .._core.holes import Bars, steps_of
 from .._core.types import Flags, Values
 
@@ -55,19 +55,16 @@ def learn_grid(
     if spacing == "quantile":
         weights = 1 / np.where(survey.sizes, survey.sizes, 1)[kept]
         diagrams = list(compress(survey.diagrams, kept))
-        return LearnedGrid(
-            _quantile_grid(low, high, count, diagrams, weights), spacing, span
-        )
+        radii = _quantile_grid(low, high, count, diagrams, weights)
+        return LearnedGrid(radii, spacing, span)
     if spacing is None and _misses_many(spans, low, high):
         log = allows_log
         if not log:  # Each sample gets an equal share of the grid.
-            radii = _quantile_grid(
-                low, high, count, spans[:, None], 1 / np.diff(spans)[:, 0]
-            )
+            weights = 1 / np.diff(spans)[:, 0]
+            radii = _quantile_grid(low, high, count, spans[:, None], weights)
             return LearnedGrid(radii, "quantile", span)
-    return LearnedGrid(
-        even_grid(low, high, count, log, ends=False), "log" if log else "linear", span
-    )
+    radii = even_grid(low, high, count, log, ends=False)
+    return LearnedGrid(radii, "log" if log else "linear", span)
 
 
 def learning_warning(
@@ -110,7 +107,7 @@ def _spans_without_extremes(survey: Survey) -> tuple[Values, str | None]:
     spans, found = survey.spans, ~np.isnan(survey.ordinary[:, 0])
     if 0 < 2 * found.sum() <= len(spans):
         reaches = _reaches_of(spans)
-        found &= _SHORT * reaches > np.nanmedian(reaches)
+        found &= _SHORT * reaches > median_of(reaches)
     if found.sum() <= len(spans) // 20:
         return spans, None
     return np.where(found[:, None], survey.ordinary, spans), (
@@ -146,7 +143,7 @@ def _find_strays(spans: Values, log: bool) -> Flags:
         lows, highs = spans[holed].T
         most = max(1, len(lows) // 20)
         found = _far_above(_reaches_of(spans[holed]), _STRETCH, most)
-        if log and np.median(lows) > 0:  # There a tiny sample stretches the grid, too.
+        if log and median_of(lows) > 0:  # There a tiny sample stretches the grid, too.
             found |= _far_above(1 / highs, _STRETCH**2, most - found.sum())
         strays[holed] = found
     return strays
@@ -154,13 +151,13 @@ def _find_strays(spans: Values, log: bool) -> Flags:
 
 def _reaches_of(spans: Values) -> Values:
     """Return how long a grid each span needs, if that begins where most spans do."""
-    anchor = np.nanmedian(spans[:, 0])
+    anchor = median_of(spans[:, 0])
     return np.maximum(spans[:, 1], anchor) - np.minimum(spans[:, 0], anchor)
 
 
 def _far_above(values: Values, factor: float, most: int) -> Flags:
     """Mark at most `most` values. More that are as far out are a kind of their own."""
-    far = values > factor * np.median(values)
+    far = values > factor * median_of(values)
     return far if far.sum() <= most else values > factor * np.sort(values)[-1 - most]
 
 
@@ -212,9 +209,8 @@ def _quantile_grid(
     weights = np.repeat(weights / weights.max(), [2 * len(d) for d in diagrams])
     changes = weights * np.tile([1, -1], len(events) // 2)
     heights, radii = changes[order].cumsum()[:-1], events[order]
-    areas = np.append(
-        0, (np.where(heights > 1e-9, heights, 0) * np.diff(radii)).cumsum()
-    )
+    strips = np.where(heights > 1e-9, heights, 0) * np.diff(radii)
+    areas = np.append(0, strips.cumsum())
     if not areas[-1]:
         return even_grid(low, high, count, log=False, ends=False)
     targets = even_grid(0, areas[-1], count, log=False, ends=False)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._core.arrays import all_between, starts_of
+from .._core.arrays import all_between, median_of, starts_of
 from .._core.columns import (
     Columns,
     add_squares,
@@ -186,9 +186,8 @@ def _explained(
     for labels in targets:
         counts = np.bincount(labels)
         averaging = csr_array((1 / counts[labels], (labels, np.arange(n))))
-        squares = (counts[:, None] * np.square((averaging @ rows - means) / units)).sum(
-            axis=0
-        )
+        offsets = (averaging @ rows - means) / units
+        squares = (counts[:, None] * offsets * offsets).sum(axis=0)
         within = 1 - np.add.reduceat(squares, starts_of(widths)[:-1]) / n
         shares.append(1 - within * (n - 1) / (n - len(counts)))
     return np.clip(shares, 0, 1).mean(axis=0) * (spreads > 0)
@@ -206,11 +205,10 @@ class UsualSizes(NamedTuple):
         sizes = sizes[sizes > 0]
         if all_between(sizes, self.low, self.high):
             return None
-        sizes.sort()
         # The fewer the samples, the less their median and their range say.
         count = min(len(sizes), self.n_samples)
         margin = 1 + 1 / math.sqrt(count) + 3 / count
-        median = (sizes[len(sizes) // 2] + sizes[~(len(sizes) // 2)]) / 2
+        median = median_of(sizes)
         if self.low / margin <= median <= self.high * margin:
             return None
         return (
