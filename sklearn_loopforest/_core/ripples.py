@@ -49,7 +49,9 @@ def _without_rounding(values: Numbers, has_ripple: Callable[[float], bool]) -> N
     # The extremes may mark missing data, and a few hot pixels do not blur the others.
     sizes = np.abs(as_c_array(values[(values > low) & (values < high)]))
     sizes = sizes if len(sizes) else np.array([max(high, -low)])
-    tolerance = max(_DOUBLE * sizes.max(), share * np.quantile(sizes, 0.99))
+    tolerance = _DOUBLE * sizes.max()
+    if share > _DOUBLE:
+        tolerance = max(tolerance, share * np.quantile(sizes, 0.99))
     if not has_ripple(tolerance):
         return values
     present = ~np.isnan(values)
