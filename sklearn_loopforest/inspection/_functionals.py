@@ -2,23 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from sklearn.metrics import check_scoring
 from sklearn.utils import check_consistent_length
 
+from .._core.jit import in_parts
 from .._core.types import Values
 from .._input import items_of, rereadable
 from .._utils import positive_integer, same
-from ..summaries import ForestUnion
+from ..summaries import ForestUnion, describe_blocks
 from ._design import as_generator
-from ._explainer import Explainer, Response, Site, is_same
+from ._explainer import Explainer, Response, is_same
 from ._models import Tap, TappedModel
-from ._words import with_descriptions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+# Where a column is: an ensemble may hold several copies of its transformer.
+Places: TypeAlias = list[tuple[Tap, int]]
+Block: TypeAlias = dict[str, Places]  # by the names of its columns
+
+_FEW_COLUMNS = 32
 
 
 def functional_importance(
@@ -86,35 +94,42 @@ def functional_importance(
     generator = as_generator(random_state)
     orders = [generator.permutation(len(y)) for _ in range(n_repeats)]
 
-    def score(places: list[tuple[Tap, slice]], order: Any) -> float:
+    def score(columns: Block, order: Any) -> float:
         for tap, rows in features.items():
             tap.rows = rows
-        for tap, columns in places:
-            tap.rows = shuffled = features[tap].copy()
-            shuffled[:, columns] = shuffled[order, columns]
+            if own := [k for owner, k in chain(*columns.values()) if owner is tap]:
+                tap.rows = shuffled = rows.copy()
+                shuffled[:, own] = rows[np.ix_(order, own)]
         return float(tapped.apply(lambda twin: scorer(twin, X, y)))
 
-    baseline, blocks = score([], None), _blocks(tapped.taps)
-    scores = [[score(places, order) for order in orders] for places in blocks.values()]
+    baseline, blocks = score({}, None), _blocks(tapped.taps)
+    scores = [[score(block, order) for order in orders] for block in blocks.values()]
     falls = baseline - np.array(scores)
     table = pd.DataFrame(list(blocks), columns=["transformer", "block"])
     table["importance"], table["std"] = falls.mean(axis=1), falls.std(axis=1)
-    table = with_descriptions(table, tapped.taps).sort_values(
-        "importance", ascending=False, kind="stable", ignore_index=True
-    )
     table.attrs = {"score": baseline}
-    return table
+    return _finished(table, tapped.taps, by="importance")
 
 
-def _blocks(taps: list[Tap]) -> dict[tuple[str, str], list[tuple[Tap, slice]]]:
-    """Return where each block's columns are. An ensemble may have several copies."""
-    blocks = defaultdict(list)
+def _blocks(taps: list[Tap]) -> dict[tuple[str, str], Block]:
+    """Return the columns by the names of their transformer and of their block."""
+    blocks: dict[tuple[str, str], Block] = {}
     for tap in taps:
-        start = 0
-        for block, columns in tap.original.as_fitted().blocks().items():
-            blocks[tap.name, block].append((tap, slice(start, start + len(columns))))
-            start += len(columns)
+        positions = count()
+        for block, names in tap.original.as_fitted().blocks().items():
+            columns = blocks.setdefault((tap.name, block), {})
+            for name in names:
+                columns.setdefault(name, []).append((tap, next(positions)))
     return blocks
+
+
+def _finished(table: "pd.DataFrame", taps: list[Tap], by: str) -> "pd.DataFrame":
+    words: dict[str, dict[str, str]] = defaultdict(dict)
+    for tap in taps:
+        words[tap.name] |= describe_blocks(tap.original.as_fitted())
+    names = zip(table.transformer, table.block, strict=True)
+    table["description"] = [words[name][block] for name, block in names]
+    return table.sort_values(by, ascending=False, kind="stable", ignore_index=True)
 
 
 def _features(taps: list[Tap]) -> dict[Tap, Values]:
@@ -137,13 +152,6 @@ def _have_one_input(a: Tap, b: Tap) -> bool:
     return same(*names) and all(
         map(is_same, items_of(a.X).values, items_of(b.X).values)
     )
-
-
-_FEW_COLUMNS = 32
-
-# These are a transformer's name and the names of some of its columns. An ensemble may
-# hold several copies of the transformer, and a change applies to them all.
-Change: TypeAlias = tuple[str, Sequence[str]]
 
 
 def functional_effects(
@@ -198,81 +206,55 @@ def functional_effects(
     import pandas as pd
 
     explainer = Explainer(model, sample, target, response_method)
-    variants = _Variants(explainer)
-    effects = variants.effects(list(variants.blocks.values()))
-    features = [
-        variants.leading_column(change, effect)
-        for change, effect in zip(variants.blocks.values(), effects, strict=True)
-    ]
-    table = pd.DataFrame(list(variants.blocks), columns=["transformer", "block"])
+    taps = [site.tap for site in explainer.sites]
+    blocks = _blocks(taps)
+    wholes = [list(chain(*columns.values())) for columns in blocks.values()]
+    effects = _effects_at_means(explainer, wholes)
+    features = _leading_columns(explainer, list(blocks.values()), effects)
+
+    table = pd.DataFrame(list(blocks), columns=["transformer", "block"])
     table["effect"], table["feature"] = effects, features
-
+    places = [own[name][0] for own, name in zip(blocks.values(), features, strict=True)]
     cycles, forests = np.full((2, len(table)), None)
-    rows_of_site = defaultdict(list)
-    for row, (name, feature) in enumerate(
-        zip(table.transformer, features, strict=True)
-    ):
-        rows_of_site[variants.places[name, feature][0][0]].append(row)
-    for number, rows in rows_of_site.items():
-        tap, summary, forest, measured, _ = explainer.sites[number]
-        columns = [variants.places[tap.name, features[row]][0][1] for row in rows]
-        cycles[rows] = summary.cycles_behind(forest, measured, columns)
-        forests[rows] = forest
+    for tap, summary, forest, measured, _ in explainer.sites:
+        if rows := [row for row, (owner, _) in enumerate(places) if owner is tap]:
+            columns = [places[row][1] for row in rows]
+            cycles[rows] = summary.cycles_behind(forest, measured, columns)
+            forests[rows] = forest
     table["cycle"], table["forest"] = cycles, forests
-    table = with_descriptions(
-        table, [site.tap for site in explainer.sites]
-    ).sort_values("effect", ascending=False, kind="stable", ignore_index=True)
     table.attrs = {"target": explainer.target, "output": explainer.output}
-    return table
+    return _finished(table, taps, by="effect")
 
 
-class _Variants:
-    """Puts some of one sample's features at their training means."""
+def _effects_at_means(explainer: Explainer, changes: Sequence[Places]) -> Values:
+    """Put the features at some places at their training means, for each change."""
+    means = {site.tap: site.training_means() for site in explainer.sites}
+    effects = np.empty(len(changes))
+    for start, stop in in_parts(len(changes), explainer.batch_size):
+        rows = {x.tap: np.tile(x.features, (stop - start, 1)) for x in explainer.sites}
+        for row, places in enumerate(changes[start:stop]):
+            for tap, k in places:
+                rows[tap][row, k] = means[tap][k]
+        effects[start:stop] = explainer.effects(rows)
+    return effects
 
-    def __init__(self, explainer: Explainer) -> None:
-        self._explainer = explainer
-        self._means = [site.training_means() for site in explainer.sites]
-        self.blocks: dict[tuple[str, str], Change] = {}
-        # For a transformer's column, these are the sites that have it, and where.
-        self.places: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
-        for number, site in enumerate(explainer.sites):
-            self._add(number, site)
 
-    def _add(self, number: int, site: Site) -> None:
-        name, position = site.tap.name, 0
-        for block, columns in site.summary.blocks().items():
-            _, known = self.blocks.get((name, block), (name, ()))
-            self.blocks[name, block] = name, list(dict.fromkeys([*known, *columns]))
-            for column in columns:
-                self.places[name, column].append((number, position))
-                position += 1
-
-    def effects(self, changes: Sequence[Change]) -> Values:
-        sites, size = self._explainer.sites, self._explainer.batch_size
-        effects = np.empty(len(changes))
-        for start in range(0, len(changes), size):
-            batch = changes[start : start + size]
-            rows = {site.tap: np.tile(site.features, (len(batch), 1)) for site in sites}
-            for row, (name, columns) in enumerate(batch):
-                for column in columns:
-                    for number, place in self.places[name, column]:
-                        rows[sites[number].tap][row, place] = self._means[number][place]
-            effects[start : start + size] = self._explainer.effects(rows)
-        return effects
-
-    def leading_column(self, block: Change, effect: float) -> str:
-        """Return the column of a block that does most of the block's effect."""
-        name, columns = block
-        gaps = np.array([self._gap(name, column) for column in columns])
+def _leading_columns(
+    explainer: Explainer, blocks: list[Block], effects: Values
+) -> list[str]:
+    """Return the column of each block that does most of the block's effect."""
+    gaps = {x.tap: np.abs(x.features - x.training_means()) for x in explainer.sites}
+    most = _FEW_COLUMNS if explainer.tries_few_columns else None
+    candidates, changes = [], []
+    for columns in blocks:
+        own = {name: max(gaps[tap][k] for tap, k in columns[name]) for name in columns}
         # Ties go to the column furthest from its mean, since trees often react to none.
-        order = np.argsort(-gaps, kind="stable")[: max(1, np.count_nonzero(gaps))]
-        if self._explainer.tries_few_columns:
-            order = order[:_FEW_COLUMNS]
-        alone = self.effects([(name, [columns[k]]) for k in order])
-        return columns[order[np.argmax(np.sign(effect) * alone)]]
-
-    def _gap(self, name: str, column: str) -> float:
-        return max(
-            abs(self._explainer.sites[number].features[k] - self._means[number][k])
-            for number, k in self.places[name, column]
-        )
+        first, *others = sorted(own, key=own.__getitem__, reverse=True)[:most]
+        candidates.append([first, *filter(own.get, others)])
+        changes += [columns[name] for name in candidates[-1]]
+    ends = np.cumsum(list(map(len, candidates)))
+    alone = np.split(_effects_at_means(explainer, changes), ends[:-1])
+    return [
+        names[np.argmax(sign * own)]
+        for names, sign, own in zip(candidates, np.sign(effects), alone, strict=True)
+    ]

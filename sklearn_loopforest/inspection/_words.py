@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..summaries import describe_blocks, describe_columns_of
-from ._models import Tap, TappedModel
+from ._models import TappedModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,16 +52,3 @@ def describe_features(model: Any) -> "pd.DataFrame":
                 rows.setdefault((tap.name, column), row)  # An ensemble holds copies.
     names = ["feature", "transformer", "block", "description", "relevance"]
     return pd.DataFrame(list(rows.values()), columns=names).set_index("feature")
-
-
-def with_descriptions(table: "pd.DataFrame", taps: list[Tap]) -> "pd.DataFrame":
-    """Add a description to each row of a table of blocks."""
-    words = {
-        (tap.name, block): phrase
-        for tap in taps
-        for block, phrase in describe_blocks(tap.original.as_fitted()).items()
-    }
-    table["description"] = [
-        words[key] for key in zip(table.transformer, table.block, strict=True)
-    ]
-    return table
