@@ -99,8 +99,8 @@ def check_precision(cloud: Numbers, dimension: int) -> str | None:
     if precision_of(cloud) < 1e-8 or len(cloud) <= dimension:
         return None
     points = as_c_array(cloud[:, :dimension])
-    noise = noise_of(cloud, bounds_of(points, whole(len(points)))[0][0])
-    extent = np.ptp(points, axis=0).max()
+    (magnitude,), (extent,), _ = bounds_of(points, whole(len(points)))
+    noise = noise_of(cloud, magnitude)
     if not extent or noise < 0.02 * extent / len(cloud) ** (1 / dimension):
         return None
     message = (

@@ -224,8 +224,9 @@ def cropped_object(
     box, part = (), image
     for axis in range(image.ndim):
         others = tuple(k for k in range(image.ndim) if k != axis)
-        used = np.flatnonzero((part.min if dark else part.max)(others) != ground)
+        (used,) = ((part.min if dark else part.max)(others) != ground).nonzero()
         box += (slice(int(used[0]), int(used[-1]) + 1),)
         part = image[box]
     pixels = part == value
-    return (pixels, box) if (pixels | (part == ground)).all() else None
+    is_mask = image.dtype == bool or (pixels | (part == ground)).all()
+    return (pixels, box) if is_mask else None
