@@ -29,7 +29,7 @@ from .._input import (
 )
 from .._utils import positive_integer
 from ..inspection import encode_labels
-from ..preprocessing import clouds_on, curves_of
+from ..preprocessing import boundary_of, clouds_on
 from ._canvas import as_text, bar_color, panels, pyplot, styled
 from ._scene import on_page
 
@@ -201,18 +201,18 @@ def _sketch(sample: Any, reader: Reader) -> _Sketch:
         cloud = as_cloud(crystal[0] if crystal else sample)
         if cloud.shape[1] == 2 and len(cloud) > 2:
             with suppress(ValueError):  # It is an outline if its points follow one.
-                return _of_curves(curves_of(Curves([cloud], [True], in_order=False)))
+                return _of_curves(boundary_of(Curves([cloud], [True], in_order=False)))
         return _of_points(cloud)
     shape: Any = reader.shapes.shape(sample, None)
     if shape.dimension == 3:
         return _of_points(clouds_on([shape])[0])
     if not isinstance(shape, Mask):
-        return _of_curves(curves_of(shape))
+        return _of_curves(boundary_of(shape))
     if hasattr(sample, "image_intensity") and sample.image_intensity.ndim == 2:
         return _of_image(
             np.ma.array(sample.image_intensity, mask=~shape.pixels), shape.sides
         )
-    paths, closed, _ = curves_of(shape)
+    paths, closed, _ = boundary_of(shape)
     return _of_curves(Curves([x[:, ::-1] * [1, -1] for x in paths], closed))
 
 

@@ -4,7 +4,7 @@ from .._input import with_precision
 from .._utils import publish
 from ._atoms import AtomicRadii
 from ._base import SampleTransformer
-from ._boundary import BoundaryPoints, clouds_on, curves_of, even_rings, work_of_shape
+from ._boundary import BoundaryPoints, boundary_of, clouds_on, even_rings, work_of_shape
 from ._clouds import CloudPreprocessor
 from ._frames import clouds_from_frame
 from ._images import ImageContours, SignedDistance

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain, starmap
-from typing import Any, ClassVar, Literal, cast
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from .._core.paths import measure_path
+from .._core.paths import join_paths, measure_paths
 from .._core.types import Values, as_c_array
 from .._input import (
     Conventions,
@@ -35,7 +35,7 @@ from .._utils import check_choice, check_flag, check_integer, check_real
 from ._base import SampleTransformer
 from ._order import check_outline
 from ._rings import spread_on_curves
-from ._spreading import DEFAULTS, Options, trace
+from ._spreading import DEFAULTS, Options, Spread, trace
 from ._surfaces import spread_on_surface
 
 _SKIP = (
@@ -188,50 +188,51 @@ def work_of_shape(shape: Shape) -> int:
 
 def clouds_on(shapes: list[Shape], options: Options = DEFAULTS) -> list[Values]:
     """Spread points on the boundaries of checked shapes."""
-    return [_cloud_on(shape, options) for shape in shapes]
+    boundaries = [boundary_of(shape) for shape in shapes]
+    curves = [x if isinstance(x, Curves) else Curves([], []) for x in boundaries]
+    spreads, clouds = spread_on_curves(curves, options), []
+    for k, (shape, boundary) in enumerate(zip(shapes, boundaries, strict=True)):
+        if isinstance(boundary, Surface):
+            given, spread = [boundary.vertices], spread_on_surface(boundary, options)
+        else:
+            given, spread = boundary.paths, spreads.get(k)
+        if spread is None:
+            clouds.append(np.empty((0, shape.dimension)))
+        else:
+            precision, raster = max(map(precision_of, given)), isinstance(shape, Mask)
+            clouds.append(_cloud_of(spread, precision, raster, options.normalize))
+    return clouds
 
 
-def _cloud_on(shape: Shape, options: Options) -> Values:
-    if shape.dimension == 3:
-        boundary: Any = trace(shape) if isinstance(shape, Mask) else shape
-        if not isinstance(boundary, Surface):
-            return np.empty((0, 3))
-        given, spread = [boundary.vertices], spread_on_surface(boundary, options)
-    else:
-        boundary = curves_of(cast(Curves | Mask, shape))
-        given, spread = boundary.paths, spread_on_curves(boundary, options)
-    if spread is None:
-        return np.empty((0, shape.dimension))
-
+def _cloud_of(
+    spread: Spread, precision: float, raster: bool, normalize: bool
+) -> Values:
     offsets, centroid, radius = spread
-    precision, raster = max(map(precision_of, given)), isinstance(shape, Mask)
-    if not options.normalize:
+    if not normalize:
         placement = Placement(0 * centroid, 1.0, True) if raster else None
         return with_precision(offsets + centroid, precision, placement)
     # Centring makes the coordinates smaller, but not their rounding.
     precision *= 1 + np.abs(centroid).max() / np.abs(offsets).max()
-    return with_precision(
-        offsets / radius, precision, Placement(centroid, radius, raster)
-    )
+    placement = Placement(centroid, float(radius), raster)
+    return with_precision(offsets / radius, precision, placement)
 
 
-def curves_of(shape: Curves | Mask) -> Curves:
-    """Return the boundary of a 2D shape, whose outlines are checked to be in order."""
-    curves = cast(Curves, trace(shape)) if isinstance(shape, Mask) else shape
-    for path in () if curves.in_order else curves.paths:
-        check_outline(as_c_array(path), _SKIP)
-    return curves
+def boundary_of(shape: Shape) -> Any:
+    """Return a `Surface`, or `Curves` whose outlines are checked to be in order."""
+    if isinstance(shape, Mask):
+        return trace(shape)
+    if isinstance(shape, Curves) and not shape.in_order:
+        for path in shape.paths:
+            check_outline(as_c_array(path), _SKIP)
+    return shape
 
 
-def even_rings(shape: Any, count: int) -> Curves:
+def even_rings(shape: Shape, count: int) -> Curves:
     """Put `count` points on the longest path, and as dense ones on the others."""
-    curves, rings = curves_of(shape), Curves([], [])
-    paths = (as_c_array(path).view(complex)[:, 0] for path in curves.paths)
-    lengths = [found[0] for found in map(measure_path, paths, curves.closed)]
-    longest = max(lengths, default=0.0)
-    for path, closed, length in zip(curves.paths, curves.closed, lengths, strict=True):
-        if length:
-            options = Options(n_points=max(round(count * length / longest), 12))
-            rings.paths.append(_cloud_on(Curves([path], [closed]), options))
-            rings.closed.append(closed)
+    (paths, closed, _), rings = boundary_of(shape), Curves([], [])
+    lengths = measure_paths(join_paths(paths, closed)).lengths if paths else np.empty(0)
+    for k in lengths.nonzero()[0]:
+        options = Options(n_points=max(round(count * lengths[k] / lengths.max()), 12))
+        rings.paths.extend(clouds_on([Curves([paths[k]], [closed[k]])], options))
+        rings.closed.append(closed[k])
     return rings

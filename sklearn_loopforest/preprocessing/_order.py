@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
-from .._core.types import Values
+from .._core.paths import describe_steps
+from .._core.types import Values, as_c_array
 
 # Real outlines stay below this multiple of their spanning tree's length, and shuffled
 # clouds of more than a few dozen points lie above it.
@@ -17,31 +18,26 @@ _FAR = 200  # A vertex that lies so many times as far out as most is a marker.
 
 def check_outline(points: Values, remedy: str) -> None:
     """Refuse a ring with rows that are no vertices, or with its points in no order."""
-    steps = np.abs(np.diff(points.view(complex)[:, 0]))
-    is_padded = not (points[0].any() and points[-1].any() and steps[-1:].all())
-    if len(points) > 3 and (is_padded or 20 * steps.max() > steps.sum()):
-        rows = _markers(points) or _padding(points, steps)
-        rows = (
-            rows
-            or [len(points) - 1 - k for k in _padding(points[::-1], steps[::-1])][::-1]
-        )
-        if rows:
-            which = (
-                f"the rows {rows}"
-                if len(rows) < 6
-                else f"{len(rows)} rows from {rows[0]} to {rows[-1]}"
-            )
+    longest, total, is_smooth = describe_steps(points)
+    ends = points[[0, -2, -1]].tolist() if len(points) > 3 else None
+    if ends and ([0, 0] in ends[::2] or ends[1] == ends[2] or 20 * longest > total):
+        steps = np.hypot(*np.diff(points, axis=0).T)
+        backwards = _padding(points[::-1], steps[::-1])[::-1]
+        first_rows = [len(points) - 1 - k for k in backwards]
+        if rows := _markers(points) or _padding(points, steps) or first_rows:
+            many = f"{len(rows)} rows from {rows[0]} to {rows[-1]}"
+            which = f"the rows {rows}" if len(rows) < 6 else many
             raise ValueError(
                 f"{which}, at {points[rows[0]].tolist()}, look like padding or missing "
                 "values. Drop them. If they are vertices, pass a shapely Polygon."
             )
-    check_order(points, True, remedy)
+    if not is_smooth:
+        check_order(points, True, remedy)
 
 
 def _markers(points: Values) -> list[int]:
-    distances = np.abs(points - np.median(np.unique(points, axis=0), axis=0)).max(
-        axis=1
-    )
+    middle = np.median(np.unique(points, axis=0), axis=0)
+    distances = np.abs(points - middle).max(axis=1)
     usual = np.quantile(np.unique(distances), 0.75, method="lower")
     return np.flatnonzero(distances > _FAR * usual).tolist() if usual else []
 
@@ -63,23 +59,20 @@ def _padding(points: Values, steps: Values) -> list[int]:
 
 def check_order(points: Values, closed: bool, remedy: str) -> None:
     """Refuse a path that zigzags among its points, and does not follow them."""
-    steps = np.diff(points, axis=0)
-    lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    # Most outlines pass at once. Each of their steps goes on much like the last.
-    onwards = np.einsum("ij,ij->", steps[1:], steps[:-1])
-    if len(points) < 8 or onwards > 0.5 * (lengths @ lengths):
+    _, length, is_smooth = describe_steps(as_c_array(points))
+    if len(points) < 8 or is_smooth:
         return
     detour = _DETOUR
     if points.shape[1] == 2:
         crossed = _share_crossed(points, closed)
-        if closed and _is_sorted(steps, crossed > 0):
+        if closed and _is_sorted(np.diff(points, axis=0), crossed > 0):
             raise ValueError(f"its points are sorted, and so are no outline. {remedy}")
         if not crossed:  # It may be a spiky star.
             return
         detour = _DETOUR // 2 if crossed > 0.6 else _DETOUR
-    if lengths.sum() <= detour * np.ptp(points, axis=0).max():
+    if length <= detour * np.ptp(points, axis=0).max():
         return
-    if lengths.sum() > detour * _spanning_length(points):
+    if length > detour * _spanning_length(points):
         raise ValueError(f"its points are not in order along an outline. {remedy}")
 
 

@@ -1,99 +1,105 @@
 """Spread points evenly over curves in the plane."""
 
 import math
-from itertools import compress
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from .._core.clouds import unit_for
-from .._core.paths import farthest_corner, first_corner, measure_path, walk_path
-from .._core.types import ComplexArray, Values, as_c_array
+from .._core.arrays import counts_of, for_each_row, starts_of
+from .._core.paths import Measures, Paths, join_paths, measure_paths, walk_paths
+from .._core.types import ComplexArray, Int64Array, Values
 from .._input import Curves
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
 
 _SPACING = 0.04
 
 
-class _Path(NamedTuple):
-    vertices: ComplexArray
-    closed: bool
-    length: float
-    area: float  # This is negative if it runs clockwise.
-    middle: complex
-    variance: float
-    low: complex
-    high: complex
+def spread_on_curves(shapes: Sequence[Curves], options: Options) -> dict[int, Spread]:
+    """Put points at equal steps along each path. Skip shapes that have no length."""
+    numbers = [k for k, shape in enumerate(shapes) if shape.paths]
+    if not numbers:
+        return {}
+    paths = join_paths(
+        [path for shape in shapes for path in shape.paths],
+        [closed for shape in shapes for closed in shape.closed],
+    )
+    path_starts = starts_of([len(shapes[k].paths) for k in numbers])
+    anchors, units = _normalize(paths.vertices, paths.starts[path_starts])
+    measures = measure_paths(paths)
+    chosen, owners = _choose_paths(paths, measures, path_starts, options)
+    if not len(chosen):
+        return {}
 
-    def width(self) -> float:
-        """Return the root of a ring's area, or of the most that a line encloses."""
-        return math.sqrt(
-            abs(self.area) if self.closed else self.length**2 / (4 * math.pi)
-        )
-
-    def key(self) -> tuple[float, float, float]:
-        """Return a sort key that shifts and changes of unit keep, despite rounding."""
-        middle = 2 * self.middle
-        return round(middle.real, 7), round(middle.imag, 7), self.length
-
-
-def spread_on_curves(curves: Curves, options: Options) -> Spread | None:
-    """Put points at equal steps along each path. Return None if they have no length."""
-    if not curves.paths:
-        return None
-    # Each path becomes complex numbers near 0 and of a size near 1, which keeps digits.
-    anchor = as_c_array(curves.paths[0][0])
-    given = [as_c_array(path - anchor).view(complex)[:, 0] for path in curves.paths]
-    unit = unit_for(max(float(np.abs(path).max()) for path in given))
-    paths = [
-        _Path(z, closed, *measure_path(z, closed))
-        for z, closed in zip((z / unit for z in given), curves.closed, strict=True)
-    ]
-    paths = [path for path in paths if path.length]
-    if len(paths) > 1 and options.drop_specks:
-        sizes = np.transpose([(path.width(), path.length) for path in paths])
-        paths = list(compress(paths, ~find_specks(*sizes)))
-    if not paths:
-        return None
-
-    noise = None
-    if not options.keeps_order:
-        box = [corner for path in paths for corner in (path.low, path.high)]
-        xs, ys = [z.real for z in box], [z.imag for z in box]
-        extent = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
-        noise = tie_tolerance(extent, max(map(abs, anchor.tolist())) / unit)
-        paths.sort(key=_Path.key)
-    total = sum(path.length for path in paths)
-    centroid = sum(path.middle * (path.length / total) for path in paths)
-    squares = (x.length * (x.variance + abs(x.middle - centroid) ** 2) for x in paths)
-    radius = math.sqrt(sum(squares) / total)
+    # From here on, a shape's paths are the chosen ones, and begin at `firsts`.
+    kept, firsts, owners = np.unique(owners, return_index=True, return_inverse=True)
+    lengths, _, variances, middles, lows, highs = (x[chosen] for x in measures)
+    totals = np.add.reduceat(lengths, firsts)
+    centroids = np.add.reduceat(middles * (lengths / totals[owners]), firsts)
+    offsets = middles - centroids[owners]
+    squares = lengths * (variances + offsets.real**2 + offsets.imag**2)
+    radii = np.sqrt(np.add.reduceat(squares, firsts) / totals)
+    anchors, units = anchors[kept], units[kept]
 
     if options.n_points is None:
-        gap = (options.spacing or _SPACING) * radius
-        counts = [max(round(x.length / gap) + (not x.closed), 3) for x in paths]
+        gaps = (options.spacing or _SPACING) * radii[owners]
+        counts = np.maximum(np.rint(lengths / gaps) + ~paths.closed[chosen], 3)
     else:
-        quotas = np.array([path.length for path in paths]) * (options.n_points / total)
-        counts = _shares(quotas, options.n_points).astype(int).tolist()
-    check_count(sum(counts), 600)  # The triangulation that follows takes the most.
-    points = [_along(x, centroid, n, noise) for x, n in zip(paths, counts, strict=True)]
-    offsets = np.concatenate(points).view(np.float64).reshape(-1, 2) * unit
-    middle = anchor + unit * np.array([centroid.real, centroid.imag])
-    return Spread(offsets, middle, radius * unit)
+        quotas = np.split(lengths * (options.n_points / totals[owners]), firsts[1:])
+        counts = np.concatenate([_shares(each, options.n_points) for each in quotas])
+    # The triangulation that follows takes the most.
+    check_count(np.add.reduceat(counts, firsts).max(), 600)
+
+    low = np.minimum.reduceat(_as_points(lows), firsts)
+    sides = np.maximum.reduceat(_as_points(highs), firsts) - low
+    magnitudes = np.abs(_as_points(anchors)).max(axis=1) / units
+    noises = tie_tolerance(np.hypot(*sides.T), magnitudes) * (not options.keeps_order)
+    starts = starts_of(counts.astype(np.int64))
+    points = np.empty(starts[-1], complex)
+    walk_paths(
+        paths, measures, chosen, centroids[owners], noises[owners], starts, points
+    )
+    clouds = np.split(_as_points(points), starts[firsts[1:]])
+    centroids = _as_points(anchors + units * centroids)
+    return {
+        numbers[shape]: Spread(clouds[k] * units[k], centroids[k], radii[k] * units[k])
+        for k, shape in enumerate(kept.tolist())
+    }
 
 
-def _along(
-    path: _Path, centroid: complex, count: int, noise: float | None
-) -> ComplexArray:
-    """Without a `noise`, a ring keeps its direction and its first vertex."""
-    is_turned = path.closed and noise is not None and path.area < 0
-    offsets, start = path.vertices[:: -1 if is_turned else 1] - centroid, 0
-    if path.closed:  # Starting at the farthest vertex makes the points turn with it.
-        start = 0 if noise is None else first_corner(offsets, noise)
-        start = farthest_corner(offsets, start, noise or 0.0)
-    points, n_ends = np.empty(count, complex), int(not path.closed)
-    gap = path.length / max(count - n_ends, 1)
-    walk_path(offsets, start, len(offsets) - n_ends, gap, points)
-    return points
+def _normalize(z: ComplexArray, starts: Int64Array) -> tuple[ComplexArray, Values]:
+    """Bring each shape near 0 and to a size near 1, which keeps digits. Say how."""
+    anchors = z[starts[:-1]]
+    z -= for_each_row(anchors, starts)
+    units = np.ldexp(1.0, np.frexp(np.maximum.reduceat(np.abs(z), starts[:-1]))[1])
+    _as_points(z)[:] /= for_each_row(units, starts)[:, None]
+    return anchors, units
+
+
+def _choose_paths(
+    paths: Paths, measures: Measures, starts: Int64Array, options: Options
+) -> tuple[Int64Array, Int64Array]:
+    """List the paths that get points, in order, and the shape of each."""
+    lengths, is_chosen = measures.lengths, measures.lengths > 0
+    owners = np.arange(len(starts) - 1).repeat(counts_of(starts))
+    if len(owners) == len(starts) - 1:
+        return owners[is_chosen], owners[is_chosen]
+    if options.drop_specks:
+        # A line counts with the most that it could enclose.
+        areas = np.where(paths.closed, abs(measures.areas), lengths**2 / (4 * math.pi))
+        for first, stop in pairwise(starts.tolist()):
+            if stop - first > 1 and is_chosen[first:stop].any():
+                own = first + is_chosen[first:stop].nonzero()[0]
+                is_chosen[own] = ~find_specks(np.sqrt(areas[own]), lengths[own])
+    # Shifts and changes of unit keep this order, despite rounding.
+    x, y = np.round(2 * _as_points(measures.centroids), 7).T
+    order = np.lexsort([owners] if options.keeps_order else [lengths, y, x, owners])
+    chosen = order[is_chosen[order]]
+    return chosen, owners[chosen]
+
+
+def _as_points(z: ComplexArray) -> Values:
+    return z.view(np.float64).reshape(-1, 2)
 
 
 def _shares(quotas: Values, total: int) -> Values:

@@ -1,6 +1,6 @@
 """What curves and surfaces share on their way to points, and the tracing of masks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Spread(NamedTuple):
 
 def trace(mask: Mask) -> Curves | Surface:
     """Return the boundary that runs halfway between the centres of pixels."""
-    pixels, shift = mask.pixels, np.subtract(mask.corner, 1)
+    pixels, shift = mask.pixels, np.array(mask.corner) - 1.0
     if not pixels.size:
         return Curves([], [])
     remedy = "Smooth it, crop it or bin it."
@@ -60,12 +60,12 @@ def trace(mask: Mask) -> Curves | Surface:
     return Surface(vertices, [as_c_array(triangles, np.int64)])
 
 
-def tie_tolerance(extent: float, magnitude: float) -> float:
+def tie_tolerance(extent: Any, magnitude: Any) -> Any:
     """Return within what two lengths tie, in a shape that lies `magnitude` from 0.
 
     It covers float32 whatever the dtype, so that a cast changes no point.
     """
-    return max(1e-6 * extent, 1e-15 * magnitude)
+    return np.maximum(1e-6 * extent, 1e-15 * magnitude)
 
 
 def find_specks(widths: Values, sizes: Values) -> Flags:
