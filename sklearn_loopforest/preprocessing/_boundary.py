@@ -91,7 +91,7 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
         The size of a mask's pixels, for all axes or for each. Pixel ``(i, j)`` lies at
         ``(i, j) * pixel_size``. None is 1, or a region's own spacing.
     n_jobs : int, default=None
-        How many shapes to work on at once, as in joblib.
+        How many shapes in 3D to work on at once, as in joblib.
     verbose : int, default=0
         Show a progress bar if positive.
 
@@ -175,7 +175,8 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
             partial(clouds_on, options=options),
             list(shapes) if items.in_memory else shapes,
             items.length,
-            n_jobs=self.n_jobs,
+            # In 2D the steps are so short that threads would wait for each other.
+            n_jobs=1 if reading.has_volumes is False else self.n_jobs,
             verbose=self.verbose,
         )
         clouds = column_of(chain.from_iterable(batches))
