@@ -34,7 +34,7 @@ class SurfaceMeans(NamedTuple):
     """Means by area. Columns go by `MONOMIALS`."""
 
     centroid: Values
-    of_normal: Values
+    of_normal: Values  # These are left at 0 beside more than one harmonic.
     of_position: Values  # each times one harmonic of the normal, of which row 0 is 1
 
 
@@ -42,7 +42,7 @@ def surface_means(triangles: Values, n_orders: int) -> SurfaceMeans:
     """This shifts the triangles."""
     anchor, table = triangles[0, 0].copy(), np.zeros((n_orders**2 + 2, _N_MONOMIALS))
     triangles.reshape(-1, 9)[:] -= np.tile(anchor, 3)
-    centroid = _integrate(triangles, n_orders, np.empty(n_orders**2), table)
+    centroid = _integrate(triangles, _RULE, n_orders, np.empty(n_orders**2), table)
     return SurfaceMeans(anchor + centroid, table[-2], table[:-2])
 
 
@@ -72,18 +72,19 @@ def _monomials_to_harmonics() -> Values:
 
 @compiled
 def _integrate(
-    triangles: Values, n_orders: int, harmonics: Values, table: Values
+    triangles: Values, rule: Values, n_orders: int, harmonics: Values, table: Values
 ) -> tuple[float, float, float]:
     """Fill the table, whose last row is spare, and return the centroid."""
     total, cx, cy, cz, shrink = _frame_of(triangles)
     means = table[-1]
     for triangle in triangles:
         nx, ny, nz, area = _normal(triangle)
-        _add_monomials(nx, ny, nz, area / total, table[-2])
+        if n_orders == 1:
+            _add_monomials(nx, ny, nz, area / total, table[-2])
         for m in range(_N_MONOMIALS):
             means[m] = 0.0
-        for node in range(len(_RULE)):
-            x, y, z, weight = _node(triangle, node)
+        for node in rule:
+            x, y, z, weight = _place(triangle, node)
             x, y, z = (x - cx) * shrink, (y - cy) * shrink, (z - cz) * shrink
             _add_monomials(x, y, z, weight, means)
         _harmonics(nx, ny, nz, n_orders, harmonics)
@@ -158,12 +159,12 @@ def _find_bond_orders(
 
 
 @helper
-def _node(triangle: Values, node: int) -> tuple[float, float, float, float]:
-    u, v, w = _RULE[node, 0], _RULE[node, 1], _RULE[node, 2]
+def _place(triangle: Values, node: Values) -> tuple[float, float, float, float]:
+    u, v, w = node[0], node[1], node[2]
     x = u * triangle[0, 0] + v * triangle[1, 0] + w * triangle[2, 0]
     y = u * triangle[0, 1] + v * triangle[1, 1] + w * triangle[2, 1]
     z = u * triangle[0, 2] + v * triangle[1, 2] + w * triangle[2, 2]
-    return x, y, z, _RULE[node, 3]
+    return x, y, z, node[3]
 
 
 @compiled
@@ -214,8 +215,6 @@ def _harmonics(x: float, y: float, z: float, n_orders: int, out: Values) -> floa
                 out[unsigned(n * n + 2 * m - 1)] = imag * height
             rise, fall = _RISES[n + 1, m] * z, _FALLS[n + 1, m] * square
             below, height = height, rise * height - fall * below
-        real, imag = (
-            (real * x - imag * y) * _TURNS[m],
-            (real * y + imag * x) * _TURNS[m],
-        )
+        real, imag = real * x - imag * y, real * y + imag * x
+        real, imag = real * _TURNS[m], imag * _TURNS[m]
     return square
