@@ -126,6 +126,8 @@ def _stack(layers: Values, row: int, point: int, height: float) -> None:
     for k in range(layers.shape[1]):
         old = layers[row, k, unsigned(point)]
         layers[row, k, unsigned(point)] = height if height > old else old
+        if old == 0:  # The layers below are empty too.
+            break
         height = height if height < old else old
 
 
@@ -163,8 +165,8 @@ def _offer_tents(
             if low >= high:
                 continue
             _write_tents(profiles, bar, grid, low, high, heights)
-            for j in range(low, high):
-                for row in range(len(layers)):
+            for row in range(len(layers)):
+                for j in range(low, high):
                     height = heights[unsigned(j), row]
                     height = height if height < np.inf else np.inf  # also for NaN
                     if heaps is None:
