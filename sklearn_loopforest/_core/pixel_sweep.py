@@ -17,13 +17,14 @@ import numpy as np
 from .arrays import filled, rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
-from .rasters import Levels, Rasters, diagonals
+from .rasters import Levels, Rasters, diagonals, levels_of
 from .trees import ALONE, find
 from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
 _FILLED, _SCRATCH, _FIRST = range(3)
 _CACHED_NEIGHBOURS, _CACHED_HOLES = 400_000, 100_000  # Fewer need no `prefetch`.
+# Any other guide is an index into `Rasters.shifts`.
 _SADDLE, _OF_OUTSIDE = -1, -2
 _NO_FACETS = np.empty(0, np.int32)
 
@@ -36,14 +37,6 @@ class _ProvisionalNodes(NamedTuple):
     first_levels: Indices  # the index of the value at which each was made,
     last_levels: Indices  # and of that at which it was absorbed
     beside: Indices  # room for the roots around one cell
-
-
-def note_neighbours(rasters: Rasters, depths: Numbers) -> Numbers:
-    """Return the guides: indices into `Rasters.shifts`, `_SADDLE` or `_OF_OUTSIDE`."""
-    guides = filled(len(depths), _OF_OUTSIDE, np.int8)
-    table, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
-    _note_neighbours(rasters.cell_starts, rasters.shifts, depths, table, notes, guides)
-    return guides
 
 
 @cache
@@ -61,12 +54,24 @@ def _guides_by_note(dimension: int) -> Numbers:
     return np.where(joined == notes % (1 << count), only, _SADDLE).astype(np.int8)
 
 
-def sweep_pixels(rasters: Rasters, levels: Levels, guides: Numbers) -> Holes:
+def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
+    """Take the depths of pixels of so many bytes. Arrays are freed once used."""
+    levels = levels_of(rasters, depths, n_bytes)
+    guides = filled(len(depths), _OF_OUTSIDE, np.int8)
+    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
+    _note_neighbours(
+        rasters.cell_starts, rasters.shifts, depths, by_note, notes, guides
+    )
+    del depths
+
     table = np.empty((4, _staggered(_FIRST + len(guides) + 1)), np.int32)
     nodes = _ProvisionalNodes(*[table[k] for k in range(4)], np.empty(6, np.int32))
     of_cell = np.empty(len(guides) + 1, np.int32)
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
     n_nodes = _sweep(rasters, levels, guides, nodes, of_cell, hole_starts)
+    values = levels.values
+    del levels, guides
+
     holes = Holes(
         starts=np.empty(hole_starts[-1]),
         ends=np.empty(hole_starts[-1]),
@@ -78,7 +83,7 @@ def sweep_pixels(rasters: Rasters, levels: Levels, guides: Numbers) -> Holes:
         cell_starts=rasters.cell_starts,
         facet_starts=np.zeros(len(hole_starts), np.int64),
     )
-    _keep_lasting(nodes, n_nodes, levels.values, holes)
+    _keep_lasting(nodes, n_nodes, values, holes)
     return holes
 
 

@@ -17,7 +17,7 @@ from .._core.pixel_sums import (
     corner_changes,
     list_pixel_sides,
 )
-from .._core.pixel_sweep import note_neighbours, sweep_pixels
+from .._core.pixel_sweep import sweep_pixels
 from .._core.rasters import (
     Rasters,
     depth_type,
@@ -25,7 +25,6 @@ from .._core.rasters import (
     framed_shape,
     inside_frames,
     lay_out_rasters,
-    levels_of,
     locate_vertices,
 )
 from .._core.ties import NARROW, Landmarks, Parts, add_pixels
@@ -107,11 +106,7 @@ class Grid(Complex):
         return [Grid([picture], self.options) for picture in self.pictures]
 
     def holes(self) -> Holes:
-        depths = self._depths()
-        levels = levels_of(self.rasters, depths, self.dtype.itemsize)
-        guides = note_neighbours(self.rasters, depths)
-        del depths
-        return sweep_pixels(self.rasters, levels, guides)
+        return sweep_pixels(self.rasters, self._depths(), self.dtype.itemsize)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
