@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .jit import compiled, helper, unsigned
+from .jit import compiled, helper, unsigned, wide
 from .types import Indices, Int64Array, Numbers, Values
 
 
@@ -126,3 +126,10 @@ def times(z: complex, factor: float) -> complex:
 def zero_below(values: Values, levels: Values) -> None:
     for k in range(len(values)):
         values[k] = 0.0 if abs(values[k]) < levels[k] else values[k]
+
+
+@helper
+def scrambled(number: int) -> int:
+    """Return 64 bits that look random."""
+    bits = wide(number + 1) * 0x2545F4914F6CDD1D
+    return (bits ^ (bits >> 29)) * 0x5851F42D4C957F2D

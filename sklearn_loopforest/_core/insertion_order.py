@@ -10,7 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from .jit import compiled, helper, unsigned, wide
+from .arrays import scrambled
+from .jit import compiled, helper, unsigned
 from .sorting import ranking, sort_runs
 from .types import Indices, Int64Array, Values
 
@@ -59,9 +60,8 @@ def _hilbert_steps(dimension: int) -> Indices:
         changed_axis = (gray(odd) ^ gray(odd + 1)).bit_length() - 1 if place else 0
         next_turn = (turn + changed_axis + 1) % dimension
         next_entry = entry ^ rotated(inner_entry, turn)
-        steps[turn * size + entry, octant] = place + size * (
-            next_turn * size + next_entry
-        )
+        state = next_turn * size + next_entry
+        steps[turn * size + entry, octant] = place + size * state
     return steps.ravel()
 
 
@@ -76,9 +76,8 @@ def _spread_bits(dimension: int, axis: int) -> Int64Array:
 @helper
 def _levels_and_rounds(count: int, dimension: int) -> tuple[int, int]:
     n_bits = math.frexp(float(count))[1]
-    return min(n_bits // dimension + 1, _MOST_BITS // dimension), max(
-        n_bits - 3, 0
-    ) // 3
+    n_levels = min(n_bits // dimension + 1, _MOST_BITS // dimension)
+    return n_levels, max(n_bits - 3, 0) // 3
 
 
 @compiled
@@ -112,9 +111,7 @@ def _place_on_curve(
         n_levels, n_rounds = _levels_and_rounds(len(own), dimension)
         for vertex in range(len(own)):
             # A fixed hash is random enough, and makes every run the same.
-            noise = wide(vertex + 1) * 0x2545F4914F6CDD1D
-            noise = ((noise ^ (noise >> 29)) * 0x5851F42D4C957F2D) >> 32
-            key = n_rounds
+            key, noise = n_rounds, scrambled(vertex) >> 32
             while key and noise & 7 == 0:  # each round is an eighth of the next
                 key, noise = key - 1, noise >> 3
             state, size = 0, 1 << dimension

@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .arrays import rows_of, whole
+from .arrays import rows_of, scrambled, whole
 from .jit import compiled, helper, in_parts, unsigned, wide
 from .types import OUTSIDE, Flags, Indices, Int64Array, Values
 
@@ -75,12 +75,6 @@ def relative_signs(cells: Indices) -> tuple[Indices, Indices]:
     return signs, pieces
 
 
-@helper
-def _scramble(vertex: int) -> int:
-    bits = wide(vertex + 1) * 0x2545F4914F6CDD1D
-    return (bits ^ (bits >> 29)) * 0x5851F42D4C957F2D
-
-
 @compiled
 def _pair_slots(cells: Indices, table: Indices, mates: Indices) -> int:
     """Hash each facet to a slot and a tag. Return a third slot on a facet, or -1."""
@@ -88,9 +82,9 @@ def _pair_slots(cells: Indices, table: Indices, mates: Indices) -> int:
     for cell in range(n_cells):
         total = 0
         for k in range(width):
-            total += _scramble(cells[cell, k])
+            total += scrambled(cells[cell, k])
         for slot in range(width):
-            code = total - _scramble(cells[cell, slot])
+            code = total - scrambled(cells[cell, slot])
             at, tag = (code >> 32) & (len(table) - 1), code & 0x7FFFFFFF
             while table[at, 0] >= 0:
                 if table[at, 1] == tag:

@@ -22,13 +22,6 @@ def accumulate(parents: Indices, table: Values) -> None:
             table[parent, column] += table[node, column]
 
 
-def totals_by(labels: Indices, terms: Values, n_nodes: int) -> Values:
-    """Return a column of each node's own terms. `labels` may run on past them."""
-    table = np.zeros((n_nodes + 1, 1))
-    _add_by(labels, terms, table)
-    return table
-
-
 def changes(
     enters: Indices, leaves: Indices, terms: Values, starts: Int64Array, n_nodes: int
 ) -> Values:
@@ -74,12 +67,6 @@ def lay_out(parents: Indices) -> Layout:
 def lies_above(ancestor: int, node: int) -> bool:
     """Compare two nodes on one path to a root, of which the first may be OUTSIDE."""
     return (ancestor == OUTSIDE) | (ancestor > node)
-
-
-@compiled
-def _add_by(labels: Indices, terms: Values, table: Values) -> None:
-    for k in range(len(terms)):
-        table[labels[k], 0] += terms[k]
 
 
 @compiled

@@ -11,8 +11,8 @@ from .._core.holes import Sides, closing_values, first_outlines
 from .._core.interior_moments import Interiors, find_centroids, integrals
 from .._core.loops import Loops, count_components, find_loops
 from .._core.memory import check_memory
-from .._core.trees import Layout, accumulate, changes, lay_out, totals_by
-from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values
+from .._core.trees import Layout, accumulate, changes, lay_out
+from .._core.types import OUTSIDE, Flags, Indices, Int64Array, Values, as_c_array
 from .._input import in_batches
 from .._utils import shared
 from ..complexes import Forests, Periodic
@@ -107,9 +107,8 @@ class Geometry(ABC):
 
     def sum_cells(self, cells: Int64Array, terms: Values) -> Values:
         """Sum one term for each of these cells over each interior."""
-        return self.totals(
-            totals_by(self.of_cell.take(cells), terms, len(self.parents))
-        )
+        own = np.bincount(self.of_cell.take(cells), terms, len(self.parents) + 1)
+        return self.totals(as_c_array(own[:, None]))
 
     def totals(self, table: Values) -> Values:
         """Accumulate a table of one or two columns in place, and add those."""
@@ -142,10 +141,8 @@ class Geometry(ABC):
     @shared
     def turning(self, signed: bool) -> Values:
         """Return each cycle's total absolute turning and its number of loops, in 2D."""
-        batches, locate = (
-            self.loops(range(len(self.parents)), signed),
-            self.complex.coordinates,
-        )
+        batches = self.loops(range(len(self.parents)), signed)
+        locate = self.complex.coordinates
         return np.vstack([loops.turning(locate(loops.vertices)) for loops in batches])
 
     def count_components(self, regions: Indices, signed: bool) -> Values:
