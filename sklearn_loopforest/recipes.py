@@ -8,7 +8,7 @@ release may return a better recipe, but a stored one never changes.
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, cast
+from typing import Any
 
 from sklearn.pipeline import Pipeline
 
@@ -76,13 +76,9 @@ def outline_features(
         "turning": OutlineProfile("turning", radii=(0.03, 0.1), scaling=scaling),
     }
     points = BoundaryPoints(
-        n_points=n_points,
-        normalize=normalize,
-        pixel_size=pixel_size,
-        n_jobs=n_jobs,
-        verbose=verbose,
+        n_points=n_points, normalize=normalize, pixel_size=pixel_size
     )
-    return _for_shapes(summaries, points, resample)
+    return _for_shapes(summaries, points, resample, n_jobs=n_jobs, verbose=verbose)
 
 
 def surface_features(
@@ -119,13 +115,9 @@ def surface_features(
         radii = 0.1, 0.2, 0.4, 2
         summaries["axes"] = OutlineProfile("axis_moments", radii=radii, scaling=scaling)
     points = BoundaryPoints(
-        n_points=n_points,
-        normalize=normalize,
-        pixel_size=pixel_size,
-        n_jobs=n_jobs,
-        verbose=verbose,
+        n_points=n_points, normalize=normalize, pixel_size=pixel_size
     )
-    return _for_shapes(summaries, points, resample)
+    return _for_shapes(summaries, points, resample, n_jobs=n_jobs, verbose=verbose)
 
 
 def image_features(
@@ -164,17 +156,13 @@ def image_features(
     'open_bright__boundary_size_power0_stage1'
     """
     branches = []
-    for field, dark in product(
-        ("open", "closed", "laplace", "gradient"), (False, True)
-    ):
+    fields: Any = "open", "closed", "laplace", "gradient"
+    for field, dark in product(fields, (False, True)):
         if field in ("open", "closed"):
-            filtration = Cubical(
-                dark,
-                missing="border",
-                border="closed" if field == "closed" else "outside",
-            )
+            border: Any = "closed" if field == "closed" else "outside"
+            filtration = Cubical(dark, missing="border", border=border)
         else:
-            filtration = DerivedField(cast(Any, field), dark, missing="border")
+            filtration = DerivedField(field, dark, missing="border")
         functional: Any = "auto"
         if oriented and field != "open":
             parts: Any = "real", "imag"
@@ -192,17 +180,19 @@ def image_features(
 
 
 def _for_shapes(
-    summaries: Mapping[str, Summary], points: BoundaryPoints, resample: bool
+    summaries: Mapping[str, Summary],
+    points: BoundaryPoints,
+    resample: bool,
+    **workers: Any,
 ) -> Pipeline:
     steps: list[tuple[str, Any]] = []
     if resample:
-        steps.append(("points", points))
+        steps.append(("points", points.set_params(**workers)))
     elif points.pixel_size is not None or points.n_points is not None:
         raise ValueError(
             "With resample=False, pixel_size and n_points have no meaning."
         )
     elif points.normalize:
         steps.append(("points", CloudPreprocessor(normalize=True)))
-    branches = list(summaries.items())
-    union = ForestUnion(branches, n_jobs=points.n_jobs, verbose=points.verbose)
+    union = ForestUnion(list(summaries.items()), **workers)
     return Pipeline([*steps, ("features", union)])

@@ -57,9 +57,7 @@ class KernelCache(NullCache):
         with self._guard():
             target_context.refresh()
             for folder in _folders():
-                with suppress(
-                    Exception
-                ):  # Unpickling a damaged file can raise anything.
+                with suppress(Exception):  # A damaged file can raise anything.
                     path = folder / self._file_name(sig, target_context.codegen())
                     stored = path.read_bytes()
                     if stored[:32] == _checksum(stored[32:]):

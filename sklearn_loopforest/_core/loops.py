@@ -74,7 +74,8 @@ def _walk(
                 best, head = -1, edges[edge, 1]
                 other = first + count_below(edges[first:stop, 0], head, False)
                 while other < stop and edges[other, 0] == head:
-                    if (other == start or not used[other]) and (
+                    is_free = other == start or not used[other]
+                    if is_free and (
                         best < 0 or _is_sharper(places, edge, other, best, turn)
                     ):
                         best = other

@@ -65,7 +65,8 @@ def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
     del depths
 
     table = np.empty((4, _staggered(_FIRST + len(guides) + 1)), np.int32)
-    nodes = _ProvisionalNodes(*[table[k] for k in range(4)], np.empty(6, np.int32))
+    beside = np.empty(6, np.int32)
+    nodes = _ProvisionalNodes(table[0], table[1], table[2], table[3], beside)
     of_cell = np.empty(len(guides) + 1, np.int32)
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
     n_nodes = _sweep(rasters, levels, guides, nodes, of_cell, hole_starts)

@@ -173,9 +173,8 @@ class Pooling:
             totals=np.zeros((pools[0], 2)),
         )
         room = np.empty((n_stages + 1, n_rows))
-        if not _pool(
-            profiles, powers, without, room, self._weights, self._lives, self.pool
-        ):
+        filled_in = self._weights, self._lives, self.pool
+        if not _pool(profiles, powers, without, room, *filled_in):
             raise ValueError(
                 "its variances are too small for float64. Rescale the data."
             )

@@ -90,9 +90,8 @@ def _select_parts(
     for k in range(len(parts.holes)):
         hole = unsigned(len(parts.holes) - 1 - k if is_first else parts.holes[k])
         parent, row = parents[hole], OUTSIDE
-        if rows[parent] != OUTSIDE or (
-            is_tied[parent] and deaths[hole] == deaths[parent]
-        ):
+        is_inside = rows[parent] != OUTSIDE
+        if is_inside or (is_tied[parent] and deaths[hole] == deaths[parent]):
             parts.holes[n_holes], row, n_holes = hole, n_holes, n_holes + 1
         rows[hole] = row
     for k in range(len(parts.cells) if n_holes else 0):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import whole
+from .arrays import ranges, whole
 from .clouds import (
     Clouds,
     Frame,
@@ -50,9 +50,8 @@ class Crystal(NamedTuple):
     def positions(self, sites: Int64Array, shifts: Int64Array) -> Values:
         """Return shifted copies of sites, exactly."""
         steps = unpack_shifts(shifts, len(self.basis)).astype(np.float64)
-        return self.sites.take(sites, axis=0) + np.einsum(
-            "ij,jk->ik", steps, self.basis
-        )
+        moves = np.einsum("ij,jk->ik", steps, self.basis)
+        return self.sites.take(sites, axis=0) + moves
 
 
 def prepare_crystal(
@@ -217,9 +216,7 @@ def _halo(fractions: Values, margins: Values) -> tuple[Int64Array, Int64Array]:
         own = fractions[:, axis].take(sites)
         lowest = np.ceil(-margin - own).astype(np.int64)
         counts = np.floor(1 + margin - own).astype(np.int64) + 1 - lowest
-        steps = np.arange(counts.sum()) + (lowest + counts - counts.cumsum()).repeat(
-            counts
-        )
+        steps = ranges(lowest, counts)
         sites = sites.repeat(counts)
         shifts = shifts.repeat(counts) + (steps << SHIFT_BITS * axis)
     return sites, shifts
@@ -238,9 +235,8 @@ def _try_halo(
         return None
     halo, halo_mates, _ = delaunay_cells(copies.cloud._replace(spans=span), max_cells)
     places = np.rint(fractions * _ONE).astype(np.int64).take(copies.sites, axis=0)
-    steps = np.rint(
-        (vertices - crystal.sites[copies.sites]) @ np.linalg.inv(crystal.basis)
-    )
+    moves = vertices - crystal.sites[copies.sites]
+    steps = np.rint(moves @ np.linalg.inv(crystal.basis))
     places += steps.astype(np.int64) * _ONE
     numbers = np.empty(len(halo), np.int32)
     n_cells = _number_home_cells(halo, places, numbers)
@@ -253,9 +249,8 @@ def _try_halo(
     # On one side at least, the halo must have had the cell that the glue puts there.
     seen, expected = apexes.take(glue.slots), cells.take(glue.slots[:, ::-1])
     moved = copies.shifts[expected] + glue.jumps[:, None] * [1, -1]
-    same = (copies.sites[seen] == copies.sites[expected]) & (
-        copies.shifts[seen] == moved
-    )
+    same = copies.sites[seen] == copies.sites[expected]
+    same &= copies.shifts[seen] == moved
     if not (same & (seen != OUTSIDE)).any(axis=1).all():
         return None
     return _closed(crystal, copies, cells, mates, glue)

@@ -4,6 +4,7 @@ from functools import reduce
 from operator import xor
 
 import numpy as np
+from scipy.sparse import coo_array, csgraph
 
 from .clouds import Frame, unit_for
 from .mesh import CrowdedFacetError, Mesh, oriented_mesh, relative_signs
@@ -115,7 +116,5 @@ def _count_closed_surfaces(facets: Indices) -> int:
 
 
 def _components(count: int, tails: Numbers, heads: Numbers) -> Indices:
-    from scipy.sparse import coo_array, csgraph
-
     graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
     return csgraph.connected_components(graph, directed=False)[1]

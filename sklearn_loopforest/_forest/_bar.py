@@ -207,9 +207,8 @@ class Bar:
         functional = resolve_functional(functional, geometry.complex.facts.space)
         holes, starts = self._path()
         changes = self._changes(uses_signed_cycles(functional, signed))
-        (values,) = FunctionalSet([functional], signed).measure(
-            geometry, holes[changes]
-        )
+        functionals = FunctionalSet([functional], signed)
+        (values,) = functionals.measure(geometry, holes[changes])
         return np.append(starts[changes], self.death), values
 
     def _path(self) -> tuple[Indices, Values]:

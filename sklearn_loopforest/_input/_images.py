@@ -133,9 +133,8 @@ def as_spacing(
         sizes = np.array(spacing, dtype=np.float64)
     except (TypeError, ValueError):
         sizes = np.array(np.nan)
-    if sizes.shape not in ((), (2,), (3,)) or not np.all(
-        (sizes > 0) & (sizes < LARGEST)
-    ):
+    are_usable = (sizes > 0) & (sizes < LARGEST)
+    if sizes.shape not in ((), (2,), (3,)) or not are_usable.all():
         raise ValueError(
             f"{name} must be None, a positive number, or one positive number for "
             f"each of 2 or 3 axes. Got {spacing!r} instead."
@@ -185,7 +184,7 @@ def extremes(image: Numbers) -> tuple[float, float]:
 
 
 def is_two_valued(image: Numbers) -> bool:
-    return cropped_object(image, Polarity(is_named=True)) is not None
+    return image.dtype == bool or bool(cropped_object(image, Polarity(is_named=True)))
 
 
 def learn_polarity(images: Iterable[Numbers], foreground: str) -> Polarity:

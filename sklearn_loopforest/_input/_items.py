@@ -98,9 +98,7 @@ class Queue:
             for _, item in islice(self.peek(), LOOK_AHEAD):
                 n_bytes += getattr(item, "nbytes", 0)
                 axes = leading_shape(item)
-                is_plain = (
-                    len(axes) == 2 and axes[1] < 4 < axes[0]
-                )  # a cloud or an outline
+                is_plain = len(axes) == 2 and axes[1] < 4 < axes[0]  # such as a cloud
                 if n_bytes > _HEAD_BYTES or is_plain or (not axes and item is not None):
                     break
         return [item for _, item in self._seen]
@@ -172,9 +170,8 @@ def _refuse_single(X: Any) -> None:
 def _shapes_of_table(table: Any) -> Any:
     """Return the geometry of a GeoDataFrame, unless other columns hold shapes too."""
     others = table.drop(columns=table.geometry.name)
-    if others.map(lambda value: is_nested(value) or is_shape_object(value)).any(
-        axis=None
-    ):
+    are_shapes = others.map(lambda value: is_nested(value) or is_shape_object(value))
+    if are_shapes.any(axis=None):
         raise ValueError(
             f"X has the columns {list(table)}, and several hold shapes. Pass one "
             "column, or give each its own transformer in a ColumnTransformer."
@@ -226,9 +223,8 @@ def _detached(item: Any, any_kind: bool) -> Any:
         return item
     if is_picture(item) and not any_kind:
         return from_pillow(item)
-    if _loads_on_demand(item) and not (
-        any_kind or is_shape_object(item) or is_atomic(item)
-    ):
+    is_array = _loads_on_demand(item) and not (is_shape_object(item) or is_atomic(item))
+    if is_array and not any_kind:
         return keeping_masks(item, "it").copy()
     return deepcopy(item)
 
@@ -260,11 +256,9 @@ def _column(X: Any) -> Any:
         found = found.get_column(found.columns[0])
     if not isinstance(found, nw.Series):
         return X
-    return (
-        _from_arrow(found.to_native())
-        if found.implementation.is_pyarrow()
-        else found.to_numpy()
-    )
+    if found.implementation.is_pyarrow():
+        return _from_arrow(found.to_native())
+    return found.to_numpy()
 
 
 def _from_arrow(column: Any) -> Any:

@@ -47,9 +47,7 @@ def is_geometry(data: Any) -> bool:
     """Recognize GeoJSON, and the protocol by which libraries convert to it."""
     if isinstance(data, Mapping):
         return "type" in data
-    return hasattr(type(data), "__geo_interface__") or hasattr(
-        data, "__geo_interface__"
-    )
+    return any(hasattr(x, "__geo_interface__") for x in (type(data), data))
 
 
 def is_mesh(data: Any) -> bool:

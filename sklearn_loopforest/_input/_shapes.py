@@ -89,6 +89,11 @@ class Conventions(NamedTuple):
     def polarity(self) -> Polarity:
         return Polarity(self.dark, self.is_named, self.levels)
 
+    @property
+    def keeps_order(self) -> bool:
+        """Models that let each mask decide also take rings and faces as they come."""
+        return self.dark is None
+
     def check_unit(self, unit: tuple[str, float] | None) -> None:
         if unit and self.unit and not math.isclose(unit[1], self.unit[1], rel_tol=1e-4):
             raise ValueError(
@@ -99,9 +104,8 @@ class Conventions(NamedTuple):
     def image(self, item: Any, spacing: Any, name: str = "spacing") -> Numbers:
         """Return an image or a volume that has no missing pixels."""
         image = as_image(item, (1, 1, 1) if self.has_volumes else spacing)
-        if self.has_volumes is False and (
-            refusal := colour_refusal(image.shape, spacing, name)
-        ):
+        refusal = colour_refusal(image.shape, spacing, name)
+        if refusal and self.has_volumes is False:
             raise ValueError(refusal)
         check_pixel_values(image)
         return np.asarray(image)
@@ -142,9 +146,10 @@ class Conventions(NamedTuple):
         if not self.has_masks:
             return False
         rows = as_reals(item, "the shape").reshape(-1, 2)
-        return self.polarity.knows(rows) and len(np.unique(rows, axis=0)) < max(
-            3, len(rows) - 1
+        n_distinct = (
+            len(np.unique(rows, axis=0)) if self.polarity.knows(rows) else np.inf
         )
+        return n_distinct < max(3, len(rows) - 1)
 
     def _refuse_coordinates(self, item: Any, n_rows: int, n_columns: int) -> None:
         is_flat = is_list(item) and len(set(map(np.size, item))) > 1
@@ -242,9 +247,7 @@ def _placement_of(region: Any) -> tuple[Values, Values]:
     last = np.array([axis.stop - 1 for axis in region.slice])
     offset = region.coords.max(axis=0) - last
     sides = (region.coords_scaled.max(axis=0) - offset) / np.maximum(last, 1)
-    if (
-        not last.all()
-    ):  # It lies in the first row, but its area still shows the spacing.
+    if not last.all():  # It lies in the first row, but its area shows the spacing.
         rest = region.area / region.num_pixels / sides[last > 0].prod()
         sides[last == 0] = rest ** (1 / (last == 0).sum())
     return sides, offset
@@ -267,9 +270,9 @@ def _paths_of(geometry: Any, is_part: bool = False) -> Iterator[tuple[Numbers, b
     elif kind in ("FeatureCollection", "GeometryCollection"):
         parts = geometry.get("features") or geometry.get("geometries") or ()
         paths = [path for part in parts for path in _paths_of(part, is_part=True)]
-        yield from paths or (
-            path for part in parts for path in _paths_of(part, is_part)
-        )
+        if not (paths or is_part):  # Points alone are refused.
+            paths = [path for part in parts for path in _paths_of(part)]
+        yield from paths
     elif kind in _DEPTHS and "coordinates" in geometry:
         rings = [geometry["coordinates"]]
         for _ in range(_DEPTHS[kind]):

@@ -88,9 +88,8 @@ def list_of_numbers(owner: object, name: str) -> list[float]:
     value = getattr(owner, name)
     listed = isinstance(value, Sequence) or getattr(value, "ndim", 0) == 1
     numbers = list(value) if listed else []
-    if not numbers or not all(
-        isinstance(x, Real) and math.isfinite(x) for x in numbers
-    ):
+    are_finite = (isinstance(x, Real) and math.isfinite(x) for x in numbers)
+    if not (numbers and all(are_finite)):
         raise refuse(owner, name, "a sequence of one or more finite numbers")
     return [float(number) for number in numbers]
 

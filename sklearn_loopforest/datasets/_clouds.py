@@ -189,9 +189,9 @@ def make_circle_with_clusters(
     directions = np.exp(2j * np.pi * (np.arange(3) / 3 + 0.25))
     links = np.outer(directions, np.linspace(0.62, 0.96, 6 if bridges else 0)).ravel()
     n_inside = n_points // 4
-    discs = 0.5 * np.resize(directions, n_inside) + 0.08 * np.sqrt(
-        rng.random_sample(n_inside)
-    ) * np.exp(2j * np.pi * rng.random_sample(n_inside))
+    radii = 0.08 * np.sqrt(rng.random_sample(n_inside))
+    turns = np.exp(2j * np.pi * rng.random_sample(n_inside))
+    discs = 0.5 * np.resize(directions, n_inside) + radii * turns
     ring = make_circle(n_points - n_inside - len(links), noise=noise, random_state=rng)
     inside = jitter(as_points(discs), noise, rng)
     return np.vstack([ring, inside, as_points(links)])

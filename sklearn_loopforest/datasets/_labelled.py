@@ -3,6 +3,7 @@
 from numbers import Integral
 
 import numpy as np
+from scipy import ndimage
 from sklearn.utils import check_scalar
 
 from .._core.types import Flags, Int64Array, Numbers
@@ -129,7 +130,6 @@ def load_digit_masks() -> tuple[Flags, Int64Array]:
     >>> load_digit_masks()[0].shape
     (1797, 50, 50)
     """
-    from scipy import ndimage
     from sklearn.datasets import load_digits
 
     digits = load_digits()

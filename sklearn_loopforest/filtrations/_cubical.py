@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from .._core.ripples import pixels_without_rounding
 from .._core.types import Numbers, Values, as_c_array
@@ -237,8 +238,6 @@ def _fields(
 
 def _filled(picture: Picture, sides: Values) -> Picture:
     """Crop to the pixels that are present, and spread their values over the others."""
-    from scipy import ndimage
-
     if picture.missing is None or picture.missing.all():
         return picture
     (box,) = ndimage.find_objects((~picture.missing).view(np.uint8))
@@ -277,16 +276,12 @@ def _derived(
 
 def _derivatives(stack: Values, order: int) -> Iterator[Values]:
     """Yield the blurred derivative along each axis of the images."""
-    from scipy import ndimage
-
     axes = range(1, stack.ndim)
     for orders in order * np.eye(len(axes), dtype=int):
         yield ndimage.gaussian_filter(stack, 1, orders, axes=tuple(axes))
 
 
 def _halved(stack: Values, paired: list[bool]) -> Values:
-    from scipy import ndimage
-
     for axis, in_pairs in enumerate(paired, 1):
         # Averaging a pair adds the variance 1/4.
         stack = ndimage.gaussian_filter1d(stack, 0.75**0.5 if in_pairs else 1, axis)

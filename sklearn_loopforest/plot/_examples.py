@@ -102,15 +102,12 @@ class ExamplesDisplay:
         label = getattr(values, "name", None) if label is None else label
         numbers = as_numbers(_one_each(values, items, len(listed), "values"), "values")
         y = None if y is None else _one_each(y, items, len(listed), "y")
-        n_steps, numbers = (
-            positive_integer(n_steps, "n_steps"),
-            as_c_array(numbers.ravel()),
-        )
+        numbers = as_c_array(numbers.ravel())
+        n_steps = positive_integer(n_steps, "n_steps")
         n_examples = min(positive_integer(n_examples, "n_examples"), len(listed))
         firsts = np.rint(np.linspace(0, len(listed) - n_examples, n_steps)).astype(int)
-        indices = numbers.argsort(kind="stable")[
-            firsts + np.arange(n_examples)[:, None]
-        ]
+        ranks = firsts + np.arange(n_examples)[:, None]
+        indices = numbers.argsort(kind="stable")[ranks]
         display = cls(samples=listed, values=numbers, indices=indices, y=y, label=label)
         return display.plot(ax, **style)
 
@@ -146,10 +143,8 @@ class ExamplesDisplay:
             panel.set_axis_off()
             panel.set_title(f"{self.values[k]:.3g}", size="small", color=color, pad=1)
         if ax is None and self.label is not None:
-            title, width = (
-                f"{self.label}, from low to high",
-                max(self.indices.shape[1], 4),
-            )
+            title = f"{self.label}, from low to high"
+            width = max(self.indices.shape[1], 4)
             self.figure_.suptitle(as_text(title, 13 * width), size="medium")
         if self.y is not None and len(seen := np.unique(numbers[shown])) <= 12:
             keys = [Patch(color=bar_color(k)) for k in seen]

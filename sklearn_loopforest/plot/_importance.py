@@ -94,9 +94,7 @@ class ImportanceDisplay:
             return self._paint_boundary(ax, cmap, style)
         if not len(table):
             raise ValueError("The sample has no holes, so there is nothing to colour.")
-        table = table.iloc[
-            np.argsort(-table["importance"].abs().to_numpy(), kind="stable")
-        ]
+        table = table.sort_values("importance", key=lambda x: -x.abs(), kind="stable")
         forest = table["forest"].iloc[0]
         table = table[[other is forest for other in table["forest"]]]
         holes = table[table["part"] == "hole"]

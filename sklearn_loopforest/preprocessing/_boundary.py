@@ -162,7 +162,7 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
             self.n_points,
             self.drop_specks,
             self.normalize,
-            keeps_order=reading.dark is None,
+            keeps_order=reading.keeps_order,
         )
 
         def checked(name: str, item: Any) -> Sample:

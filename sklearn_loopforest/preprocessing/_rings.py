@@ -33,7 +33,9 @@ def spread_on_curves(shapes: Sequence[Curves], options: Options) -> dict[int, Sp
 
     # From here on, a shape's paths are the chosen ones, and begin at `firsts`.
     kept, firsts, owners = np.unique(owners, return_index=True, return_inverse=True)
-    lengths, _, variances, middles, lows, highs = (x[chosen] for x in measures)
+    lengths, _, variances, middles, lows, highs = Measures._make(
+        x[chosen] for x in measures
+    )
     totals = np.add.reduceat(lengths, firsts)
     centroids = np.add.reduceat(middles * (lengths / totals[owners]), firsts)
     offsets = middles - centroids[owners]

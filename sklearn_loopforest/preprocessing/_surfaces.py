@@ -273,9 +273,7 @@ def _are_cavities(vertices: Values, triangles: Int64Array, parts: _Parts) -> Fla
 def _encloses(corners: Values) -> bool:
     """Tell whether the last axis, from 0 on, meets an odd number of triangles."""
     x, y, z = corners.T
-    shares = np.roll(x, -1, 0) * np.roll(y, -2, 0) - np.roll(y, -1, 0) * np.roll(
-        x, -2, 0
-    )
+    shares = x[[1, 2, 0]] * y[[2, 0, 1]] - y[[1, 2, 0]] * x[[2, 0, 1]]
     shares *= np.sign(shares.sum(axis=0))
     hits = (shares > 0).all(axis=0) & ((shares * z).sum(axis=0) > 0)
     return bool(hits.sum() % 2)

@@ -115,9 +115,8 @@ class OutlineProfile(FunctionalSummary):
         encloses = outlines.sizes() > 0
         regions = np.flatnonzero(encloses).astype(np.int32)
         values = np.zeros((len(self.functionals_), radii.size))
-        values[:, regions] = FunctionalSet(self.functionals_, self.signed).measure(
-            outlines, regions
-        )
+        functionals = FunctionalSet(self.functionals_, self.signed)
+        values[:, regions] = functionals.measure(outlines, regions)
         values = values.reshape(-1, *radii.shape).take(order.argsort(), axis=2)
         enclosing = np.where(encloses.reshape(radii.shape), radii, np.nan)
         spans = np.column_stack([np.fmin.reduce(enclosing, axis=1), enclosing[:, -1]])

@@ -205,9 +205,8 @@ class Results:
         if self._n_bytes <= self._budget:
             return
         n_blocks = len(self._summary._lf_blocks().widths)
-        if not rereadable and (
-            self._needs_rows or chosen_scaling(self._summary.scaling, 2, n_blocks)
-        ):
+        is_scaled = chosen_scaling(self._summary.scaling, 2, n_blocks)
+        if not rereadable and (self._needs_rows or is_scaled):
             raise MemoryError(
                 "The samples' measures outgrow the memory while the grid is being "
                 "learned, and a generator cannot be read again. Set grid_range, fit on "
