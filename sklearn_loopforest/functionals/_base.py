@@ -261,9 +261,8 @@ class _Combination(Formula):
         def values_of(x: Any) -> Any:
             if not isinstance(x, Functional):
                 return float(x)
-            return evaluate(
-                x, Cycles(cycles.geometry, cycles.regions, is_signed(x, cycles.signed))
-            )
+            signed = is_signed(x, cycles.signed)
+            return evaluate(x, Cycles(cycles.geometry, cycles.regions, signed))
 
         a = values_of(self.left)
         if self.operator == "abs":
@@ -329,8 +328,8 @@ class FunctionalSet:
     def __init__(
         self, functionals: Sequence[Functional], signed: bool, nonnegative: bool = False
     ) -> None:
-        self.functionals, self._lowest = functionals, 0.0 if nonnegative else -MAX_FLOAT
-        self._are_signed = [is_signed(functional, signed) for functional in functionals]
+        self.functionals, self._signed = functionals, signed
+        self._lowest = 0.0 if nonnegative else -MAX_FLOAT
 
     def measure(self, geometry: Geometry, regions: Indices) -> Values:
         """Return (n_functionals, n_regions) values."""
@@ -340,10 +339,8 @@ class FunctionalSet:
             # its ratios divide by zero or by rounding.
             samples = geometry.samples().take(regions)
             rounding = 4 * np.maximum(geometry.complex.facts.noises[samples], 1e-15)
-            flat = (
-                geometry.sizes()[regions]
-                <= rounding * geometry.cycle_sizes(False)[regions]
-            )
+            walls = geometry.cycle_sizes(False)[regions]
+            flat = geometry.sizes()[regions] <= rounding * walls
             values[~(np.abs(values) < _HUGE) & flat] = 0.0
             self.check(values, geometry.radii, regions)
         return values
@@ -356,23 +353,23 @@ class FunctionalSet:
         if not len(regions):
             return values
         dimension = geometry.complex.facts.space.dimension
-        needs = [
-            x._lf_needs(dimension) if is_formula(x) else () for x in self.functionals
-        ]
+        planned = []
+        for row, functional in enumerate(self.functionals):
+            signed = is_signed(functional, self._signed)
+            if is_formula(functional) and (needs := functional._lf_needs(dimension)):
+                planned.append((values[row], functional, signed, needs))
+            else:
+                values[row] = evaluate(functional, Cycles(geometry, regions, signed))
+
         # Quantities are tabulated once, so their formulas can go piece by piece.
-        piece = _PIECE if all(needs) else len(regions)
-        for start, stop in in_parts(len(regions), piece):
-            part = regions[start:stop]
-            plans = {x: Cycles(geometry, part, x) for x in set(self._are_signed)}
-            for own, signed in zip(needs, self._are_signed, strict=True):
-                plans[signed].plan += [x for x in own if type(x) is partial]
-            for row, own in enumerate(needs):
-                functional, cycles = self.functionals[row], plans[self._are_signed[row]]
-                values[row, start:stop] = (
-                    _apply(functional, cycles, own)
-                    if own
-                    else evaluate(functional, cycles)
-                )
+        for start, stop in in_parts(len(regions), _PIECE):
+            plans: dict[bool, Cycles] = {}
+            for _, _, signed, needs in planned:
+                if signed not in plans:
+                    plans[signed] = Cycles(geometry, regions[start:stop], signed)
+                plans[signed].plan += [x for x in needs if type(x) is partial]
+            for out, formula, signed, needs in planned:
+                out[start:stop] = _apply(formula, plans[signed], needs)
         return values
 
     def check(self, values: Values, radii: Values, regions: Indices) -> None:
