@@ -40,6 +40,25 @@ def test_rings_have_no_start_direction_order_place_or_unit(rings, options):
         assert_allclose(found / scale - shift, expected, atol=1e-9)
 
 
+@pytest.mark.parametrize("options", [{}, {"n_points": 77}, {"normalize": True}])
+def test_a_shape_gets_the_same_points_in_any_batch(options):
+    X = [
+        STAR * 1e-200,
+        None,
+        [SQUARE * 100, SQUARE + 300, (STAR[::-1] + 9) * 5],  # The second is a speck.
+        [[5, 6]] * 3,
+        shapely.MultiLineString([[(0, 0), (1, 1)], [(5, 5), (5, 5)], [(2, 2), (9, 7)]]),
+        trimesh.creation.box(),
+        MASK,
+        STAR * 1e200,
+    ]
+    step = BoundaryPoints(**options).fit(X)
+    clouds = step.transform(X)[:, 0]
+    assert [k for k, cloud in enumerate(clouds) if not len(cloud)] == [1, 3]
+    for shape, cloud in zip(X, clouds, strict=True):
+        assert_array_equal(step.transform([shape])[0, 0], cloud)
+
+
 def test_stray_pixels_pinholes_and_islets_are_left_out():
     dirty = MASK.copy()
     dirty[0, 0], dirty[197:, 167:], dirty[50, 50] = True, True, False

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import Delaunay
 
+from .._core.clouds import unit_for
 from .._core.paths import describe_steps
 from .._core.types import Values, as_c_array
 
@@ -59,7 +60,9 @@ def _padding(points: Values, steps: Values) -> list[int]:
 
 def check_order(points: Values, closed: bool, remedy: str) -> None:
     """Refuse a path that zigzags among its points, and does not follow them."""
-    _, length, is_smooth = describe_steps(as_c_array(points))
+    # In this unit no product overflows.
+    points = as_c_array(points) / unit_for(float(np.abs(points).max()))
+    _, length, is_smooth = describe_steps(points)
     if len(points) < 8 or is_smooth:
         return
     detour = _DETOUR
