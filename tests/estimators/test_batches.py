@@ -114,3 +114,26 @@ def test_an_error_in_a_batch_names_its_sample():
         GeneralizedLandscape(
             "area", grid_spacing="quantile", grid_range=(0, 1e121)
         ).fit(X)
+
+
+def test_what_outlives_the_call_has_its_own_pixels():
+    image, cycles = np.pad([[7, 5]], 1).astype(np.uint8), []
+    forests = [
+        persistence_forest(image, "cubical"),
+        ForestTransformer("cubical").transform([image])[0, 0],
+    ]
+    complex_ = Cubical().build(image)
+    HoleStatistics(lambda c: cycles.append(c) or 1, filtration="cubical").fit([image])
+    image[:] = 0
+
+    forests.append(persistence_forest(complex_))
+    for cycle in cycles[0], *(forest.bars[0].cycle() for forest in forests):
+        assert cycle.values.tolist() == [7, 5]
+
+
+def test_ripples_are_merged_in_a_copy_of_the_image():
+    image = np.pad([[1, 1 + 1e-15, 1]], 1)
+    given = image.copy()
+    rows = HoleStatistics("area", filtration="cubical").fit_transform([image])
+    assert rows[0, :4] == pytest.approx(3)
+    assert_array_equal(image, given)
