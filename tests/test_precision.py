@@ -4,16 +4,17 @@ import pickle
 
 import numpy as np
 import pytest
+import trimesh
 from numpy.testing import assert_allclose
 from scipy import ndimage
 from skimage.measure import find_contours
 from sklearn.datasets import load_digits
 
-from sklearn_loopforest import persistence_forest
+from sklearn_loopforest import GeneralizedLandscape, persistence_forest
 from sklearn_loopforest.exceptions import DataWarning, LoopforestWarning
 from sklearn_loopforest.preprocessing import CloudPreprocessor, ImageContours
 
-from .helpers import lattice, rotated
+from .helpers import SQUARE, lattice, rotated
 
 SURVEY = 2 * lattice(30) + [684000, 5017000]
 
@@ -26,6 +27,20 @@ def test_float32_far_from_the_origin_warns(normalize):
         persistence_forest(step.transform([np.float32(SURVEY)])[0, 0])
     assert caught[0].filename == __file__
     assert issubclass(caught[0].category, LoopforestWarning)
+
+
+@pytest.mark.parametrize("is_mesh", [False, True])
+def test_a_shape_in_float32_far_from_the_origin_warns(is_mesh):
+    box = trimesh.creation.box([100, 60, 80])
+    corners = box.vertices if is_mesh else SQUARE * 100 / np.ptp(SQUARE)
+
+    def shape(shift):
+        vertices = np.float32(corners + shift)
+        return (vertices, box.faces) if is_mesh else [vertices]
+
+    GeneralizedLandscape().fit([shape(0), shape(1e4)])
+    with pytest.warns(DataWarning, match="sample 1, the coordinates.*float32"):
+        GeneralizedLandscape().fit([shape(0), shape(2e6)])
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

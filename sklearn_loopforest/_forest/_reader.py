@@ -19,6 +19,7 @@ from .._input import (
     SampleWarnings,
     blame,
     call_for,
+    check_shape_precision,
     cloud_refusal,
     is_finite,
     learn_conventions,
@@ -107,7 +108,8 @@ class Reader(NamedTuple):
         if self.shapes:
             shape = self.shapes.shape(item, None)
             space = Space(shape.dimension) if len(shape[0]) else None
-            return Checked(shape, space, work_of_shape(shape))
+            warning = check_shape_precision(shape)
+            return Checked(shape, space, work_of_shape(shape), warning=warning)
         if item is None:
             raise ValueError(f"there is the single value None, and no {self.kind}.")
         checked = built_in._lf_check(item, self.space)

@@ -73,6 +73,7 @@ from ._shapes import (
     Mask,
     Shape,
     as_region,
+    check_shape_precision,
     images_among,
     learn_conventions,
 )

@@ -94,18 +94,21 @@ def _refuse_matrix(cloud: Numbers) -> None:
         )
 
 
-def check_precision(cloud: Numbers, dimension: int) -> str | None:
-    """Refuse a cloud that rounding has ruined, or return a warning if it is blurred."""
+def check_precision(cloud: Numbers, dimension: int, count: int = 0) -> str | None:
+    """Refuse a cloud that rounding has ruined, or return a warning if it is blurred.
+
+    A `count` says that the cloud stands for so many points.
+    """
     if precision_of(cloud) < 1e-8 or len(cloud) <= dimension:
         return None
     points = as_c_array(cloud[:, :dimension])
     (magnitude,), (extent,), _ = bounds_of(points, whole(len(points)))
     noise = noise_of(cloud, magnitude)
-    if not extent or noise < 0.02 * extent / len(cloud) ** (1 / dimension):
+    if not extent or noise < 0.02 * extent / (count or len(cloud)) ** (1 / dimension):
         return None
+    dtype = "float16" if cloud.itemsize == 2 else "float32"
     message = (
-        f"the coordinates have the precision of "
-        f"{'float16' if cloud.itemsize == 2 else 'float32'}, which at their size is "
+        f"the coordinates have the precision of {dtype}, which at their size is "
         f"{noise:.2g}, and holes with a shorter life than this are lost. Pass float64, "
         "or centre the cloud before you cast it."
     )

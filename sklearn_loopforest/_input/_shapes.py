@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.types import Flags, Numbers, Values
-from ._clouds import as_cloud
+from ._clouds import as_cloud, check_precision
 from ._images import (
     Polarity,
     as_image,
@@ -34,7 +34,7 @@ from ._kinds import (
     leading_shape,
 )
 from ._meshes import Surface, as_surface
-from ._numbers import as_reals, check_finite, keeping_masks
+from ._numbers import as_reals, check_finite, keeping_masks, precision_of
 
 _KINDS = (
     "A shape is an outline or a list of them, a polygon, a mask, one of scikit-image's "
@@ -172,6 +172,19 @@ class Conventions(NamedTuple):
                 + (transposed if n_rows == 2 else "it may be flattened. ")
                 + "If a row runs x, y, x, y, as in COCO, reshape it to (-1, 2)."
             )
+
+
+def check_shape_precision(shape: Shape) -> str | None:
+    """Do `check_precision` for the points that the shape will get."""
+    if isinstance(shape, Mask):
+        return None
+    parts = shape.paths if isinstance(shape, Curves) else [shape.vertices]
+    if max(map(precision_of, parts), default=0) < 1e-8:
+        return None
+    if isinstance(shape, Curves):
+        return check_precision(np.concatenate(parts), 2, count=200)
+    used = [shape.vertices[faces.ravel()] for faces in shape.faces]
+    return check_precision(np.concatenate(used), 3, count=1000) if used else None
 
 
 def images_among(items: Iterable[Any], spacing: Any = None) -> Iterator[Numbers]:
