@@ -46,8 +46,11 @@ class Parts(NamedTuple):
 
 def tied_parts(holes: Holes, succession: Succession, among: Parts | None) -> Parts:
     """Parts that were found before are narrowed down in place."""
-    lengths = len(holes.parents), len(holes.parents) + 1, len(holes.of_cell) - 1
-    parts = among or Parts(*(np.empty(length, np.int32) for length in lengths))
+    parts = among or Parts(
+        holes=np.empty(len(holes.parents), np.int32),
+        rows=np.empty(len(holes.parents) + 1, np.int32),
+        cells=np.empty(len(holes.of_cell) - 1, np.int32),
+    )
     n_holes, n_cells = _select_parts(
         holes.parents, holes.of_cell, succession, among is None, parts
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import reduce
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -85,7 +86,7 @@ class Grid(Complex):
         sources = [0 if each.source is None else each.source.size for each in pictures]
         if any(sources):  # A derived field counts as the image that it came from.
             n_points = np.clip(sources, n_pixels, n_pixels << len(spacing))
-        self.dtype = np.result_type(*{each.pixels.dtype for each in pictures})
+        self.dtype = reduce(np.promote_types, {each.pixels.dtype for each in pictures})
         self.facts = Facts(
             space=Space(len(spacing), boundary=options.boundary),
             units=np.array([unit] * count),
@@ -173,11 +174,8 @@ class Grid(Complex):
         if self.options.is_closed:
             is_pixel = np.zeros(math.prod(shape), bool)
             self.as_image(is_pixel)[...] = True
-        return (
-            shape,
-            (1 + self.options.is_closed) * self.rasters.steps[0].sum(),
-            is_pixel,
-        )
+        first = (1 + self.options.is_closed) * self.rasters.steps[0].sum()
+        return shape, first, is_pixel
 
     def as_image(self, of_cell: Numbers) -> Numbers:
         """Return a view of the only image's pixels in an array of all cells."""
@@ -234,9 +232,8 @@ class Grid(Complex):
 
     def _sides(self, of_cell: Indices, cells: Int64Array, region: int) -> Sides:
         found = Sides.with_room(2 * self.facts.space.dimension * len(cells) + 1)
-        return found.part(
-            0, list_pixel_sides(self.rasters, of_cell, cells, region, found)
-        )
+        count = list_pixel_sides(self.rasters, of_cell, cells, region, found)
+        return found.part(0, count)
 
     def _locate(self, vertices: Indices, spacing: tuple[float, ...]) -> Values:
         places = np.empty((vertices.size, len(spacing)))
@@ -269,9 +266,8 @@ def _fill(
     inner[...] = stack
     for k, picture in enumerate(pictures):
         if picture.missing is not None:
-            inner[k][picture.missing] = (
-                cells[k].flat[0] if options.closes_gaps else absent
-            )
+            filler = cells[k].flat[0] if options.closes_gaps else absent
+            inner[k][picture.missing] = filler
 
 
 def _count_present(picture: Picture) -> int:

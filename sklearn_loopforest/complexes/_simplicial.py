@@ -79,13 +79,12 @@ class Simplicial(Complex):
         return self.schedule.cells
 
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
-        walls = self.mesh.cell_facets, self._walls()
-        add_simplices(self.solid(), self.schedule, *walls, holes, parts, table)
+        solid, walls = self.solid(), (self.mesh.cell_facets, self._walls())
+        add_simplices(solid, self.schedule, *walls, holes, parts, table)
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
         if not space.periodic and table.shape[1] > NARROW:
-            centres = self.spread()[0] - self.solid().origins
-        vertices = self._placed()[0].vertices
-        return Landmarks(vertices, centres, self.facts.noises, space.dimension)
+            centres = self.spread()[0] - solid.origins
+        return Landmarks(solid.vertices, centres, self.facts.noises, space.dimension)
 
     def cell_corners(self, cells: Int64Array) -> Indices:
         return self._placed()[1].take(cells, axis=0)

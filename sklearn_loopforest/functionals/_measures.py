@@ -317,9 +317,8 @@ class ExcessCurvature(Formula):
 
     def _lf_formula(self, cycles: Cycles, table: Values) -> Values:
         turning, n_loops = table.T
-        return cycles.without_rounding(
-            np.maximum(turning / (2 * math.pi) - n_loops, 0.0)
-        )
+        excess = np.maximum(turning / (2 * math.pi) - n_loops, 0.0)
+        return cycles.without_rounding(excess)
 
 
 @dataclass(eq=False, repr=False)

@@ -220,7 +220,6 @@ class GeneralizedCurve(GriddedSummary):
         return demands
 
     def _lf_blocks(self) -> Blocks:
-        blocks = blocks_of(self, int(self.resolution), "resolution")
         # A crystal's curves go by density, which has a unit.
-        unitless = [each and not self._lf_space.periodic for each in blocks.unitless]
-        return blocks._replace(unitless=unitless, on_grid=True)
+        width, has_unit = int(self.resolution), self._lf_space.periodic
+        return blocks_of(self, width, "resolution", has_unit)._replace(on_grid=True)

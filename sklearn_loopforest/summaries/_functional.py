@@ -110,11 +110,16 @@ class FunctionalSummary(Summary):
         return warn(message, NoHolesWarning)
 
 
-def blocks_of(summary: FunctionalSummary, width: int, lower: str) -> Blocks:
-    """Describe blocks of one width, unless a subclass has named others."""
+def blocks_of(
+    summary: FunctionalSummary, width: int, lower: str, has_unit: bool = False
+) -> Blocks:
+    """Describe blocks of one width, unless a subclass has named others.
+
+    With `has_unit`, the summary gives a unit even to functionals that have none.
+    """
     if is_overridden(summary, "blocks"):
         return Summary._lf_blocks(summary)
-    unitless = [not traits_of(each).has_unit for each in summary.functionals_]
+    unitless = [not (has_unit or traits_of(x).has_unit) for x in summary.functionals_]
     return Blocks([width] * len(unitless), unitless, lower=lower)
 
 

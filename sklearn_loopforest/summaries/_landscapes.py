@@ -288,11 +288,10 @@ class GeneralizedLandscape(GriddedSummary):
         return demands
 
     def _lf_blocks(self) -> Blocks:
-        blocks = blocks_of(
-            self, int(self.n_layers) * int(self.resolution), "resolution or n_layers"
-        )
+        width = int(self.n_layers) * int(self.resolution)
         # A landscape integrates over radii, so it always has a unit.
-        return blocks._replace(unitless=[False] * len(blocks.widths), on_grid=True)
+        blocks = blocks_of(self, width, "resolution or n_layers", has_unit=True)
+        return blocks._replace(on_grid=True)
 
     def __layers(self, measured: Measured) -> Layers:
         return Layers(measured.values, int(self.n_layers), self.reference_size_)

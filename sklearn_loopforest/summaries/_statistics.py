@@ -177,9 +177,8 @@ class HoleStatistics(FunctionalSummary):
         super()._lf_prepare(reader, (*BAR_QUANTITIES, *_TOTALS))
 
     def _lf_blocks(self) -> Blocks:
-        blocks = blocks_of(
-            self, len(self.powers) * (int(self.n_stages) + 1), "n_stages"
-        )
+        width = len(self.powers) * (int(self.n_stages) + 1)
+        blocks = blocks_of(self, width, "n_stages")
         if is_overridden(self, "blocks"):
             return blocks
         more = [2 * len(self.powers)] * len(BAR_QUANTITIES) + [1] * len(_TOTALS)
