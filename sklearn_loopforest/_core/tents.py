@@ -135,14 +135,13 @@ def _stack(layers: Values, row: int, point: int, height: float) -> None:
 def _offer(heap: Values, value: float) -> float:
     """Let a larger value replace a binary heap's least. Return the new least."""
     at, child = 0, 1
-    if value > heap[0]:
-        while child < len(heap):
-            child += child + 1 < len(heap) and heap[child + 1] < heap[child]
-            if heap[child] >= value:
-                break
-            heap[at] = heap[child]
-            at, child = child, 2 * child + 1
-        heap[at] = value
+    while child < len(heap):
+        child += child + 1 < len(heap) and heap[child + 1] < heap[child]
+        if heap[child] >= value:
+            break
+        heap[at] = heap[child]
+        at, child = child, 2 * child + 1
+    heap[at] = value
     return heap[0]
 
 
@@ -168,6 +167,8 @@ def _offer_tents(
             for row in range(len(layers)):
                 for j in range(low, high):
                     height = heights[unsigned(j), row]
+                    if height <= layers[row, -1, unsigned(j)]:
+                        continue
                     height = height if height < np.inf else np.inf  # also for NaN
                     if heaps is None:
                         _stack(layers, row, j, height)
