@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .jit import compiled, in_parts
+from .jit import compiled, in_parts, look_ahead
 from .sorting import ranking
-from .types import Indices, Numbers, Values, as_c_array
+from .types import Indices, Int64Array, Numbers, Values, as_c_array
 
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # These are shares of the values' magnitude.
 
@@ -46,35 +46,45 @@ def _without_rounding(values: Numbers, has_ripple: Callable[[float], bool]) -> N
     low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
     if not has_ripple(share * max(high, -low)):
         return values
-    # The extremes may mark missing data, and a few hot pixels do not blur the others.
-    sizes = np.abs(as_c_array(values[(values > low) & (values < high)]))
-    sizes = sizes if len(sizes) else np.array([max(high, -low)])
-    tolerance = _DOUBLE * sizes.max()
-    if share > _DOUBLE:
-        tolerance = max(tolerance, share * np.quantile(sizes, 0.99))
+    tolerance = _tolerance(values, share, low, high)
     if not has_ripple(tolerance):
         return values
-    present = ~np.isnan(values)
-    merged = values.copy()
-    merged[present] = _merged(as_c_array(values[present]), tolerance)
-    return merged
+    merged = as_c_array(values).ravel()
+    order = ranking(merged, items=np.flatnonzero(~np.isnan(merged)))
+    _merge(merged, order, tolerance)
+    return merged.reshape(values.shape).astype(values.dtype, copy=False)
 
 
-def _merged(values: Values, tolerance: float) -> Values:
+def _tolerance(values: Numbers, share: float, low: float, high: float) -> float:
+    # The extremes may mark missing data, and a few hot pixels do not blur the others.
+    sizes = np.abs(values[(values > low) & (values < high)])
+    if not len(sizes):
+        return share * max(high, -low)
+    sizes.partition(usual := len(sizes) * 99 // 100)
+    return max(_DOUBLE * float(sizes[usual:].max()), share * float(sizes[usual]))
+
+
+@compiled
+def _merge(values: Values, order: Int64Array, tolerance: float) -> None:
     """Give each group of close values the roundest number in its range."""
-    order = ranking(values)
-    ranked = values[order]
-    is_first = np.diff(ranked, prepend=-np.inf) > tolerance
-    # A gentle slope is one long chain of close values, and must stay a slope.
-    heights = ranked - ranked[is_first][is_first.cumsum() - 1]
-    is_first[1:] |= np.diff(np.floor(heights / (2 * tolerance))) != 0
-    firsts = np.flatnonzero(is_first)
-    lows, highs = ranked[firsts], ranked[np.append(firsts[1:], len(ranked)) - 1]
     quantum = 2.0 ** np.ceil(np.log2(2 * tolerance))
-    with np.errstate(over="ignore"):
-        levels = np.clip(np.rint(lows / quantum) * quantum, lows, highs)
-    values[order] = levels[is_first.cumsum() - 1] + 0.0
-    return values
+    start, foot, high = 0, -np.inf, -np.inf
+    while start < len(order):
+        low = values[order[start]]
+        # A gentle slope is one long chain of close values, and must stay a slope.
+        foot = low if low - high > tolerance else foot
+        stair, stop, high = np.floor((low - foot) / (2 * tolerance)), start + 1, low
+        while stop < len(order):
+            look_ahead(values, order, stop)
+            value = values[order[stop]]
+            height = (value - foot) / (2 * tolerance)
+            if value - high > tolerance or height >= stair + 1:
+                break
+            stop, high = stop + 1, value
+        level = min(max(np.rint(low / quantum) * quantum, low), high) + 0.0
+        for k in range(start, stop):
+            values[order[k]] = level
+        start = stop
 
 
 @compiled
