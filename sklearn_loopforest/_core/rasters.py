@@ -32,7 +32,7 @@ class Rasters(NamedTuple):
 
 
 class Levels(NamedTuple):
-    """The cells of each image by falling value. All other cells are the outside."""
+    """The cells of each image by falling value. Those of its least may be left out."""
 
     order: Indices
     bounds: Indices  # where in `order` the cells of each value begin, and then its end
@@ -125,7 +125,7 @@ def _count_levels(
 ) -> None:
     level, total, outside = 0, 0, depths[0]
     for image in range(len(starts) - 1):
-        places[:], least = 0, np.int32(2**16)
+        places[:], least, last = 0, np.int32(2**16), 0
         own = depths[starts[image] : starts[image + 1]]
         for k in range(len(own)):
             least = min(least, np.int32(2**16) if own[k] == outside else own[k])
@@ -136,11 +136,12 @@ def _count_levels(
             count = places[key]
             places[key], total = total, total + count
             levels.bounds[level + 1], levels.values[level] = total, -(key + least)
-            level += count > 0
+            level, last = level + (count > 0), key if count else last
+        total = levels.bounds[level] = places[last]
         levels.level_starts[image + 1] = level
         for cell in rows_of(starts, image):
-            if depths[cell] != outside:
-                key = unsigned(depths[cell] - least)
+            key = unsigned(depths[cell] - least)
+            if key < last:  # Unsigned, the outside comes after the last value.
                 place = places[key]
                 prefetch(levels.order, place + 16)
                 levels.order[unsigned(place)], places[key] = cell, place + 1
