@@ -118,10 +118,10 @@ class Geometry(ABC):
     @shared
     def sizes(self) -> Values:
         """Return the size of each interior, in working units."""
-        return integrals(self.interiors())
+        return integrals(self.interiors(is_placed=False))
 
-    def interiors(self) -> Interiors:
-        return Interiors(self.complex.solid(), self.of_cell, self.parents)
+    def interiors(self, is_placed: bool = True) -> Interiors:
+        return Interiors(self.complex.solid(is_placed), self.of_cell, self.parents)
 
     @shared
     def centroids(self) -> Values:

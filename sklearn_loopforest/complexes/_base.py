@@ -155,7 +155,8 @@ class Complex(ABC):
         """Return a table whose accumulated columns add up to the cycles' sizes."""
 
     @abstractmethod
-    def solid(self) -> Solid: ...
+    def solid(self, is_placed: bool) -> Solid:
+        """Unless it `is_placed`, only the sizes of its cells are of use."""
 
     @abstractmethod
     def turning(self, holes: Holes, signed: bool) -> Values:

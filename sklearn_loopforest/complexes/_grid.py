@@ -202,7 +202,7 @@ class Grid(Complex):
         add_staircases(self.rasters, holes.of_cell, table)
         return table
 
-    def solid(self) -> Rasters:
+    def solid(self, is_placed: bool) -> Rasters:
         return self.rasters
 
     def turning(self, holes: Holes, signed: bool) -> Values:

@@ -79,10 +79,11 @@ class Simplicial(Complex):
         return self.schedule.cells
 
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
-        solid, walls = self.solid(), (self.mesh.cell_facets, self._walls())
+        is_wide = table.shape[1] > NARROW
+        solid, walls = self.solid(is_wide), (self.mesh.cell_facets, self._walls())
         add_simplices(solid, self.schedule, *walls, holes, parts, table)
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
-        if not space.periodic and table.shape[1] > NARROW:
+        if is_wide and not space.periodic:
             centres = self.spread()[0] - solid.origins
         return Landmarks(solid.vertices, centres, self.facts.noises, space.dimension)
 
@@ -142,13 +143,11 @@ class Simplicial(Complex):
         return table
 
     @shared
-    def solid(self) -> Simplices:
-        frame, cells = self._placed()
-        sizes = simplex_sizes(self.frame.vertices, self.mesh.cells)
+    def solid(self, is_placed: bool) -> Simplices:
+        frame, cells = self._placed() if is_placed else (self.frame, self.mesh.cells)
         axes, starts = tuple(range(self.facts.space.dimension)), self.mesh.cell_starts
-        return Simplices(
-            axes, frame.vertices, _first_vertices(frame), cells, sizes, starts
-        )
+        origins, sizes = _first_vertices(frame), self._cell_sizes()
+        return Simplices(axes, frame.vertices, origins, cells, sizes, starts)
 
     def turning(self, holes: Holes, signed: bool) -> Values:
         return planar_turning(self.frame.vertices, self.mesh, holes, signed)
@@ -156,6 +155,10 @@ class Simplicial(Complex):
     def _placed(self) -> tuple[Frame, Indices]:
         """Return vertices and cells such that every hole is in one piece."""
         return self.frame, self.mesh.cells
+
+    @shared
+    def _cell_sizes(self) -> Values:
+        return simplex_sizes(self.frame.vertices, self.mesh.cells)
 
     @shared
     def _walls(self) -> Measurable:

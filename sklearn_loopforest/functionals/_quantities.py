@@ -167,7 +167,7 @@ def _value_integrals(geometry: Geometry) -> Values:
     complex_ = geometry.complex
     values = complex_.cell_values()
     as_given = 0.0 - values if complex_.facts.negated else values
-    return integrals(geometry.interiors(), as_given)
+    return integrals(geometry.interiors(is_placed=False), as_given)
 
 
 # Moments of the interior
