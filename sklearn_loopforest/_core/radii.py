@@ -59,7 +59,7 @@ def _alpha_powers(clouds: Clouds, mesh: Mesh) -> Values:
     beyond, thin = spheres(vertices, weights, mesh.cells, cells)
     _absorb_slivers(clouds, mesh, thin, cells, beyond)
     _attach(mesh.cell_facets.reshape(-1), beyond.reshape(-1), facets)
-    for start, stop in in_parts(len(facets), 2**18):
+    for start, stop in in_parts(len(facets), 2**16):
         (free,) = (facets[start:stop] == 0).nonzero()
         facets[start:][free] = _powers_of(
             clouds, mesh.facets[start:].take(free, axis=0)

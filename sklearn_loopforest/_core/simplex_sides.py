@@ -48,6 +48,7 @@ def add_facets(
         for facet in rows_of(mesh.facet_starts, sample):
             allow_interrupt(facet)
             if start + CACHED_ROWS <= facet < stop - 16:
+                prefetch(walls.vertices, walls.corners[facet + 16, 0])
                 prefetch(table, leaves_at[facet + 16])
                 prefetch(table, of_cell[cells[facet + 16, 1]])
             a, b = of_cell[unsigned(cells[facet, 0])], of_cell[cells[facet, 1]]

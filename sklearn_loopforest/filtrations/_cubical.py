@@ -1,7 +1,9 @@
 """The filtration of images and volumes."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import groupby
+from operator import iadd
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -261,7 +263,8 @@ def _derived(
     if name == "laplace":
         fields = sum(_derivatives(_halved(stack, paired), 2))
     else:
-        fields = _halved(np.sqrt(sum(x * x for x in _derivatives(stack, 1))), paired)
+        squares = reduce(iadd, (np.square(x, out=x) for x in _derivatives(stack, 1)))
+        fields = _halved(np.sqrt(squares, out=squares), paired)
     origin = np.multiply(paired, 0.5) * sides
     for field, (source, missing, _, _, corner) in zip(
         np.ascontiguousarray(fields), pictures, strict=True
