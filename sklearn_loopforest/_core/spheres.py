@@ -45,8 +45,9 @@ def enclosing_balls(vertices: Values, simplices: Indices) -> Values:
     # Where the centre is outside, the ball is that of a face that it lies beyond.
     owners, slots = np.nonzero(beyond)
     if len(owners):
-        keep = np.arange(simplices.shape[1]) != slots[:, None]
-        faces = simplices[owners][keep].reshape(len(owners), -1)
+        width = simplices.shape[1]
+        corners = np.arange(width - 1) + (np.arange(width - 1) >= slots[:, None])
+        faces = simplices.take(width * owners[:, None] + corners)
         squares[owners] = 0.0
         np.maximum.at(squares, owners, enclosing_balls(vertices, faces))
     return squares
