@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .jit import compiled, helper, unsigned, wide
+from .jit import compiled, helper, look_ahead, unsigned, wide
 from .types import Indices, Int64Array, Numbers, Values
 
 
@@ -109,6 +109,21 @@ def _take_rows(
     for k in range(len(rows)):
         for axis in range(len(axes)):
             out[len(axes) * k + axis] = table[unsigned(rows[k]), axis]
+
+
+def as_columns(table: Values, rows: Indices) -> Values:
+    """Do ``table[rows].T``, in C order and in one pass."""
+    taken = np.empty((table.shape[1], len(rows)))
+    _take_as_columns(table, rows, taken)
+    return taken
+
+
+@compiled
+def _take_as_columns(table: Values, rows: Indices, out: Values) -> None:
+    for k in range(len(rows)):
+        look_ahead(table, rows, k)
+        for j in range(len(out)):
+            out[j, k] = table[unsigned(rows[k]), j]
 
 
 @helper

@@ -138,10 +138,10 @@ class Centres(NamedTuple):
 
 
 def boundary_moments(plan: Plan, events: Events, centres: Centres) -> Values:
-    """Return a row for each moment, with a column for each of the layout's places."""
+    """Return a row for each of the layout's places, with a column for each moment."""
     stack = np.empty((events.depth + 1, plan.n_sums + 1), np.complex128)
     lanes, scales = plan.table.copy(), np.empty(plan.n_degrees + 1)
-    table = np.empty((len(plan.readings), len(events.parents)))
+    table = np.empty((len(events.parents), len(plan.readings)))
     if len(events.corners):
         _visit(plan, events, centres, lanes, stack, scales, table)
     return table
@@ -180,7 +180,7 @@ def _visit(
         sample = sample_of(centres.region_starts, region, sample)
         mean = complex(centres.means[sample, 0], centres.means[sample, 1])
         scales[plan.n_degrees] = 1 / centres.radii[sample]
-        _read(plan, events, region, sums, mean, stack[-1], scales, table[:, place])
+        _read(plan, events, region, sums, mean, stack[-1], scales, table[place])
         top = _leave(plan, events, region, stack, top)
 
 

@@ -319,7 +319,7 @@ def _combine(operator: str, *operands: Any) -> Any:
 
 
 _HUGE = 1e12
-_PIECE = 2**15  # So many cycles' values stay in the processor's cache.
+_PIECE = 30_000  # So many cycles' values stay in the processor's cache.
 
 
 class FunctionalSet:

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from .._core.arrays import filled, for_each_row, zero_below
+from .._core.arrays import as_columns, filled, for_each_row, zero_below
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, Powers, boundary_moments, plan_for
 from .._core.crofton import smooth_sizes
@@ -203,7 +203,7 @@ def _interior_moments(geometry: Geometry, order: int) -> Values:
 def boundary_moment(cycles: Cycles, powers: tuple[Powers, ...]) -> Values:
     """One part of the mean of w**p conj(w)**q n**k, or of the offset, in 2D."""
     places = cycles.of(cycles.geometry.layout().places)
-    return _boundary_moments(cycles.geometry, cycles.signed, powers).take(places, 1)
+    return as_columns(_boundary_moments(cycles.geometry, cycles.signed, powers), places)
 
 
 @shared
