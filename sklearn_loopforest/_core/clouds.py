@@ -126,7 +126,7 @@ def spanning_points(vertices: Values, starts: Int64Array, noises: Values) -> Int
     """Return `Clouds.spans`. Each is the farthest from the span of those before."""
     dimension = vertices.shape[1]
     spans = filled((len(noises), dimension + 1), OUTSIDE, np.int64)
-    rests = np.zeros((len(vertices) + 1, dimension))
+    rests = np.zeros((len(vertices) + 2, dimension))
     _find_spans(vertices, tuple(range(dimension)), starts, noises, rests, spans)
     return spans
 
@@ -282,13 +282,13 @@ def _find_spans(
         own = vertices[starts[sample] : starts[sample + 1]]
         if not len(own):
             continue
-        spans[sample, 0], pivot = 0, rests[-1]
+        spans[sample, 0], pivot, shares = 0, rests[-1], rests[-2]
         for rank in range(1, len(axes) + 1):
             far, longest = 0, 0.0
             for i in range(len(own)):
                 along = square = 0.0
                 for axis in range(len(axes)):
-                    along += rests[i, axis] * pivot[axis]
+                    along += rests[i, axis] * shares[axis]
                 for axis in range(len(axes)):
                     rest = rests[i, axis] - along * pivot[axis]
                     rest = rest if rank > 1 else own[i, axis] - own[0, axis]
@@ -299,7 +299,7 @@ def _find_spans(
                 break
             spans[sample, rank] = far
             for axis in range(len(axes)):
-                pivot[axis] = rests[far, axis] / math.sqrt(longest)
+                pivot[axis], shares[axis] = rests[far, axis], rests[far, axis] / longest
 
 
 @compiled
