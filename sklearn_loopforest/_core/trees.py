@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import rows_of
+from .arrays import filled, rows_of
 from .jit import CACHED_ROWS, compiled, helper, look_ahead, prefetch, unsigned, wide
-from .types import OUTSIDE, Indices, Int64Array, Values
+from .types import OUTSIDE, Indices, Int64Array, Numbers, Values, as_c_array
 
 
 @compiled
@@ -171,3 +171,24 @@ def unite(up: Indices, a: int, b: int) -> tuple[int, int]:
     up[large] += up[small]
     up[small] = large
     return large, small
+
+
+def label_components(count: int, tails: Numbers, heads: Numbers) -> Indices:
+    """Label the vertices of a graph, with components in the order of their first."""
+    up, labels = filled(count, ALONE, np.int32), filled(count, -1, np.int32)
+    _label(as_c_array(tails, np.int32), as_c_array(heads, np.int32), up, labels)
+    return labels
+
+
+@compiled
+def _label(tails: Indices, heads: Indices, up: Indices, labels: Indices) -> None:
+    for k in range(len(tails)):
+        a, b = find(up, wide(tails[k])), find(up, wide(heads[k]))
+        if a != b:
+            unite(up, a, b)
+    count = 0
+    for vertex in range(len(up)):
+        root = find(up, vertex)
+        if labels[root] < 0:
+            labels[root], count = count, count + 1
+        labels[vertex] = labels[root]

@@ -4,10 +4,10 @@ from functools import reduce
 from operator import xor
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from .clouds import Frame, unit_for
 from .mesh import CrowdedFacetError, Mesh, oriented_mesh, relative_signs
+from .trees import label_components
 from .types import OUTSIDE, Flags, Indices, Numbers, as_c_array
 
 NOT_FILLED = (
@@ -88,7 +88,8 @@ def _check_filled(mesh: Mesh, n_pieces: int) -> None:
     skin = np.sort(mesh.facets[mesh.facet_cells[:, 1] == OUTSIDE], axis=1)
     if (count := _count_closed_surfaces(skin) - n_pieces) > 0:
         raise ValueError(NOT_FILLED.format(f"{count} of its holes never fill"))
-    parts = _components(int(skin.max()) + 1, skin[:, :-1].ravel(), skin[:, 1:].ravel())
+    tails, heads = skin[:, :-1].ravel(), skin[:, 1:].ravel()
+    parts = label_components(int(skin.max()) + 1, tails, heads)
     if (count := len(np.unique(parts[skin]))) != 1:
         raise ValueError(NOT_FILLED.format(f"it falls into {count} separate parts"))
 
@@ -103,7 +104,7 @@ def _count_closed_surfaces(facets: Indices) -> int:
     counts = np.diff(firsts, append=len(order))
     # A cycle holds both facets at a plain ridge or neither, so it is made of patches.
     plain = firsts[counts == 2]
-    patches = _components(len(facets), owners[plain], owners[plain + 1])
+    patches = label_components(len(facets), owners[plain], owners[plain + 1])
     # At any other ridge it holds an even number: one equation, with a bit per patch.
     equations: dict[int, int] = {}
     for first, count in zip(firsts[counts != 2], counts[counts != 2], strict=True):
@@ -113,8 +114,3 @@ def _count_closed_surfaces(facets: Indices) -> int:
         if row:
             equations[row.bit_length()] = row
     return int(patches.max()) + 1 - len(equations)
-
-
-def _components(count: int, tails: Numbers, heads: Numbers) -> Indices:
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1]
