@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from .._core.arrays import starts_of
 from .._core.clouds import generic_direction, unit_for
 from .._core.farthest import farthest_points
 from .._core.harmonics import find_normals
-from .._core.sorting import lexicographic_order
+from .._core.sorting import lexicographic_order, ranking
+from .._core.trees import label_components
 from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
 from .._input import Surface
 from ._spreading import Options, Spread, check_count, find_specks, tie_tolerance
@@ -35,7 +35,7 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
     used = np.zeros(len(surface.vertices), bool)
     for faces in surface.faces:
         used[faces] = True
-    anchor = as_c_array(surface.vertices[used].min(axis=0))
+    anchor = as_c_array(surface.vertices.T.compress(used, axis=1).min(axis=1))
     vertices = np.where(used[:, None], surface.vertices - anchor, 0.0)
     unit = unit_for(float(vertices.max()))
     vertices /= unit
@@ -50,7 +50,8 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
             kept = ~_specks_among(parts)
         count = _count_for_thickness(vertices, triangles, parts, kept)
         magnitude = float(np.abs(anchor).max()) / unit
-        triangles = _in_order(vertices, triangles[kept[parts.of_face]], magnitude)
+        triangles = triangles.compress(kept[parts.of_face], axis=0)
+        triangles = _in_order(vertices, triangles, magnitude)
 
     areas = _areas(vertices, triangles)
     if not (total := areas.sum()):
@@ -77,7 +78,7 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
 def _normals(vertices: Values, triangles: Int64Array) -> Values:
     """Return vectors as long as twice the triangles' areas."""
     normals = np.empty((len(triangles), 3))
-    find_normals(vertices, as_c_array(triangles, np.int64), normals)
+    find_normals(vertices, np.ascontiguousarray(triangles), normals)
     return normals
 
 
@@ -102,26 +103,30 @@ def _merged(vertices: Values, tables: list[Int64Array]) -> tuple[Values, Int64Ar
     """Return distinct vertices in lexicographic order, and distinct triangles."""
     rounded = np.rint(vertices * 2.0**32)  # This closes a seam, such as at sin(2π).
     order = lexicographic_order(rounded)
-    fresh = np.append(True, np.diff(rounded[order], axis=0).any(axis=1))
+    fresh = _are_new(rounded.take(order, axis=0))
     numbers = np.empty(len(vertices), np.int64)
     numbers[order] = fresh.cumsum() - 1
-    vertices = vertices[order[fresh]]
+    vertices = vertices.take(order[fresh], axis=0)
+
     parts = [_triangles(vertices, numbers[faces]) for faces in tables]
-    triangles = _sorted_rows(np.vstack(parts))
-    keep = np.diff(triangles, axis=0, prepend=-1).any(axis=1)
-    keep &= np.diff(triangles, axis=1).all(axis=1)
-    return vertices, triangles[keep]
+    a, b, c = (triangles := _sorted_rows(np.vstack(parts))).T
+    return vertices, triangles.compress(_are_new(triangles) & (a < b) & (b < c), axis=0)
+
+
+def _are_new(rows: Numbers) -> Flags:
+    """Mark the rows of three that differ from the one before."""
+    x, y, z = (rows[1:] != rows[:-1]).T
+    return np.append(True, x | y | z)
 
 
 def _sorted_rows(triangles: Int64Array) -> Int64Array:
     a, b, c = triangles.T
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    triangles = np.column_stack([low, a + b + c - low - high, high])
-    if high.max(initial=0) < 2**21:  # Then a row fits into one key.
-        return (
-            np.sort(triangles @ [2**42, 2**21, 1])[:, None] >> [42, 21, 0] & 2**21 - 1
-        )
-    return triangles[np.lexsort(triangles.T[::-1])]
+    middle = a + b + c - low - high
+    if high.max(initial=0) >= 2**21:
+        return np.column_stack([low, middle, high])[np.lexsort([high, middle, low])]
+    keys = np.sort(low << 42 | middle << 21 | high)
+    return np.column_stack([keys >> 42, keys >> 21 & 2**21 - 1, keys & 2**21 - 1])
 
 
 def _fans(faces: Int64Array) -> Int64Array:
@@ -176,15 +181,16 @@ def _in_order(vertices: Values, triangles: Int64Array, magnitude: float) -> Int6
     used = np.flatnonzero(around)
     extent = distances[used].max()
     noise = tie_tolerance(extent, magnitude)
-    keys = _levels(around[used], noise * extent), _levels(distances[used], noise)
-    order, ranks = used[np.lexsort(keys)], np.zeros(len(vertices), np.int64)
+    keys = _levels(distances[used], noise) * len(used)
+    keys += _levels(around[used], noise * extent)
+    order, ranks = used[ranking(as_c_array(keys))], np.zeros(len(vertices), np.int64)
     ranks[order] = np.arange(len(order))
-    return order[_sorted_rows(ranks[triangles[areas > 0]])]
+    return order[_sorted_rows(ranks[triangles.compress(areas > 0, axis=0)])]
 
 
-def _levels(values: Numbers, noise: float) -> Int64Array:
+def _levels(values: Values, noise: float) -> Int64Array:
     """Rank values, with one rank for those that only rounding tells apart."""
-    order = values.argsort()
+    order = ranking(values)
     levels = np.zeros(len(values), np.int64)
     levels[order[1:]] = np.cumsum(np.diff(values[order]) > noise)
     return levels
@@ -196,8 +202,10 @@ def _levels(values: Numbers, noise: float) -> Int64Array:
 def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
     """Join the triangles, whose corners ascend, along edges that just two share."""
     n = len(triangles)
-    edges = (triangles[:, [0, 1, 0]] * len(vertices) + triangles[:, [1, 2, 2]]).ravel()
-    slots = edges.argsort()
+    a, b, c = triangles.T
+    edges = np.column_stack([a, b, a]) * len(vertices) + np.column_stack([b, c, c])
+    edges = edges.ravel()
+    slots = ranking(as_c_array(edges))
     firsts = np.flatnonzero(np.diff(edges[slots], prepend=-1))
     counts = np.diff(firsts, append=len(slots))
     ours, theirs = slots[firsts[counts == 2]], slots[firsts[counts == 2] + 1]
@@ -205,12 +213,12 @@ def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
     flips = n * ((ours % 3 == 2) == (theirs % 3 == 2))
     tails = np.concatenate([ours // 3, ours // 3 + n])
     heads = np.concatenate([theirs // 3 + flips, theirs // 3 + n - flips])
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(2 * n, 2 * n))
-    fronts, backs = csgraph.connected_components(graph, directed=False)[1].reshape(2, n)
-    of_face = np.unique(np.minimum(fronts, backs), return_inverse=True)[1]
+    fronts, backs = label_components(2 * n, tails, heads).reshape(2, n)
+    labels = np.minimum(fronts, backs)
+    of_face = (np.bincount(labels) > 0).cumsum()[labels] - 1
 
     normals = _normals(vertices, triangles) * np.where(fronts < backs, 1, -1)[:, None]
-    cones = np.einsum("ij,ij->i", normals, vertices[triangles[:, 0]]) / 6
+    cones = np.einsum("ij,ij->i", normals, vertices.take(a, axis=0)) / 6
     volumes = np.abs(np.bincount(of_face, cones), dtype=np.float64)
     # A closed part has each edge an even number of times, also where others touch it.
     rims = slots[np.repeat(counts != 2, counts)]
@@ -224,9 +232,8 @@ def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
 def _specks_among(parts: _Parts) -> Flags:
     is_closed = parts.volumes > 0
     as_balls = (parts.areas**3 / (36 * math.pi)) ** (1 / 6)
-    specks = find_specks(
-        np.where(is_closed, np.cbrt(parts.volumes), as_balls), parts.areas
-    )
+    widths = np.where(is_closed, np.cbrt(parts.volumes), as_balls)
+    specks = find_specks(widths, parts.areas)
     # In a surface of loose patches, a small patch is no part of its own.
     return specks if 2 * parts.areas.max() > parts.areas.sum() else specks & is_closed
 
@@ -248,31 +255,35 @@ def _count_for_thickness(
 
 def _are_cavities(vertices: Values, triangles: Int64Array, parts: _Parts) -> Flags:
     """Mark the closed parts that lie inside an odd number of others."""
-    order = parts.of_face.argsort(kind="stable")
-    faces = np.split(triangles[order], np.bincount(parts.of_face).cumsum()[:-1])
+    triangles = triangles.take(parts.of_face.argsort(kind="stable"), axis=0)
+    starts = starts_of(np.bincount(parts.of_face))
+    faces = np.split(triangles, starts[1:-1])
     # Seen along the last of these axes, no vertex lies on another's edge by design.
     direction = generic_direction(3)
-    turned = vertices @ np.linalg.qr(direction[:, None], "complete")[0][:, ::-1]
-    columns = turned.T.take(triangles[order].ravel(), axis=1)
-    firsts = 3 * starts_of(np.bincount(parts.of_face))[:-1]
-    lows, highs = (
-        f.reduceat(columns, firsts, axis=1).T for f in (np.minimum, np.maximum)
-    )
+    turned = np.linalg.qr(direction[:, None], "complete")[0].T[::-1] @ vertices.T
+    columns = turned.take(triangles.ravel(), axis=1)
+    lows = np.minimum.reduceat(columns, 3 * starts[:-1], axis=1).T
+    highs = np.maximum.reduceat(columns, 3 * starts[:-1], axis=1).T
     inside = np.zeros(len(faces), bool)
     largest = np.argsort(-parts.volumes)[:_MOST_CONTAINERS]
     for outer in largest:
-        corners = turned[faces[outer]]
+        corners = turned.take(faces[outer].T, axis=1)
         boxed = ((lows > lows[outer]) & (highs < highs[outer])).all(axis=1)
         for inner in largest[boxed[largest]]:
-            inside[inner] ^= _encloses(corners - turned[faces[inner][0]].mean(axis=0))
+            inside[inner] ^= _encloses(corners, turned[:, faces[inner][0]].mean(axis=1))
         boxed[largest] = False
         inside ^= boxed  # For the many small parts, the box decides.
     return inside
 
 
-def _encloses(corners: Values) -> bool:
-    """Tell whether the last axis, from 0 on, meets an odd number of triangles."""
-    x, y, z = corners.T
+def _encloses(corners: Values, point: Values) -> bool:
+    """Tell whether a ray along the last axis meets an odd number of triangles.
+
+    `corners` goes by axis, then by corner, and then by triangle.
+    """
+    before = corners[0] <= point[0]
+    near = corners.compress(before.any(axis=0) & ~before.all(axis=0), axis=2)
+    x, y, z = near - point[:, None, None]
     shares = x[[1, 2, 0]] * y[[2, 0, 1]] - y[[1, 2, 0]] * x[[2, 0, 1]]
     shares *= np.sign(shares.sum(axis=0))
     hits = (shares > 0).all(axis=0) & ((shares * z).sum(axis=0) > 0)
