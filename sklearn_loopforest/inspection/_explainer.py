@@ -15,7 +15,7 @@ from ._models import Tap, TappedModel, asking_for_one_sample, repeated, tap_one_
 
 Response: TypeAlias = Literal["auto", "decision_function", "predict_proba"]
 
-_BATCH_VALUES = 4_000_000
+_BATCH_VALUES = 1_000_000
 
 
 class Site(NamedTuple):

@@ -243,7 +243,8 @@ def _leading_columns(
     explainer: Explainer, blocks: list[Block], effects: Values
 ) -> list[str]:
     """Return the column of each block that does most of the block's effect."""
-    gaps = {x.tap: np.abs(x.features - x.training_means()) for x in explainer.sites}
+    sites = explainer.sites
+    gaps = {x.tap: np.abs(x.features - x.training_means()).tolist() for x in sites}
     most = _FEW_COLUMNS if explainer.tries_few_columns else None
     candidates, changes = [], []
     for columns in blocks:

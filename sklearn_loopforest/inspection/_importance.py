@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.jit import in_parts
 from .._core.types import Values
 from .._forest import PersistenceForest
 from .._utils import positive_integer
@@ -109,8 +110,8 @@ def _of_bars(explainer: Explainer, sites: list[Site], size: int) -> dict[str, An
         listed: Any = site.summary.bars_that_count(site.measured)
         counts[slice(None) if listed is None else listed] = True
     bars, importances = np.flatnonzero(counts), np.zeros(len(counts))
-    for start in range(0, len(bars), size):
-        batch, variants = bars[start : start + size], {}
+    for start, stop in in_parts(len(bars), size):
+        batch, variants = bars[start:stop], {}
         for tap, summary, _, measured, _ in sites:
             rows: Any = summary.rows_without(measured, batch)
             variants[tap] = summary.scale(rows).reshape(len(batch), -1)
