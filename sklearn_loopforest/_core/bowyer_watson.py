@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import compiled, helper, unsigned, wide
+from .jit import by_type, compiled, helper, unsigned, wide
 from .predicates import Ball, in_circle, in_sphere, orientation_2d, orientation_3d
 from .types import Int64Array, Values
 
@@ -28,7 +28,7 @@ DEAD = 2**32 - 2  # the first corner of a row that holds no cell
 
 # The entries of `Triangulation.counters`.
 N_ROWS, N_FREE, NEWEST, SEARCH, N_LABELS = range(5)
-_FEW_LABELS = 32  # The hash table has a row for each pair of so many.
+_FEW_LABELS = 64  # The hash table has a row for each pair of so many.
 
 # The corners of each slot's facet, in the order that makes a positively oriented cell
 # with any apex before them that lies on the cell's side. In 2D the third is unused.
@@ -56,6 +56,24 @@ def _first_cells(dimension: int) -> Unsigned:
 _FIRST_CELLS_2D, _FIRST_CELLS_3D = _first_cells(2), _first_cells(3)
 
 
+class Fan(NamedTuple):
+    """Room to join the new cells in 2D. Vertex k has row k + 1, and the ghost row 0."""
+
+    labels: Unsigned  # for each vertex, the new triangle whose edge starts there
+
+
+class Cone(NamedTuple):
+    """Room to join the new cells in 3D, with a hash table of their directed edges."""
+
+    labels: Unsigned  # a number for each vertex, with the rows of a `Fan`
+    keys: Int64Array  # a power of two
+    slots: Unsigned
+
+    @classmethod
+    def with_room(cls, labels: Unsigned, rows: int = _FEW_LABELS**2) -> "Cone":
+        return cls(labels, np.zeros(rows, np.int64), np.empty(rows, np.uint32))
+
+
 class Triangulation(NamedTuple):
     """A triangulation under construction. Vertices are numbered as they enter."""
 
@@ -71,8 +89,7 @@ class Triangulation(NamedTuple):
     # Room for one insertion.
     queue: Unsigned  # (2 * rows,)
     boundary: Unsigned  # (2 * n_vertices + 2, 4): a facet, and the slot beyond it
-    labels: Unsigned  # (n_vertices + 1,)
-    ridges: Any  # (2, a power of two): a hash table's keys and slots, or None in 2D
+    joints: Any  # a `Fan` or a `Cone`, by which each dimension compiles only its code
 
 
 class Shares(NamedTuple):
@@ -106,8 +123,8 @@ def insert(
                 return sample, -1
             for vertex in range(start, len(t.balls)):
                 seed = _locate(t, vertex)
-                n_cells, n_facets = _find_cavity(t, t.ridges, seed, vertex)
-                if not _has_room(t, t.ridges, n_facets) or effort < 0:
+                n_cells, n_facets = _find_cavity(t.joints, t, seed, vertex)
+                if not _has_room(t.joints, t, n_facets) or effort < 0:
                     return sample, vertex
                 if n_cells:
                     _refill(t, n_cells, n_facets, vertex)
@@ -133,8 +150,7 @@ def _share(batch: Triangulation, shares: Shares, sample: int) -> Triangulation:
         batch.counters,
         batch.queue,
         batch.boundary,
-        batch.labels,
-        batch.ridges,
+        batch.joints,
     )
 
 
@@ -178,23 +194,13 @@ def _locate(t: Triangulation, vertex: int) -> int:
             return cell
 
 
-@helper
-def _find_cavity(
-    t: Triangulation, ridges: Int64Array | None, seed: int, vertex: int
-) -> tuple[int, int]:
-    """Put the cells in conflict on top of the free rows, and list their boundary."""
-    if ridges is None:  # With this test on an argument, 2D does not compile 3D's code.
-        return _search_triangles(t, seed, vertex)
-    n_cells = _search_tetrahedra(t, seed, vertex)
-    return n_cells, _find_boundary(t, n_cells)
+@by_type
+def _find_cavity(fan: Fan, t: Triangulation, seed: int, vertex: int) -> tuple[int, int]:
+    """Put the cells in conflict on top of the free rows, and list their boundary.
 
-
-@helper
-def _search_triangles(t: Triangulation, seed: int, vertex: int) -> tuple[int, int]:
-    """Queue the slots through which the search enters cells, and test at each.
-
-    A spared cell may be tested twice, but in 2D that costs less than looking it up.
-    Lists are always written to, and grow or not: that spares unguessable branches.
+    In 2D, queue the slots through which the search enters cells, and test at each. A
+    spared cell may be tested twice, but that costs less than looking it up. Lists are
+    always written to, and grow or not: that spares unguessable branches.
     """
     search = t.counters[SEARCH] = t.counters[SEARCH] + 2
     cavity = t.free[t.counters[N_FREE] :]
@@ -218,8 +224,10 @@ def _search_triangles(t: Triangulation, seed: int, vertex: int) -> tuple[int, in
     return n_cells, n_facets
 
 
-@helper
-def _search_tetrahedra(t: Triangulation, seed: int, vertex: int) -> int:
+@_find_cavity.register
+def _find_cavity_in_space(
+    cone: Cone, t: Triangulation, seed: int, vertex: int
+) -> tuple[int, int]:
     """Search outwards in waves, and test each cell once."""
     search = t.counters[SEARCH] = t.counters[SEARCH] + 2
     cavity = t.free[t.counters[N_FREE] :]
@@ -240,7 +248,7 @@ def _search_tetrahedra(t: Triangulation, seed: int, vertex: int) -> int:
                 t.marks[neighbour] = max(mark, search)
                 t.queue[unsigned(n_queued)] = neighbour
                 n_queued += mark < search
-    return n_cells
+    return n_cells, _find_boundary(t, n_cells)
 
 
 @helper
@@ -316,30 +324,22 @@ def _refill(t: Triangulation, n_cells: int, n_facets: int, vertex: int) -> None:
         for corner in range(1, len(t.slots)):
             t.corners[cell, corner] = t.boundary[k, corner - 1]
         t.mates[cell, 0], t.mates[beyond >> 2, beyond & 3] = beyond, 4 * cell
-        if len(t.slots) == 3:  # Note the triangle whose edge starts at each vertex.
-            t.labels[_label_row(t, k, 0)] = cell
+        if len(t.slots) == 3:
+            t.joints.labels[_vertex_row(t, k, 0)] = cell
     t.counters[NEWEST] = new[0]
-    _stitch(t, t.ridges, new)
+    _stitch(t.joints, t, new)
 
 
-@helper
-def _stitch(t: Triangulation, ridges: Int64Array | None, new: Unsigned) -> None:
-    if ridges is None:
-        _stitch_triangles(t, new)
-    else:
-        _stitch_tetrahedra(t, new)
-
-
-@helper
-def _stitch_triangles(t: Triangulation, new: Unsigned) -> None:
+@by_type
+def _stitch(fan: Fan, t: Triangulation, new: Unsigned) -> None:
     """Join each new triangle to the one whose edge starts where its own ends."""
     for k in range(len(new)):
-        cell, following = new[k], t.labels[_label_row(t, k, 1)]
+        cell, following = new[k], fan.labels[_vertex_row(t, k, 1)]
         t.mates[cell, 1], t.mates[following, 2] = 4 * following + 2, 4 * cell + 1
 
 
-@helper
-def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
+@_stitch.register
+def _stitch_in_space(cone: Cone, t: Triangulation, new: Unsigned) -> None:
     """Join new tetrahedra whose facets share an edge, which they run in opposite ways.
 
     The boundary's vertices get the next unused labels, so the hash table never needs
@@ -348,9 +348,10 @@ def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
     first = unused = t.counters[N_LABELS]
     for k in range(len(new)):
         for corner in range(3):
-            row = _label_row(t, k, corner)
-            fresh = t.labels[row] < first
-            t.boundary[k, corner] = t.labels[row] = unused if fresh else t.labels[row]
+            row = _vertex_row(t, k, corner)
+            fresh = cone.labels[row] < first
+            label = unused if fresh else cone.labels[row]
+            t.boundary[k, corner] = cone.labels[row] = label
             unused += fresh
     t.counters[N_LABELS] = unused
     if unused - first <= _FEW_LABELS:  # With a constant, each call compiles on its own.
@@ -361,27 +362,25 @@ def _stitch_tetrahedra(t: Triangulation, new: Unsigned) -> None:
 
 @helper
 def _pair_edges(t: Triangulation, new: Unsigned, first: int, may_collide: bool) -> None:
-    slots = t.ridges[1]
+    cone, slots = t.joints, t.joints.slots
     for k in range(len(new)):
         a, b, c, slot = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], 4 * new[k]
-        slots[_edge_row(t, b, c, first, may_collide)] = slot + 1
-        slots[_edge_row(t, c, a, first, may_collide)] = slot + 2
-        slots[_edge_row(t, a, b, first, may_collide)] = slot + 3
+        slots[_edge_row(cone, b, c, first, may_collide)] = slot + 1
+        slots[_edge_row(cone, c, a, first, may_collide)] = slot + 2
+        slots[_edge_row(cone, a, b, first, may_collide)] = slot + 3
     for k in range(len(new)):
         a, b, c, cell = t.boundary[k, 0], t.boundary[k, 1], t.boundary[k, 2], new[k]
-        t.mates[cell, 1] = slots[_edge_row(t, c, b, first, may_collide)]
-        t.mates[cell, 2] = slots[_edge_row(t, a, c, first, may_collide)]
-        t.mates[cell, 3] = slots[_edge_row(t, b, a, first, may_collide)]
+        t.mates[cell, 1] = slots[_edge_row(cone, c, b, first, may_collide)]
+        t.mates[cell, 2] = slots[_edge_row(cone, a, c, first, may_collide)]
+        t.mates[cell, 3] = slots[_edge_row(cone, b, a, first, may_collide)]
 
 
 @helper
-def _edge_row(
-    t: Triangulation, tail: int, head: int, first: int, may_collide: bool
-) -> int:
+def _edge_row(cone: Cone, tail: int, head: int, first: int, may_collide: bool) -> int:
     """Return a directed edge's row in the hash table. A new edge takes a free one."""
     if not may_collide:
         return _FEW_LABELS * (tail & _FEW_LABELS - 1) + (head & _FEW_LABELS - 1)
-    keys, key = t.ridges[0], wide(tail) << 32 | head
+    keys, key = cone.keys, wide(tail) << 32 | head
     mask = wide(unsigned(len(keys) - 1))
     row = (_FEW_LABELS * wide(tail) + head) & mask
     while (keys[row] >= first << 32) & (keys[row] != key):
@@ -391,15 +390,18 @@ def _edge_row(
 
 
 @helper
-def _label_row(t: Triangulation, k: int, corner: int) -> int:
-    return unsigned(t.boundary[k, corner] + 1)  # the ghost wraps round to 0
+def _vertex_row(t: Triangulation, k: int, corner: int) -> int:
+    return unsigned(t.boundary[k, corner] + 1)  # The ghost wraps round to 0.
 
 
-@helper
-def _has_room(t: Triangulation, ridges: Int64Array | None, n_facets: int) -> bool:
-    if ridges is not None and 16 * n_facets > ridges.shape[1]:
-        return False
+@by_type
+def _has_room(fan: Fan, t: Triangulation, n_facets: int) -> bool:
     return t.counters[N_ROWS] + n_facets < len(t.corners)
+
+
+@_has_room.register
+def _has_room_in_space(cone: Cone, t: Triangulation, n_facets: int) -> bool:
+    return n_facets < min(len(t.corners) - t.counters[N_ROWS], len(cone.keys) // 16 + 1)
 
 
 @helper

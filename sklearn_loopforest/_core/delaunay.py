@@ -81,6 +81,7 @@ def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Sha
         _check_size(largest, dimension, rows, None)
 
     order = insertion_order(vertices, starts)
+    labels = np.zeros(largest + 1, np.uint32)
     batch = bw.Triangulation(
         slots=tuple(range(dimension + 1)),
         balls=np.empty((n, 4)),
@@ -93,8 +94,7 @@ def _start(clouds: Clouds, counts: Int64Array) -> tuple[bw.Triangulation, bw.Sha
         counters=np.array((0, 0, 0, 0, 1)),
         queue=np.empty(2 * rows, np.uint32),
         boundary=np.empty((2 * largest + 2, 4), np.uint32),
-        labels=np.zeros(largest + 1, np.uint32),
-        ridges=None if dimension == 2 else np.zeros((2, 2048), np.int64),
+        joints=bw.Fan(labels) if dimension == 2 else bw.Cone.with_room(labels),
     )
     shares = bw.Shares(starts, row_starts, np.empty_like(counts), np.empty(len(counts)))
     _gather(
@@ -107,8 +107,8 @@ def _grown(t: bw.Triangulation, shares: bw.Shares, sample: int) -> bw.Triangulat
     """Double whichever table may have been too small for a sample's last cavity."""
     start, stop = shares.row_starts[sample : sample + 2]
     used, rows = int(t.counters[bw.N_ROWS]), stop - start
-    if t.ridges is not None and used + t.ridges.shape[1] // 16 < rows:
-        return t._replace(ridges=np.zeros((2, 2 * t.ridges.shape[1]), np.int64))
+    if isinstance(cone := t.joints, bw.Cone) and used + len(cone.keys) // 16 < rows:
+        return t._replace(joints=cone.with_room(cone.labels, 2 * len(cone.keys)))
     corners, mates = np.empty((2, len(t.corners) + rows, 4), np.uint32)
     for new, old in (corners, t.corners), (mates, t.mates):
         new[: start + used], new[stop + rows :] = old[: start + used], old[stop:]

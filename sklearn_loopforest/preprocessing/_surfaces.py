@@ -177,7 +177,7 @@ def _in_order(vertices: Values, triangles: Int64Array, magnitude: float) -> Int6
     if not areas.any():
         return triangles
     distances = _lengths(vertices - _centroid(vertices, triangles, areas))
-    around = np.bincount(triangles.ravel(), areas.repeat(3), len(vertices))
+    around = as_c_array(np.bincount(triangles.ravel(), areas.repeat(3), len(vertices)))
     used = np.flatnonzero(around)
     extent = distances[used].max()
     noise = tie_tolerance(extent, magnitude)
