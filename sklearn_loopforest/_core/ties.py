@@ -33,7 +33,7 @@ class Landmarks(NamedTuple):
     vertices: Values  # These have no columns where no rounding blurs their order.
     centres: Values  # each sample's mean, from its first vertex; a crystal has none
     noises: Values
-    dimension: int
+    axes: tuple[int, ...]  # A tuple's length compiles as a constant.
 
 
 class Parts(NamedTuple):
@@ -123,7 +123,7 @@ def resolve_ties(
         hole = parts.holes[k]
         sample = sample_of(holes.hole_starts, hole, sample)
         own, above = table[rows[hole]], table[rows[holes.parents[hole]]]
-        _complete(own, above, landmarks.centres[sample], landmarks.dimension)
+        _complete(own, above, landmarks.centres[sample], landmarks.axes)
     for k in range(len(parts.holes) - 1, -1, -1):
         hole = parts.holes[k]
         parent = holes.parents[hole]
@@ -139,7 +139,9 @@ def resolve_ties(
 
 
 @helper
-def _complete(row: Values, above: Values, centre: Values, dimension: int) -> None:
+def _complete(
+    row: Values, above: Values, centre: Values, axes: tuple[int, ...]
+) -> None:
     """Add a part's row to its parent's, and derive the measures of its scatter."""
     for column in range(len(row)):
         if column == FIRST_VERTEX:
@@ -148,15 +150,16 @@ def _complete(row: Values, above: Values, centre: Values, dimension: int) -> Non
             above[column] += row[column]
     if len(row) == NARROW:
         return
-    firsts, seconds = row[_MOMENTS:], row[_MOMENTS + dimension :]
+    firsts, seconds = row[_MOMENTS:], row[_MOMENTS + len(axes) :]
     trace = squares = distance = 0.0
-    for i in range(dimension):
+    for i in range(len(axes)):
         for j in range(i + 1):
             scatter = seconds[i * (i + 1) // 2 + j] - firsts[i] * firsts[j] / row[SIZE]
             trace += scatter if i == j else 0.0
             squares += scatter * scatter * (1 if i == j else 2)
-    for i in range(len(centre)):
-        distance += (firsts[i] / row[SIZE] - centre[i]) ** 2
+        if len(centre):
+            offset = firsts[i] / row[SIZE] - centre[i]
+            distance += offset * offset
     # The spread keeps the last measure clear of zero, where rounding would decide.
     row[_TRACE], row[_SQUARES] = trace, squares
     row[_DISTANCE] = distance + trace / row[SIZE] if len(centre) else 0.0

@@ -114,13 +114,13 @@ class Grid(Complex):
         return self._cells(np.float64, np.inf, self.options.negated)
 
     def measure_parts(self, holes: Holes, parts: Parts, table: Values) -> Landmarks:
-        dimension, centres = len(self.rasters.axes), np.empty((len(self.pictures), 0))
+        centres = np.empty((len(self.pictures), 0))
         depths = np.empty(0, depth_type(self.dtype, self.rasters)[0])
         if table.shape[1] > NARROW:
             first = np.multiply(self.rasters.spacing, 0.5 + self.options.is_closed)
             depths, centres = self._depths(), self.spread()[0] + first
         add_pixels(self.rasters, depths, holes, parts, table)
-        return Landmarks(_NO_VERTICES, centres, self.facts.noises, dimension)
+        return Landmarks(_NO_VERTICES, centres, self.facts.noises, self.rasters.axes)
 
     def cell_corners(self, cells: Int64Array) -> Indices:
         return self._corners(cells, _CELL_CORNERS[self.facts.space.dimension])

@@ -85,7 +85,7 @@ class Simplicial(Complex):
         space, centres = self.facts.space, np.empty((len(self.facts.units), 0))
         if is_wide and not space.periodic:
             centres = self.spread()[0] - solid.origins
-        return Landmarks(solid.vertices, centres, self.facts.noises, space.dimension)
+        return Landmarks(solid.vertices, centres, self.facts.noises, solid.axes)
 
     def cell_corners(self, cells: Int64Array) -> Indices:
         return self._placed()[1].take(cells, axis=0)
