@@ -199,3 +199,9 @@ TABLE = np.random.default_rng(0).random((4, 4))
 def test_an_array_like_a_good_one_is_still_checked(good, bad, filtration, message):
     with pytest.raises(ValueError, match=f"In sample 2, .*{message}"):
         GeneralizedLandscape(filtration=filtration).fit([good, good, bad])
+
+
+@pytest.mark.parametrize("n_rows", [0, 1])
+def test_a_flattened_sample_is_refused(n_rows):
+    with pytest.raises(ValueError, match=r"sample 0,.*too many columns.*flattened"):
+        GeneralizedLandscape(filtration="alpha").fit(np.ones((3, n_rows, 2000)))

@@ -25,6 +25,7 @@ from ._base import BuiltIn, Checked, Filtration, Scope, as_built_in
 # of any cloud: n points have fewer than 2**n simplices, of about 85 bytes each.
 _MAX_POINTS = {4: 100_000, 5: 15_000, 6: 2_000, 7: 500, 8: 180, 9: 90, 10: 50}
 _MAX_POINTS_BEYOND = 24
+_MAX_DIMENSION = 100  # Kernels compile for each dimension, and slowly for a high one.
 
 
 class _Delaunay(BuiltIn):
@@ -56,6 +57,11 @@ class _Delaunay(BuiltIn):
             else as_cloud(sample, radii=weighted)
         )
         cloud = data[0] if periodic else data
+        if len(cloud) < 2 and cloud.shape[1] > _MAX_DIMENSION:
+            raise ValueError(
+                f"the shape {cloud.shape} has too many columns for a cloud. If the row "
+                "is a flattened image or outline, reshape it."
+            )
         if not len(cloud):
             width = space.dimension + weighted if space else cloud.shape[1]
             return Checked(np.empty((0, width or 2 + weighted)), None, 0)
