@@ -1,5 +1,7 @@
 """The points on a boundary describe the shape, and not how it was stored."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 import shapely
@@ -167,3 +169,14 @@ def test_masks_are_traced_as_scikit_image_traces_them():
             )
         traced, expected = convert([mask, rings])[:, 0]
         assert_allclose(traced, expected, atol=1e-9)
+
+
+def test_long_outlines_are_not_all_held_at_once():
+    angles = np.linspace(0, 6.28, 200_000)
+    ring, step = np.c_[np.cos(angles), np.sin(angles)], BoundaryPoints()
+    step.transform([STAR])  # This loads the kernels.
+    tracemalloc.start()
+    step.transform([ring] * 30)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 10 * ring.nbytes

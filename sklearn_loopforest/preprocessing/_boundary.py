@@ -184,7 +184,12 @@ class BoundaryPoints(KnowsOutput, SampleTransformer):
 
 
 def work_of_shape(shape: Shape) -> int:
-    return 150 if shape.dimension == 2 else 5000
+    """Count its size too, since all the boundaries of a batch are held at once."""
+    if isinstance(shape, Curves):
+        return 150 + sum(map(len, shape.paths)) // 20
+    if isinstance(shape, Mask) and shape.dimension == 2:
+        return 150 + shape.pixels.size // 100
+    return 5000
 
 
 def clouds_on(shapes: list[Shape], options: Options = DEFAULTS) -> list[Values]:
