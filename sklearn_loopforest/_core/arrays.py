@@ -15,7 +15,7 @@ from .types import Indices, Int64Array, Numbers, Values
 
 
 def filled(shape: Any, value: float, dtype: DTypeLike = np.float64) -> Numbers:
-    """Do ``np.full``, in a third of its time for a small array."""
+    """Do ``np.full``, in half its time for a small array."""
     array = np.empty(shape, dtype)
     array.fill(value)
     return array

@@ -277,7 +277,7 @@ def _find_spans(
     rests: Values,
     spans: Int64Array,
 ) -> None:
-    """Project the longest offset out of all the `rests`, again and again."""
+    """Project the longest offset out of all the `rests`. Their last rows hold it."""
     for sample in range(len(spans)):
         own = vertices[starts[sample] : starts[sample + 1]]
         if not len(own):
