@@ -78,7 +78,7 @@ def prepare_crystal(
     fractions = points @ inverse
     # With the cell's faces in the widest gaps, points that are one point across a
     # face come to lie side by side.
-    seams = np.array([widest_gap(column % 1)[0] for column in fractions.T])
+    seams = np.array([widest_gap(column)[0] for column in fractions.T])
     points = _on_grid(points - np.floor(fractions - seams) @ basis)
     radii = np.zeros(len(points))
     if weighted:
@@ -118,7 +118,7 @@ def heights_of(basis: Values) -> Values:
 
 def widest_gap(fractions: Values) -> tuple[float, float]:
     """Return the middle and the width of the widest gap on a circle of length 1."""
-    ordered = np.sort(fractions)
+    ordered = np.sort(fractions - np.floor(fractions))
     gaps = np.diff(ordered, append=ordered[0] + 1)
     return float(ordered[gaps.argmax()] + gaps.max() / 2), float(gaps.max())
 
@@ -167,7 +167,7 @@ def triangulate_crystal(crystal: Crystal, max_cells: int | None) -> Torus:
     # points. A slab's halo must also reach across its gap.
     reach = (size / n * (2 + math.log(n))) ** (1 / dimension)
     margins = np.minimum(reach / heights, 1.25)
-    margins = margins + [widest_gap(column % 1)[1] for column in fractions.T]
+    margins = margins + [widest_gap(column)[1] for column in fractions.T]
     while True:
         count = n * np.prod(1 + 2 * margins)
         if count > 27 * n + _MOST_COPIES or (margins * heights).max() > _WIDEST:
