@@ -128,6 +128,7 @@ def test_tables_constant_columns_and_seeds():
     assert np.isinf(first.upper[:, 1]).all()
 
 
+@pytest.mark.ci
 def test_on_the_pancreas_images_differ_but_donors_do_not():
     table = pd.read_csv(shared("data/pancreas.csv.gz"))
     images = table.groupby("sample").first()
