@@ -104,8 +104,8 @@ class Conventions(NamedTuple):
     def image(self, item: Any, spacing: Any, name: str = "spacing") -> Numbers:
         """Return an image or a volume that has no missing pixels."""
         image = as_image(item, (1, 1, 1) if self.has_volumes else spacing)
-        refusal = colour_refusal(image.shape, spacing, name)
-        if refusal and self.has_volumes is False:
+        is_planar = self.has_volumes is False
+        if is_planar and (refusal := colour_refusal(image.shape, spacing, name)):
             raise ValueError(refusal)
         check_pixel_values(image)
         return np.asarray(image)
@@ -146,10 +146,9 @@ class Conventions(NamedTuple):
         if not self.has_masks:
             return False
         rows = as_reals(item, "the shape").reshape(-1, 2)
-        n_distinct = (
-            len(np.unique(rows, axis=0)) if self.polarity.knows(rows) else np.inf
-        )
-        return n_distinct < max(3, len(rows) - 1)
+        if not self.polarity.knows(rows):
+            return False
+        return len(np.unique(rows, axis=0)) < max(3, len(rows) - 1)
 
     def _refuse_coordinates(self, item: Any, n_rows: int, n_columns: int) -> None:
         is_flat = is_list(item) and len(set(map(np.size, item))) > 1

@@ -150,10 +150,8 @@ class TappedModel:
         n_taps = len(self.taps)
         self.n_support_values += np.size(state.get("support_vectors_", ()))
         for key, value in state.items():
-            fitted = (
-                {f"{key}_", "best_estimator_"} if key == "estimator" else {f"{key}_"}
-            )
-            if fitted & state.keys():
+            was_searched = key == "estimator" and "best_estimator_" in state
+            if f"{key}_" in state or was_searched:
                 continue  # This is the template of a fitted copy.
             if key == "estimators_" and "named_estimators_" in state:
                 names = {id(e): name for name, e in part.named_estimators_.items()}
