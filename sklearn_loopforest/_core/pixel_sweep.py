@@ -1,9 +1,10 @@
 """The sweep for images, whose facets follow their cells: it builds the max-tree.
 
 Cells empty from the largest value down, and each joins the voids beside it at once.
-The members of union-find are provisional *nodes*, and every set's root is its newest.
-A node that another one of the same value absorbs never lived, and is dropped after.
-The others are the holes.
+A void has a provisional *node* for each value at which it grows. Nodes are the members
+of union-find, and a set's root is its oldest, so that the ways there stay short. A node
+that another one of the same value absorbs never lived, and is dropped after. The others
+are the holes.
 
 A first pass gives each cell a *guide*. Most cells meet only voids that are joined
 already, and their guide is the one neighbour that they need look at.
@@ -16,62 +17,63 @@ import numpy as np
 
 from .arrays import filled, rows_of
 from .holes import Holes
-from .jit import allow_interrupt, compiled, helper, prefetch, unsigned, wide
+from .jit import allow_interrupt, compiled, helper, look_ahead, prefetch, unsigned, wide
 from .rasters import Levels, Rasters, diagonals, levels_of
-from .trees import ALONE, find
+from .trees import find, find_nearby
 from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
-# Nodes 0 and 1 are sentinels: one holds the filled cells, and one takes spare writes.
-_FILLED, _SCRATCH, _FIRST = range(3)
-_CACHED_NEIGHBOURS, _CACHED_HOLES = 400_000, 100_000  # Fewer need no `prefetch`.
-# Any other guide is an index into `Rasters.shifts`.
-_SADDLE, _OF_OUTSIDE = -1, -2
+# A filled cell has its guide in place of a node: an index into `Rasters.shifts`, or
+# `_SADDLE`. The next number takes spare writes. The oldest real node is the outside's.
+_SADDLE, _SCRATCH, _OF_OUTSIDE, _FIRST = 6, 7, 8, 9
+_CACHED_NODES, _CACHED_HOLES = 200_000, 100_000  # Fewer need no `prefetch`.
+_CHUNK = 1024  # So many cells get their guides together.
 _NO_FACETS = np.empty(0, np.int32)
 
 
 class _ProvisionalNodes(NamedTuple):
-    """The last node is the outside, which so counts as newer than any other."""
+    """The last node is the outside's too, which so counts as newer than any other."""
 
-    up: Indices
+    up: Indices  # A root has the complement, ~node, of its set's newest node.
     parents: Indices
     first_levels: Indices  # the index of the value at which each was made,
     last_levels: Indices  # and of that at which it was absorbed
-    beside: Indices  # room for the roots around one cell
+    beside: Indices  # room for the roots around one cell, and for their newest nodes
 
 
 @cache
 def _guides_by_note(dimension: int) -> Numbers:
-    """A *note* has a bit for each shift that leads to a cell that empties earlier."""
+    """A *note* has a bit for each shift that leads to a cell that empties earlier.
+
+    One more bit marks a cell of the outside.
+    """
     count, pairs = 2 * dimension, diagonals(dimension)
     notes = np.arange(1 << count + len(pairs), dtype=np.int32)
     only = np.zeros_like(notes)
-    for k in *range(count - 1, 0, -2), *range(count - 2, -1, -2):
-        only[notes >> k & 1 > 0] = k  # Best is one that has just emptied.
+    for k in range(count):  # The last is nearest in memory.
+        only[notes >> k & 1 > 0] = k
     joined = notes & 1 << only
     for bit, (i, j) in 2 * list(enumerate(pairs, count)):
         both, path = 1 << i | 1 << j, 1 << i | 1 << j | 1 << bit
         joined[(notes & path == path) & (joined & both > 0)] |= both
-    return np.where(joined == notes % (1 << count), only, _SADDLE).astype(np.int8)
+    guides = np.where(joined == notes % (1 << count), only, _SADDLE).astype(np.int8)
+    return np.pad(guides, (0, len(guides)), constant_values=_OF_OUTSIDE)
 
 
 def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
     """Take the depths of pixels of so many bytes. Arrays are freed once used."""
     levels = levels_of(rasters, depths, n_bytes)
-    guides = filled(len(depths), _OF_OUTSIDE, np.int8)
-    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
-    _note_neighbours(
-        rasters.cell_starts, rasters.shifts, depths, by_note, notes, guides
-    )
+    of_cell = filled(len(depths) + 1, _OF_OUTSIDE, np.int32)
+    by_note = _guides_by_note(len(rasters.axes))
+    _note_neighbours(rasters.cell_starts, rasters.shifts, depths, by_note, of_cell)
     del depths
 
-    table = np.empty((4, _staggered(_FIRST + len(guides) + 1)), np.int32)
-    beside = np.empty(6, np.int32)
+    table = np.empty((4, _staggered(_FIRST + len(of_cell))), np.int32)
+    beside = np.empty(12, np.int32)
     nodes = _ProvisionalNodes(table[0], table[1], table[2], table[3], beside)
-    of_cell = np.empty(len(guides) + 1, np.int32)
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
-    n_nodes = _sweep(rasters, levels, guides, nodes, of_cell, hole_starts)
+    n_nodes = _sweep(rasters, levels, nodes, of_cell, hole_starts)
     values = levels.values
-    del levels, guides
+    del levels
 
     holes = Holes(
         starts=np.empty(hole_starts[-1]),
@@ -103,17 +105,17 @@ def _note_neighbours(
     shifts: Int64Array,
     depths: Numbers,
     guides_by_note: Numbers,
-    notes: Indices,
-    guides: Numbers,
+    of_cell: Indices,
 ) -> None:
-    """Take as many cells at a time as `notes` holds. Cell 0 is of the outside."""
-    outside = depths[0]
+    """Write the guides. Cell 0 is of the outside."""
+    outside, last_bit = depths[0], np.int32(len(guides_by_note) // 2)
     for image in range(len(shifts)):
         margin = shifts[image, 1] + shifts[image, 3]
         stop = starts[image + 1] - margin
-        for start in range(starts[image] + margin, stop, len(notes)):
-            own, found = depths[start : min(start + len(notes), stop)], guides[start:]
-            notes[:] = 0
+        for start in range(starts[image] + margin, stop, _CHUNK):
+            own, notes = depths[start : min(start + _CHUNK, stop)], of_cell[start:]
+            for k in range(len(own)):
+                notes[k] = last_bit if own[k] == outside else np.int32(0)
             for bit in range(0, shifts.shape[1], 2):
                 step = shifts[image, bit + 1]
                 back, on = depths[start - step :], depths[start + step :]
@@ -122,62 +124,59 @@ def _note_neighbours(
                     note = np.int32(notes[k] ^ low) if back[k] <= own[k] else notes[k]
                     notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
             for k in range(len(own)):
-                found[k] = guides_by_note[unsigned(notes[k])]
-            for k in range(len(own)):
-                guide = found[k]
-                found[k] = np.int8(_OF_OUTSIDE) if own[k] == outside else guide
+                notes[k] = guides_by_note[unsigned(notes[k])]
 
 
 @compiled
 def _sweep(
     rasters: Rasters,
     levels: Levels,
-    guides: Numbers,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     hole_starts: Int64Array,
 ) -> int:
     """Empty the cells, and give each its node. Count the holes and the nodes."""
-    n_nodes, last_node = _FIRST, np.int32(len(nodes.up) - 1)
-    nodes.up[_FILLED], nodes.up[last_node], of_cell[-1] = ALONE, ALONE, last_node
-    for cell in range(len(guides)):
-        of_cell[cell] = last_node if guides[cell] == _OF_OUTSIDE else np.int32(_FILLED)
+    n_nodes, last_node = _FIRST, len(nodes.up) - 1
+    nodes.up[:_OF_OUTSIDE], nodes.up[_OF_OUTSIDE] = ~_SCRATCH, ~last_node
+    nodes.up[last_node] = _OF_OUTSIDE
     for image in range(len(rasters.shapes)):
         shifts, first_node = rasters.shifts[image], n_nodes
         first_level, stop = levels.level_starts[image], levels.level_starts[image + 1]
         down, on = shifts[1], shifts[3]
         around = -down, down, -on, on, -1, 1  # The compiler keeps a tuple in registers.
         own, count = levels.order[: levels.bounds[stop]], 2 * len(rasters.axes)
-        is_large = count * (len(own) - levels.bounds[first_level]) > _CACHED_NEIGHBOURS
         # At the least value all voids join the outside, so its cells need no visit.
         # They are the background of a mask, and often most of an image.
         for level in range(first_level, stop - 1):
             first_new = n_nodes
+            are_scattered = n_nodes - first_node > max(
+                _CACHED_NODES, levels.bounds[level] // 4
+            )
             for rank in rows_of(levels.bounds, level):
                 allow_interrupt(rank)
-                if is_large:
-                    far = wide(own[unsigned(min(rank + 16, len(own) - 1))])
-                    prefetch(of_cell, far)
-                    prefetch(of_cell, far + shifts[max(guides[unsigned(far)], 0)])
-                    if n_nodes > max(200_000, rank // 4):  # many, and so far apart
-                        _prefetch(around, count, own, guides, nodes, of_cell, rank)
+                look_ahead(of_cell, own, rank)
+                if are_scattered:
+                    _prefetch(around, count, own, nodes, of_cell, rank)
                 cell, clock = wide(own[rank]), (level, first_new, n_nodes)
-                guide = guides[unsigned(cell)]
+                guide = _node_of(of_cell, cell)
                 if guide == _SADDLE:
                     n_nodes += _empty(nodes, of_cell, cell, around, count, clock)
                     continue
-                neighbour = cell + shifts[unsigned(guide)]
-                root = find(nodes.up, _node_of(of_cell, neighbour))
-                if root < first_new:
-                    _absorb(nodes, root, n_nodes, level)
-                    nodes.up[n_nodes], nodes.first_levels[n_nodes] = ALONE, level
-                    root, n_nodes = n_nodes, n_nodes + 1
-                of_cell[unsigned(cell)] = root
+                root = find_nearby(nodes.up, _node_of(of_cell, cell + shifts[guide]))
+                root, newest = _root_and_newest(nodes.up, root, n_nodes)
+                if newest < first_new:
+                    _absorb(nodes, newest, n_nodes, level)
+                    nodes.up[unsigned(n_nodes)], nodes.up[unsigned(root)] = (
+                        root,
+                        ~n_nodes,
+                    )
+                    nodes.first_levels[unsigned(n_nodes)] = level
+                    newest, n_nodes = n_nodes, n_nodes + 1
+                of_cell[unsigned(cell)] = newest
         n_holes = hole_starts[image]
         for node in range(first_node, n_nodes):
-            if nodes.up[node] == ALONE:
-                nodes.parents[node] = last_node
-                nodes.last_levels[node] = stop - 1
+            if nodes.up[node] < 0:
+                _absorb(nodes, ~nodes.up[node], last_node, stop - 1)
             n_holes += nodes.first_levels[node] < nodes.last_levels[node]
         hole_starts[image + 1] = n_holes
     return n_nodes
@@ -193,26 +192,35 @@ def _empty(
     clock: tuple[int, int, int],
 ) -> bool:
     """Join the voids around a cell. Tell whether that took the unused node."""
-    (level, first_new, unused), newest = clock, wide(_FILLED)
+    (level, first_new, unused), up, beside = clock, nodes.up, nodes.beside
+    oldest, newest = unused, wide(_SCRATCH)
     for k in range(count):
-        root = nodes.beside[k] = find(nodes.up, _node_of(of_cell, cell + shifts[k]))
-        newest = max(newest, root)
+        root = find(up, _node_of(of_cell, cell + shifts[k]))
+        root, node = _root_and_newest(up, root, unused)
+        beside[k], beside[count + k] = root, node
+        oldest, newest = min(oldest, root), max(newest, node)
     # Unless a neighbour has a node of this value, take the next. Writing always, if
-    # only to the scratch node, spares branches that no processor can guess.
-    nodes.up[unsigned(unused)], nodes.first_levels[unsigned(unused)] = ALONE, level
+    # only to a node that stays unused, spares branches that no processor can guess.
     is_fresh = newest < first_new
     newest = unused if is_fresh else newest
+    up[unsigned(unused)], nodes.first_levels[unsigned(unused)] = oldest, level
     for k in range(count):
-        _absorb(nodes, nodes.beside[k], newest, level)
-    of_cell[unsigned(cell)] = newest
+        up[unsigned(beside[k])] = oldest
+        _absorb(nodes, beside[count + k], newest, level)
+    up[unsigned(oldest)], of_cell[unsigned(cell)] = ~newest, newest
     return is_fresh
 
 
 @helper
-def _absorb(nodes: _ProvisionalNodes, root: int, newest: int, level: int) -> None:
-    older = unsigned(_SCRATCH if root == newest else max(root, _SCRATCH))
-    nodes.up[older] = nodes.parents[older] = newest
-    nodes.last_levels[older] = level
+def _root_and_newest(up: Indices, root: int, unused: int) -> tuple[int, int]:
+    """In place of a filled cell's, return the unused node and the scratch."""
+    return root if root > _SCRATCH else unused, wide(~up[unsigned(root)])
+
+
+@helper
+def _absorb(nodes: _ProvisionalNodes, node: int, newest: int, level: int) -> None:
+    """A node may absorb itself, since it is absorbed again when its void next grows."""
+    nodes.parents[unsigned(node)], nodes.last_levels[unsigned(node)] = newest, level
 
 
 @helper
@@ -226,7 +234,7 @@ def _keep_lasting(
 ) -> None:
     """Make a hole of each node that lasted. Union-find is over, so `up` is free."""
     hole_of, hole = nodes.up, len(holes.parents)
-    hole_of[_FILLED] = hole_of[-1] = OUTSIDE
+    hole_of[:_FIRST] = hole_of[-1] = OUTSIDE
     for node in range(n_nodes - 1, _FIRST - 1, -1):
         prefetch(hole_of, nodes.parents[max(node - 32, _FIRST)])
         prefetch(values, nodes.last_levels[max(node - 32, _FIRST)])
@@ -248,7 +256,6 @@ def _prefetch(
     shifts: tuple[int, ...],
     count: int,
     order: Indices,
-    guides: Numbers,
     nodes: _ProvisionalNodes,
     of_cell: Indices,
     rank: int,
@@ -257,7 +264,6 @@ def _prefetch(
     last = len(order) - 1
     far, near = order[min(rank + 32, last)], order[min(rank + 16, last)]
     next_ = order[min(rank + 6, last)]
-    prefetch(guides, far)
     for k in range(count):
         prefetch(of_cell, far + shifts[k])
         prefetch(nodes.up, _node_of(of_cell, near + shifts[k]))

@@ -125,23 +125,27 @@ def _count_levels(
 ) -> None:
     level, total, outside = 0, 0, depths[0]
     for image in range(len(starts) - 1):
-        places[:], least, last = 0, np.int32(2**16), 0
         own = depths[starts[image] : starts[image + 1]]
+        least, most = np.int32(2**16), np.int32(outside)
         for k in range(len(own)):
             least = min(least, np.int32(2**16) if own[k] == outside else own[k])
-        for cell in rows_of(starts, image):
-            if depths[cell] != outside:
-                places[unsigned(depths[cell] - least)] += 1
-        for key in range(len(places)):
-            count = places[key]
+            most = max(most, np.int32(own[k]))
+        # Unsigned, the key of the outside comes after the last.
+        last = max(most - least, 0)
+        places[:last] = 0
+        for k in range(len(own)):
+            if unsigned(own[k] - least) < last:
+                places[unsigned(own[k] - least)] += 1
+        for key in range(last):
+            count, at = places[key], unsigned(level)
             places[key], total = total, total + count
-            levels.bounds[level + 1], levels.values[level] = total, -(key + least)
-            level, last = level + (count > 0), key if count else last
-        total = levels.bounds[level] = places[last]
-        levels.level_starts[image + 1] = level
+            levels.bounds[at + 1], levels.values[at] = total, -(key + least)
+            level += count > 0
+        levels.bounds[level + 1], levels.values[level] = total, -most
+        levels.level_starts[image + 1] = level = level + 1
         for cell in rows_of(starts, image):
             key = unsigned(depths[cell] - least)
-            if key < last:  # Unsigned, the outside comes after the last value.
+            if key < last:
                 place = places[key]
                 prefetch(levels.order, place + 16)
                 levels.order[unsigned(place)], places[key] = cell, place + 1

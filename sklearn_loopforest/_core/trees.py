@@ -159,6 +159,13 @@ def find(up: Indices, member: int) -> int:
 
 
 @helper
+def find_nearby(up: Indices, member: int) -> int:
+    """Do `find` where the way is seldom longer than one step."""
+    parent = _step(up, member)
+    return parent if up[unsigned(parent)] < 0 else find(up, member)
+
+
+@helper
 def _step(up: Indices, member: int) -> int:
     parent = up[unsigned(member)]
     return wide(member if parent < 0 else parent)
