@@ -18,7 +18,7 @@ from .jit import allow_interrupt, compiled, helper, unsigned
 from .rasters import Rasters
 from .types import Indices, Int64Array, Numbers, Values
 
-_CHUNK = 512  # So many cells are looked at together, which the processor does at once.
+_CHUNK = 1024  # So many cells are looked at together, which the processor does at once.
 _PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (-1, 2)]
 _SPATIAL = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, -1, 0)]
 _SPATIAL += [(1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]

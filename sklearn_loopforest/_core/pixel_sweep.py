@@ -26,7 +26,6 @@ from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 # `_SADDLE`. The next number takes spare writes. The oldest real node is the outside's.
 _SADDLE, _SCRATCH, _OF_OUTSIDE, _FIRST = 6, 7, 8, 9
 _CACHED_NODES, _CACHED_HOLES = 200_000, 100_000  # Fewer need no `prefetch`.
-_CHUNK = 1024  # So many cells get their guides together.
 _NO_FACETS = np.empty(0, np.int32)
 
 
@@ -62,10 +61,14 @@ def _guides_by_note(dimension: int) -> Numbers:
 def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
     """Take the depths of pixels of so many bytes. Arrays are freed once used."""
     levels = levels_of(rasters, depths, n_bytes)
-    of_cell = filled(len(depths) + 1, _OF_OUTSIDE, np.int32)
-    by_note = _guides_by_note(len(rasters.axes))
-    _note_neighbours(rasters.cell_starts, rasters.shifts, depths, by_note, of_cell)
+    guides = filled(len(depths) + 1, _OF_OUTSIDE, np.int8)
+    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
+    _note_neighbours(
+        rasters.cell_starts, rasters.shifts, depths, by_note, notes, guides
+    )
     del depths
+    of_cell = guides.astype(np.int32)
+    del guides
 
     table = np.empty((4, _staggered(_FIRST + len(of_cell))), np.int32)
     beside = np.empty(12, np.int32)
@@ -105,15 +108,16 @@ def _note_neighbours(
     shifts: Int64Array,
     depths: Numbers,
     guides_by_note: Numbers,
-    of_cell: Indices,
+    notes: Indices,
+    guides: Numbers,
 ) -> None:
-    """Write the guides. Cell 0 is of the outside."""
+    """Take as many cells at a time as `notes` holds. Cell 0 is of the outside."""
     outside, last_bit = depths[0], np.int32(len(guides_by_note) // 2)
     for image in range(len(shifts)):
         margin = shifts[image, 1] + shifts[image, 3]
         stop = starts[image + 1] - margin
-        for start in range(starts[image] + margin, stop, _CHUNK):
-            own, notes = depths[start : min(start + _CHUNK, stop)], of_cell[start:]
+        for start in range(starts[image] + margin, stop, len(notes)):
+            own, found = depths[start : min(start + len(notes), stop)], guides[start:]
             for k in range(len(own)):
                 notes[k] = last_bit if own[k] == outside else np.int32(0)
             for bit in range(0, shifts.shape[1], 2):
@@ -124,7 +128,7 @@ def _note_neighbours(
                     note = np.int32(notes[k] ^ low) if back[k] <= own[k] else notes[k]
                     notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
             for k in range(len(own)):
-                notes[k] = guides_by_note[unsigned(notes[k])]
+                found[k] = guides_by_note[unsigned(notes[k])]
 
 
 @compiled
