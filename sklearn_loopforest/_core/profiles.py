@@ -10,6 +10,8 @@ from .holes import Bars, steps_of
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
 from .types import Indices, Int64Array, Values
 
+SHORT = 0.02  # This share of a range is one step of the default grid.
+
 
 class Profiles(NamedTuple):
     """Step functions on bars. Bar k has the steps from offsets[k] to offsets[k + 1]."""
@@ -81,6 +83,38 @@ def _find_spans(
                 break
             spans[sample, 0] = low = min(low, births[bar])
             spans[sample, 1] = high = max(high, deaths[bar])
+
+
+def ordinary_ranges(bars: Bars) -> Values:
+    """Look for a longest bar that spends its life in one step, beyond many short ones.
+
+    Return the range of each such sample's short bars, and NaNs for the others.
+    """
+    ranges = filled((len(bars.bar_starts) - 1, 2), np.nan)
+    _find_ordinary_ranges(bars, ranges)
+    return ranges
+
+
+@compiled
+def _find_ordinary_ranges(bars: Bars, ranges: Values) -> None:
+    births, deaths, offsets, _, starts, bar_starts = bars
+    for sample in range(len(ranges)):
+        first, stop = bar_starts[sample], bar_starts[sample + 1]
+        if stop - first <= 3:
+            continue
+        end, widest = deaths[first], 0.0
+        for step in range(offsets[first + 1] - 1, offsets[first] - 1, -1):
+            end, widest = starts[step], max(widest, end - starts[step])
+        longest = deaths[first] - births[first]
+        if widest < 0.9 * longest:
+            continue
+        n_short, low, high = 0, np.inf, -np.inf
+        for bar in range(first, stop):
+            if deaths[bar] - births[bar] <= SHORT * longest:
+                low, high = min(low, births[bar]), max(high, deaths[bar])
+                n_short += 1
+        if n_short >= max(3, (stop - first) / 2) and high - low < SHORT * longest:
+            ranges[sample, 0], ranges[sample, 1] = low, high
 
 
 @helper

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.holes import Bars
 from .._core.memory import check_output_size
-from .._core.profiles import Profiles, spans_of
+from .._core.profiles import Profiles, ordinary_ranges, spans_of
 from .._core.types import Values
 from .._cycles import HoleGeometry
 from .._forest import Reader
@@ -50,7 +50,6 @@ from ._grid import (
     learning_warning,
     missed_warning,
     off_grid_warning,
-    ordinary_ranges,
 )
 from ._runner import Demands, Measured
 from ._scaling import Blocks, chosen_scaling

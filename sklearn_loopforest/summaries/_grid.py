@@ -7,13 +7,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.arrays import all_between, counts_of, median_of
-from .._core.holes import Bars, steps_of
+from .._core.arrays import all_between, median_of
+from .._core.profiles import SHORT
 from .._core.types import Flags, Values
 
 Spacing: TypeAlias = Literal["auto", "linear", "log", "quantile"] | None
 SPACINGS = "auto", None, "linear", "log", "quantile"
-_SHORT = 0.02  # This share of a range is one step of the default grid.
 _STRETCH = 10  # No real sample that we know of spans over ten times the median.
 
 
@@ -75,29 +74,6 @@ def learning_warning(
     return _stray_warning(spans, _find_strays(spans, log), name) or message
 
 
-def ordinary_ranges(bars: Bars) -> Values:
-    """Look for bars that spend their life in one step, beyond many short ones."""
-    ranges = np.full((len(bars.bar_starts) - 1, 2), np.nan)
-    lengths = bars.deaths - bars.births
-    samples = np.flatnonzero(counts_of(bars.bar_starts) > 3)
-    if not len(samples):
-        return ranges
-    firsts, stops = bars.bar_starts[samples], bars.bar_starts[samples + 1]
-    are_short = lengths[(firsts + stops) // 2] <= _SHORT * lengths[firsts]
-    offsets, steps = steps_of(bars.offsets, firsts)
-    starts = bars.starts.take(steps)
-    widths = np.diff(starts, append=0.0)
-    widths[offsets[1:] - 1] = bars.deaths[firsts] - starts[offsets[1:] - 1]
-    are_sudden = np.maximum.reduceat(widths, offsets[:-1]) >= 0.9 * lengths[firsts]
-    for k in np.flatnonzero(are_short & are_sudden):
-        own, limit = slice(firsts[k], stops[k]), _SHORT * lengths[firsts[k]]
-        short = lengths[own] <= limit
-        low, high = bars.births[own][short].min(), bars.deaths[own][short].max()
-        if short.sum() >= 3 and high - low < limit:
-            ranges[samples[k]] = low, high
-    return ranges
-
-
 def _spans_without_extremes(survey: Survey) -> tuple[Values, str | None]:
     """Return the samples' spans, and a warning if an extreme value was left out.
 
@@ -107,7 +83,7 @@ def _spans_without_extremes(survey: Survey) -> tuple[Values, str | None]:
     spans, found = survey.spans, ~np.isnan(survey.ordinary[:, 0])
     if 0 < 2 * found.sum() <= len(spans):
         reaches = _reaches_of(spans)
-        found &= _SHORT * reaches > median_of(reaches)
+        found &= SHORT * reaches > median_of(reaches)
     if found.sum() <= len(spans) // 20:
         return spans, None
     return np.where(found[:, None], survey.ordinary, spans), (
@@ -164,7 +140,7 @@ def _far_above(values: Values, factor: float, most: int) -> Flags:
 def _misses_many(spans: Values, low: float, high: float) -> bool:
     """Tell whether over a twentieth of the spans are lost in a range of equal steps."""
     lengths = np.diff(spans)
-    n_lost = int(np.count_nonzero(lengths < _SHORT * (high - low)))
+    n_lost = int(np.count_nonzero(lengths < SHORT * (high - low)))
     return n_lost > max(1, len(lengths) / 20)
 
 
