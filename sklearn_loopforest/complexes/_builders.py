@@ -136,8 +136,10 @@ def from_image(
 
 def picture_of(image: Numbers, may_borrow: bool = False) -> Picture:
     """Copy a checked image, unless it may be borrowed and suits the kernels."""
-    pixels, missing = image, missing_pixels(image)
     is_plain = type(image) is np.ndarray and image.flags.carray and image.dtype.isnative
+    if may_borrow and is_plain and image.dtype.kind != "f":
+        return Picture(image)
+    pixels, missing = image, missing_pixels(image)
     if not (may_borrow and is_plain and missing is None):
         pixels = as_c_array(image, image.dtype.char)
     if missing is None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from functools import reduce
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -80,13 +80,18 @@ class Grid(Complex):
         self.tables: dict[Hashable, Any] = {}
         spacing, count = options.spacing, len(pictures)
         unit, border = unit_for(max(spacing)), 2 * options.is_closed
-        shapes = tuple(each.pixels.shape for each in pictures)
-        self.rasters = lay_out_rasters(shapes, border, tuple(x / unit for x in spacing))
-        n_pixels = n_points = np.array(list(map(_count_present, pictures)))
-        sources = [0 if each.source is None else each.source.size for each in pictures]
-        if any(sources):  # A derived field counts as the image that it came from.
-            n_points = np.clip(sources, n_pixels, n_pixels << len(spacing))
-        self.dtype = reduce(np.promote_types, {each.pixels.dtype for each in pictures})
+        images, gaps, sources, *_ = zip(*pictures, strict=True)
+        self._images, self._shapes = images, tuple([image.shape for image in images])
+        self._gapped = [k for k, missing in enumerate(gaps) if missing is not None]
+        sides = tuple(x / unit for x in spacing)
+        self.rasters = lay_out_rasters(self._shapes, border, sides)
+        n_pixels = n_points = np.array([image.size for image in images])
+        for k in self._gapped:
+            n_pixels[k] -= np.count_nonzero(gaps[k])
+        sizes = [0 if source is None else source.size for source in sources]
+        if any(sizes):  # A derived field counts as the image that it came from.
+            n_points = np.clip(sizes, n_pixels, n_pixels << len(spacing))
+        self.dtype = reduce(np.promote_types, {image.dtype for image in images})
         self.facts = Facts(
             space=Space(len(spacing), boundary=options.boundary),
             units=np.array([unit] * count),
@@ -188,9 +193,9 @@ class Grid(Complex):
         sides = np.array(self.rasters.spacing)
         means = np.maximum(counts - 1, 0) / 2 * sides
         variances = means * (counts + 1) * sides / 6
-        for k, picture in enumerate(self.pictures):
-            if picture.missing is not None and not picture.missing.all():
-                means[k], variances[k] = _spread(~picture.missing, sides)
+        for k in self._gapped:
+            if (present := np.logical_not(self.pictures[k].missing)).any():
+                means[k], variances[k] = _spread(present, sides)
         return means, np.sqrt(variances.sum(axis=1))
 
     def side_sizes(self, sides: Int64Array) -> Values:
@@ -211,18 +216,26 @@ class Grid(Complex):
         return table
 
     def _depths(self) -> Numbers:
-        dtype, outside = depth_type(self.dtype, self.rasters)
-        return self._cells(dtype, outside, not self.options.negated)
+        """A batch of several is small and soon gone, so it keeps them for its ties."""
+        depths = self.tables.get("depths")
+        if depths is None:
+            dtype, outside = depth_type(self.dtype, self.rasters)
+            depths = self._cells(dtype, outside, not self.options.negated)
+        if len(self.pictures) > 1:
+            self.tables["depths"] = depths
+        return depths
 
     def _cells(self, dtype: DTypeLike, outside: float, negative: bool) -> Numbers:
         """Return all the cells' pixels, or their negatives."""
-        absent, first = -outside if negative else outside, 0
+        absent, stop = -outside if negative else outside, 0
         cells = filled(self.rasters.cell_starts[-1], absent, dtype)
-        for _, run in groupby(self.pictures, lambda each: each.pixels.shape):
-            pictures = list(run)
-            framed = inside_frames(self.rasters, cells, first, len(pictures))
-            _fill(framed, pictures, absent, self.options)
-            first += len(pictures)
+        for _, run in groupby(self._shapes):
+            first, stop = stop, stop + len(list(run))
+            framed = inside_frames(self.rasters, cells, first, stop - first)
+            _fill(framed, self._images[first:stop], self.options)
+        for k in self._gapped:
+            (framed,) = inside_frames(self.rasters, cells, k, 1)
+            _fill_gaps(framed, self.pictures[k], absent, self.options)
         return np.subtract(0, cells, out=cells) if negative else cells
 
     def _corners(self, numbers: Int64Array, offsets: Int64Array) -> Indices:
@@ -247,32 +260,33 @@ class Grid(Complex):
         return self.points(np.arange(self.rasters.vertex_starts[-1]))
 
 
-def _fill(
-    cells: Numbers, pictures: list[Picture], absent: float, options: GridOptions
-) -> None:
+def _fill(cells: Numbers, images: Sequence[Numbers], options: GridOptions) -> None:
     """Copy images of one shape into their cells, all at once."""
-    pixels = [each.pixels for each in pictures]
-    stack = np.array(pixels) if len(pixels) > 1 else pixels[0][None]
-    inner = cells
+    stack = np.array(images) if len(images) > 1 else images[0][None]
     if options.is_closed:
-        inner = cells[(slice(None), *[slice(1, -1)] * (cells.ndim - 1))]
-        first = np.max if options.negated else np.min
-        if stack.size:
-            cells[...] = first(stack, tuple(range(1, stack.ndim)), keepdims=True)
-        for k, (image, missing, *_) in enumerate(pictures):
-            if missing is not None or not image.size:
-                present = image if missing is None else image[~missing]
-                cells[k] = first(present) if present.size else 0
-    inner[...] = stack
-    for k, picture in enumerate(pictures):
-        if picture.missing is not None:
-            filler = cells[k].flat[0] if options.closes_gaps else absent
-            inner[k][picture.missing] = filler
+        axes = tuple(range(1, stack.ndim))
+        cells[...] = _first_values(stack, axes, options.negated)
+        cells = cells[:, *[slice(1, -1)] * len(axes)]
+    cells[...] = stack
 
 
-def _count_present(picture: Picture) -> int:
-    lost = 0 if picture.missing is None else np.count_nonzero(picture.missing)
-    return picture.pixels.size - int(lost)
+def _fill_gaps(
+    cells: Numbers, picture: Picture, absent: float, options: GridOptions
+) -> None:
+    """Mend the cells of one image with missing pixels."""
+    image, missing = picture.pixels, cast(Flags, picture.missing)
+    if options.is_closed:
+        cells[...] = border = _first_values(image[~missing], (0,), options.negated)
+        absent = border if options.closes_gaps else absent
+        cells = cells[*[slice(1, -1)] * image.ndim]
+    cells[...] = image
+    cells[missing] = absent
+
+
+def _first_values(pixels: Numbers, axes: tuple[int, ...], negated: bool) -> Any:
+    """Return the values that enter first, which a closed border takes."""
+    first = np.max if negated else np.min
+    return first(pixels, axes, keepdims=True) if pixels.size else 0
 
 
 def _spread(present: Flags, sides: Values) -> Values:
