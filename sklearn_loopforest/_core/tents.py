@@ -66,26 +66,24 @@ def _write_tents(
     starts, passed = profiles.starts, out[-1]
     first, last = wide(profiles.offsets[bar]), profiles.offsets[bar + 1] - 1
     birth, death = starts[first], profiles.deaths[bar]
-    step = first
-    for row in range(len(passed)):
-        passed[row] = 0.0
-    while low < high and grid[low] - birth <= death - grid[low]:
-        edge = grid[low] + (grid[low] - birth)
-        while step < last and starts[unsigned(step + 1)] <= edge:
-            width = starts[unsigned(step + 1)] - starts[unsigned(step)]
-            _add_step(profiles, step, width, passed, 1.0, passed)
-            step += 1
-        _add_step(profiles, step, edge - starts[step], passed, 0.5, out[low])
-        low += 1
-    step, end = last, death
-    for row in range(len(passed)):
-        passed[row] = 0.0
-    for j in range(high - 1, low - 1, -1):
-        edge = grid[j] - (death - grid[j])
-        while step > first and starts[unsigned(step)] >= edge:
-            _add_step(profiles, step, end - starts[unsigned(step)], passed, 1.0, passed)
-            step, end = step - 1, starts[unsigned(step)]
-        _add_step(profiles, step, end - edge, passed, 0.5, out[j])
+    for way in range(1, -2, -2):  # on from the birth, and then back from the death
+        end, step, final = (birth, first, last) if way > 0 else (death, last, first)
+        origin = end
+        for row in range(len(passed)):
+            passed[row] = 0.0
+        while low < high:
+            j = unsigned(low if way > 0 else high - 1)
+            if (grid[j] - birth <= death - grid[j]) != (way > 0):
+                break
+            edge = grid[j] + (grid[j] - origin)
+            while step != final:
+                change = starts[unsigned(step + (way > 0))]
+                if way * change > way * edge:
+                    break
+                _add_step(profiles, step, abs(change - end), passed, 1.0, passed)
+                step, end = step + way, change
+            _add_step(profiles, step, abs(edge - end), passed, 0.5, out[j])
+            low, high = low + (way > 0), high - (way < 0)
 
 
 @helper
