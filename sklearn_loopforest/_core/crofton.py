@@ -61,7 +61,7 @@ def _paths(dimension: int) -> Int64Array:
 
 def smooth_sizes(rasters: Rasters, of_cell: Indices, n_regions: int) -> Values:
     """Tabulate the sizes of the smooth boundaries that staircases stand for."""
-    shifts = np.inner(rasters.steps, _paths(len(rasters.axes)))
+    shifts = _paths(len(rasters.axes)) @ rasters.steps.T
     weights, table = crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
     regions, room = of_cell.view(np.uint32), np.empty((2, _CHUNK), np.uint32)
     _add_crossings(rasters, shifts, weights, regions, room, table.ravel())
@@ -81,7 +81,7 @@ def _add_crossings(
     inside, joined, spare, per_pixel = room[0], room[1], unsigned(len(sums) - 1), 0.0
     for weight in weights:
         per_pixel += weight
-    for image in range(len(shifts)):
+    for image in range(len(rasters.steps)):
         first = rasters.cell_starts[image] + rasters.steps[image, 0]
         stop = rasters.cell_starts[image + 1] - rasters.steps[image, 0]
         for start in range(first, stop, _CHUNK):
@@ -92,16 +92,17 @@ def _add_crossings(
                 count += own[i] < spare
             for j in range(count):
                 sums[own[inside[j]]] += per_pixel
+            out = joined[: inside[count - 1] + 1 if count else 0]
             for k in range(len(weights)):
-                _find_joined(regions, start, shifts[image, k], joined[: len(own)])
+                _find_joined(regions, start, shifts[k, :, image], spare, out)
                 weight = weights[k]
                 for j in range(count):
-                    sums[min(joined[inside[j]], spare)] -= weight
+                    sums[joined[inside[j]]] -= weight
 
 
 @helper
 def _find_joined(
-    regions: Numbers, start: int, shifts: Int64Array, out: Numbers
+    regions: Numbers, start: int, shifts: Int64Array, spare: int, out: Numbers
 ) -> None:
     """Find for some cells the first region that holds a path along one step."""
     own, end = regions[start:], regions[start + shifts[0] :]
@@ -111,5 +112,5 @@ def _find_joined(
     count = max(min(len(out), len(end) - 1), 0)  # The other steps leave the array.
     for i in range(count):
         way = min(max(a[i], b[i]), max(c[i], d[i]), max(e[i], f[i]))
-        out[i] = max(own[i], end[i], way)
-    out[count:] = regions[-1]
+        out[i] = min(max(own[i], end[i], way), spare)
+    out[count:] = spare
