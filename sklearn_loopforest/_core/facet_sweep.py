@@ -30,7 +30,7 @@ from .snap import Schedule
 from .trees import ALONE, find, unite
 from .types import MAX_INDEX, OUTSIDE, Indices, Values
 
-_FILLED = -2  # in place of a hole: the cell is not yet empty
+_FILLED = -2  # A cell that is not yet empty has this less its number for a hole.
 _NEVER = MAX_INDEX
 
 
@@ -55,7 +55,7 @@ class _Graph(NamedTuple):
 def sweep_facets(mesh: Mesh, schedule: Schedule) -> Holes:
     n_cells, n_facets = len(mesh.cells), len(mesh.facets)
     table = np.empty((n_cells + 1, 4), np.int32)  # The voids, with a row per cell.
-    room = n_cells + n_facets + 3  # two spare rows take the writes for what is no hole
+    room = n_cells + n_facets + 2  # A spare row takes the writes for what is no hole.
     holes = Holes(
         starts=np.empty(room),
         ends=np.empty(room),
@@ -96,15 +96,16 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                 facet = _index(order[unsigned(left)])
                 a = _index(find(voids.up, _index(facet_cells[facet, 0])))
                 b = _index(find(voids.up, min(_index(facet_cells[facet, 1]), spare)))
-                if (voids.hole[a] == OUTSIDE) & (voids.hole[b] == OUTSIDE):
+                n_holes = _open(voids, holes, cell_values, a, value, n_holes)
+                n_holes = _open(voids, holes, cell_values, b, value, n_holes)
+                if max(voids.hole[a], voids.hole[b]) == OUTSIDE:  # Neither is a hole.
+                    voids.hole[a] = voids.hole[b] = OUTSIDE
                     holes.leaves_signed[facet] = OUTSIDE
                     holes.leaves_unsigned[facet] = OUTSIDE
                     if a == b:
                         last = _lowest_common_hole(graph, voids, facet)
                         holes.leaves_unsigned[facet] = last
                     continue
-                n_holes = _open(voids, holes, cell_values, a, value, n_holes)
-                n_holes = _open(voids, holes, cell_values, b, value, n_holes)
                 note = notes[unsigned(n_notes)]
                 note[0], note[1] = voids.hole[a], voids.hole[b]
                 note[2], note[3], root = facet, spare, a
@@ -132,11 +133,10 @@ def _sweep(graph: _Graph, table: Indices, notes: Indices, holes: Holes) -> None:
                     holes.leaves_unsigned[facet] = hole
                     voids.absorbed_in[absorbed] = _NEVER if hole == OUTSIDE else hole
                 for side in range(2):
-                    part, cell = notes[k, side], facet_cells[facet, side]
+                    part = min(_index(notes[k, side]), len(holes.parents) - 1)
                     holes.starts[part], holes.parents[part] = value, hole
                     # A cell that empties with this facet was never a hole on its own.
-                    late = cell if cell_values[cell] == value else OUTSIDE
-                    holes.of_cell[late] = hole
+                    holes.of_cell[min(_index(_FILLED - notes[k, side]), spare)] = hole
         holes.hole_starts[sample + 1] = n_holes
     holes.of_cell[OUTSIDE] = OUTSIDE
 
@@ -162,18 +162,19 @@ def _open(
     n_holes: int,
 ) -> int:
     """Make a hole of a cell that we meet for the first time, if it emptied earlier."""
-    cell = unsigned(min(root, len(cell_values) - 1))  # the outside is never `_FILLED`
-    opens = (voids.hole[root] == _FILLED) & (cell_values[cell] > value)
+    cell = unsigned(min(root, len(cell_values) - 1))  # The outside is never filled.
+    own = voids.hole[root]
+    opens = (own <= _FILLED) & (cell_values[cell] > value)
     holes.ends[unsigned(n_holes)] = cell_values[cell]
-    voids.hole[root] = n_holes if opens else voids.hole[root]
-    holes.of_cell[root] = n_holes if opens else holes.of_cell[root]
+    voids.hole[root] += opens * (n_holes - own)  # A choice would become a branch.
+    holes.of_cell[root] += opens * (n_holes - OUTSIDE)
     return n_holes + opens
 
 
 @helper
 def _clear(voids: _Voids, holes: Holes) -> None:
     for cell in range(len(voids.up)):
-        voids.up[cell], voids.hole[cell] = ALONE, _FILLED
+        voids.up[cell], voids.hole[cell] = ALONE, _FILLED - cell
         voids.absorbed_in[cell], holes.of_cell[cell] = _NEVER, OUTSIDE
     voids.hole[-1] = OUTSIDE
 
