@@ -19,7 +19,7 @@ from .arrays import filled, rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, look_ahead, prefetch, unsigned, wide
 from .rasters import Levels, Rasters, diagonals, levels_of
-from .trees import find, find_nearby
+from .trees import find
 from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
 
 # A filled cell has its guide in place of a node: an index into `Rasters.shifts`, or
@@ -166,7 +166,7 @@ def _sweep(
                 if guide == _SADDLE:
                     n_nodes += _empty(nodes, of_cell, cell, around, count, clock)
                     continue
-                root = find_nearby(nodes.up, _node_of(of_cell, cell + shifts[guide]))
+                root = find(nodes.up, _node_of(of_cell, cell + shifts[guide]))
                 root, newest = _root_and_newest(nodes.up, root, n_nodes)
                 if newest < first_new:
                     _absorb(nodes, newest, n_nodes, level)

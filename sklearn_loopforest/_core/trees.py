@@ -148,27 +148,14 @@ ALONE = -1
 @helper
 def find(up: Indices, member: int) -> int:
     """Return the root of a member's set, and shorten the way there."""
-    # Most ways are two steps at most. Taking those blindly spares unguessable branches.
-    root = _step(up, _step(up, member))
-    while up[unsigned(root)] >= 0:
-        above = _step(up, _step(up, root))
-        up[unsigned(root)], root = above, above
-    own = up[unsigned(member)]
-    up[unsigned(member)] = own if own < 0 else root
-    return root
-
-
-@helper
-def find_nearby(up: Indices, member: int) -> int:
-    """Do `find` where the way is seldom longer than one step."""
-    parent = _step(up, member)
-    return parent if up[unsigned(parent)] < 0 else find(up, member)
-
-
-@helper
-def _step(up: Indices, member: int) -> int:
+    # Most ways are one step at most. Taking that blindly spares an unguessable branch.
     parent = up[unsigned(member)]
-    return wide(member if parent < 0 else parent)
+    root = wide(member if parent < 0 else parent)
+    while up[unsigned(root)] >= 0:
+        above = wide(up[unsigned(root)])
+        up[unsigned(member)] = above
+        member, root = root, above
+    return root
 
 
 @helper
