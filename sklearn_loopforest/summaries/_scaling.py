@@ -138,9 +138,10 @@ def _column_medians(rows: Values, columns: Columns) -> Values:
     """Do ``np.median(rows, axis=0)``, but spare the many columns of mostly zeros."""
     medians = np.zeros(rows.shape[1])
     dense = np.flatnonzero(2 * columns.n_nonzero >= len(rows))
-    ranked = rows.T[dense]
-    ranked.sort()
-    medians[dense] = ranked[:, len(rows) // 2] / 2 + ranked[:, ~(len(rows) // 2)] / 2
+    ranked, middle = rows.T[dense], len(rows) // 2
+    ranked.partition(middle)
+    lower = ranked[:, : len(rows) - middle].max(axis=1)
+    medians[dense] = ranked[:, middle] / 2 + lower / 2
     return medians
 
 
