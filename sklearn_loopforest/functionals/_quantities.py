@@ -268,7 +268,7 @@ def _triangles(cycles: Cycles) -> Iterator[Values]:
         corners = complex_.side_corners(geometry.cycle(region, cycles.signed))
         if corners.shape[1] == 4:
             corners = corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-        yield as_c_array(complex_.coordinates(corners))
+        yield complex_.coordinates(corners)
 
 
 def axis_moment(monomial: tuple[str, int, int, int], cycles: Cycles) -> Values:

@@ -221,10 +221,10 @@ def _parts_of(vertices: Values, triangles: Int64Array) -> _Parts:
     cones = np.einsum("ij,ij->i", normals, vertices.take(a, axis=0)) / 6
     volumes = np.abs(np.bincount(of_face, cones), dtype=np.float64)
     # A closed part has each edge an even number of times, also where others touch it.
-    rims = slots[np.repeat(counts != 2, counts)]
-    pairs = np.column_stack([of_face[rims // 3], edges[rims]])
-    pairs, uses = np.unique(pairs, axis=0, return_counts=True)
-    volumes[pairs[uses % 2 == 1, 0]] = 0.0
+    if len(rims := slots[np.repeat(counts != 2, counts)]):
+        pairs = np.column_stack([of_face[rims // 3], edges[rims]])
+        pairs, uses = np.unique(pairs, axis=0, return_counts=True)
+        volumes[pairs[uses % 2 == 1, 0]] = 0.0
     areas = np.bincount(of_face, _lengths(normals) / 2)
     return _Parts(of_face, as_c_array(areas), volumes)
 
