@@ -14,18 +14,36 @@ from itertools import permutations
 import numpy as np
 from scipy.spatial import SphericalVoronoi
 
-from .jit import allow_interrupt, compiled, helper, unsigned
-from .rasters import Rasters
-from .types import Indices, Int64Array, Numbers, Values
+from .notes import Offset, Stencil, earlier_neighbours
+from .types import Flags, Numbers, Values
 
-_CHUNK = 1024  # So many cells are looked at together, which the processor does at once.
-_PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (-1, 2)]
+_PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)]
 _SPATIAL = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, -1, 0)]
 _SPATIAL += [(1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]
 
+# For each dimension: some offsets, the length of a run of them, and where runs begin.
+# All the paths along a direction lie within one run: a strip in 2D, a plane in 3D.
+_TALL, _WIDE = [(2, -1), (2, 0), (2, 1)], [(1, -2), (0, 2), (1, 2)]
+_X, _Y, _Z, *_DIAGONALS = _SPATIAL
+_RUNS: dict[int, tuple[list[Offset], int, list[int]]] = {
+    2: ([*_TALL, *_PLANAR[:4], *_WIDE], 7, [0, 3]),
+    3: (
+        [_Y, *_DIAGONALS[:2], _X, *_DIAGONALS[2:4], _Z, *_DIAGONALS[4:], _Y],
+        4,
+        [0, 3, 6],
+    ),
+}
+
 
 @lru_cache(16)
-def crossing_weights(spacing: tuple[float, ...]) -> Values:
+def crossing_stencil(spacing: tuple[float, ...]) -> Stencil:
+    """Its sums are the sizes of the smooth boundaries that staircases stand for."""
+    offsets, _, firsts = _RUNS[len(spacing)]
+    terms = np.einsum("d,dri->ri", _weights(spacing), _crossings(len(spacing)))
+    return Stencil(np.array(offsets), np.array(firsts), terms)
+
+
+def _weights(spacing: tuple[float, ...]) -> Values:
     """Return what two crossings in each direction add, for pixels of this size."""
     dimension = len(spacing)
     directions = np.array(_PLANAR if dimension == 2 else _SPATIAL)
@@ -45,72 +63,29 @@ def crossing_weights(spacing: tuple[float, ...]) -> Values:
 
 
 @cache
-def _paths(dimension: int) -> Int64Array:
-    """For each step, list its end, and the two cells between on each of three paths.
-
-    Where the paths are shorter or fewer, cells repeat.
-    """
-    table = []
-    for step in np.array(_PLANAR if dimension == 2 else _SPATIAL):
-        moves = np.diag(np.sign(step)).repeat(np.abs(step), axis=0)
-        orders = np.unique(list(permutations(moves)), axis=0)
-        between = orders.cumsum(axis=1)[:, [0, min(1, len(moves) - 1)]]
-        table.append([step, *np.resize(between, (6, dimension))])
-    return np.array(table)
-
-
-def smooth_sizes(rasters: Rasters, of_cell: Indices, n_regions: int) -> Values:
-    """Tabulate the sizes of the smooth boundaries that staircases stand for."""
-    shifts = _paths(len(rasters.axes)) @ rasters.steps.T
-    weights, table = crossing_weights(rasters.spacing), np.zeros((n_regions + 1, 1))
-    regions, room = of_cell.view(np.uint32), np.empty((2, _CHUNK), np.uint32)
-    _add_crossings(rasters, shifts, weights, regions, room, table.ravel())
+def _crossings(dimension: int) -> Numbers:
+    """Count the pairs of crossings that a pixel adds, by direction, run and note."""
+    offsets, length, firsts = _RUNS[dimension]
+    directions = _PLANAR if dimension == 2 else _SPATIAL
+    runs = [offsets[first : first + length] for first in firsts]
+    table = np.zeros((len(directions), len(runs), 4**length), np.int8)
+    for counts, step in zip(table, directions, strict=True):
+        row = next(k for k, run in enumerate(runs) if step in run)
+        counts[row] = 1 - _count_joined(step, earlier_neighbours(runs[row]))
     return table
 
 
-@compiled
-def _add_crossings(
-    rasters: Rasters,
-    shifts: Int64Array,
-    weights: Values,
-    regions: Numbers,
-    room: Numbers,
-    sums: Values,
-) -> None:
-    """Add to each region what its own pixels change. Unsigned, OUTSIDE comes last."""
-    inside, joined, spare, per_pixel = room[0], room[1], unsigned(len(sums) - 1), 0.0
-    for weight in weights:
-        per_pixel += weight
-    for image in range(len(rasters.steps)):
-        first = rasters.cell_starts[image] + rasters.steps[image, 0]
-        stop = rasters.cell_starts[image + 1] - rasters.steps[image, 0]
-        for start in range(first, stop, _CHUNK):
-            allow_interrupt(start | _CHUNK - 1)
-            own, count = regions[start : min(start + _CHUNK, stop)], 0
-            for i in range(len(own)):
-                inside[unsigned(count)] = i
-                count += own[i] < spare
-            for j in range(count):
-                sums[own[inside[j]]] += per_pixel
-            out = joined[: inside[count - 1] + 1 if count else 0]
-            for k in range(len(weights)):
-                _find_joined(regions, start, shifts[k, :, image], spare, out)
-                weight = weights[k]
-                for j in range(count):
-                    sums[joined[inside[j]]] -= weight
-
-
-@helper
-def _find_joined(
-    regions: Numbers, start: int, shifts: Int64Array, spare: int, out: Numbers
-) -> None:
-    """Find for some cells the first region that holds a path along one step."""
-    own, end = regions[start:], regions[start + shifts[0] :]
-    a, b = regions[start + shifts[1] :], regions[start + shifts[2] :]
-    c, d = regions[start + shifts[3] :], regions[start + shifts[4] :]
-    e, f = regions[start + shifts[5] :], regions[start + shifts[6] :]
-    count = max(min(len(out), len(end) - 1), 0)  # The other steps leave the array.
-    for i in range(count):
-        way = min(max(a[i], b[i]), max(c[i], d[i]), max(e[i], f[i]))
-        out[i] = min(max(own[i], end[i], way), spare)
-    out[count:] = spare
+def _count_joined(step: Offset, earlier: dict[Offset, Flags]) -> Numbers:
+    """Count the steps between whose ends a pixel completes the first path."""
+    moves = np.diag(np.sign(step)).repeat(np.abs(step), axis=0)
+    paths = np.cumsum([[0 * order[0], *order] for order in permutations(moves)], axis=1)
+    count = np.zeros(4 ** (len(earlier) // 2), np.int8)
+    for pixel in np.unique(paths.reshape(-1, len(step)), axis=0):
+        before = after = np.zeros(len(count), bool)
+        for path in (paths - pixel).tolist():
+            others = [earlier[tuple(cell)] for cell in path if any(cell)]
+            after = after | np.all(others, axis=0)
+            if len(others) == len(path):
+                before = before | np.all(others, axis=0)
+        count += after & ~before
+    return count

@@ -5,16 +5,18 @@ the facet between them is on the cycles from the smaller number up to the larger
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
+from itertools import product
 
 import numpy as np
 
-from .arrays import rows_of, sample_of
+from .arrays import sample_of
 from .holes import Sides
-from .jit import compiled, helper, look_ahead, unsigned, wide
+from .jit import compiled, helper, unsigned, wide
+from .notes import Stencil, earlier_neighbours
 from .rasters import Rasters
 from .trees import lies_above
-from .types import OUTSIDE, Indices, Int64Array, Values
+from .types import Indices, Int64Array
 
 
 @helper
@@ -35,14 +37,14 @@ def cycle_change(rasters: Rasters, image: int, of_cell: Indices, cell: int) -> f
     return change
 
 
-@compiled
-def add_staircases(rasters: Rasters, of_cell: Indices, table: Values) -> None:
-    for image in range(len(rasters.shapes)):
-        for cell in rows_of(rasters.cell_starts, image):
-            look_ahead(table, of_cell, cell)
-            if of_cell[cell] != OUTSIDE:
-                change = cycle_change(rasters, image, of_cell, cell)
-                table[unsigned(of_cell[cell]), 0] += change
+@lru_cache(16)
+def staircase_stencil(spacing: tuple[float, ...]) -> Stencil:
+    """Its terms are those of `cycle_change`."""
+    axes = np.eye(len(spacing), dtype=np.int64)
+    sizes, terms = math.prod(spacing) / np.repeat(spacing, 2), np.zeros(4 ** len(axes))
+    for size, is_earlier in zip(sizes, earlier_neighbours(axes).values(), strict=True):
+        terms += np.where(is_earlier, -size, size)
+    return Stencil(axes, np.zeros(1, np.int64), terms[None])
 
 
 @compiled
@@ -62,34 +64,17 @@ def list_pixel_sides(
 
 
 @cache
-def corner_changes() -> Values:
-    """Tabulate what a pixel adds to the turning and to the loops less 2.
+def corner_stencils() -> list[Stencil]:
+    """Return one for the turning, and one for the loops less 2.
 
-    Bit k of the row says whether its k-th neighbour, going round from one across a
-    side, came before it. An outer loop has four more convex corners than concave
-    ones, and each island's has four fewer.
+    An outer loop has four more convex corners than concave ones, and each island's has
+    four fewer.
     """
-    table = np.zeros((256, 2))
-    for mask, k in np.ndindex(256, 4):
-        left, diagonal, right = (mask >> (2 * k + step) % 8 & 1 for step in range(3))
-        convex = (not left and not right) - (not diagonal) * (left + right)
-        concave = (left + diagonal + right == 2) - (left + diagonal + right == 3)
-        table[mask] += (convex + concave) * math.pi / 2, (concave - convex) / 4
-    return table
-
-
-@compiled
-def add_corners(
-    rasters: Rasters, of_cell: Indices, changes: Values, table: Values
-) -> None:
-    for image in range(len(rasters.shapes)):
-        down = rasters.steps[image, 0]
-        around = (1, down + 1, down, down - 1, -1, -down - 1, -down, 1 - down)
-        for cell in rows_of(rasters.cell_starts, image):
-            if of_cell[cell] != OUTSIDE:
-                own, mask = _region(of_cell, cell), 0
-                for k in range(8):  # the last four come first in a tie
-                    is_earlier = _region(of_cell, cell + around[k]) < own + (k >= 4)
-                    mask |= wide(is_earlier) << k
-                table[own, 0] += changes[mask, 0]
-                table[own, 1] += changes[mask, 1]
+    offsets = [(1, 0), (0, 1), (1, 1), (1, -1)]
+    earlier, (convex, concave) = earlier_neighbours(offsets), np.zeros((2, 1, 256))
+    for x, y in product((-1, 1), repeat=2):
+        beside, diagonal = earlier[x, 0].astype(int) + earlier[0, y], earlier[x, y]
+        convex += (beside == 0) - ~diagonal * beside
+        concave += 1.0 * (beside + diagonal == 2) - (beside + diagonal == 3)
+    tables = (convex + concave) * math.pi / 2, (concave - convex) / 4
+    return [Stencil(np.array(offsets), np.zeros(1, np.int64), x) for x in tables]

@@ -18,6 +18,7 @@ import numpy as np
 from .arrays import filled, rows_of
 from .holes import Holes
 from .jit import allow_interrupt, compiled, helper, look_ahead, prefetch, unsigned, wide
+from .notes import CHUNK, add_to_notes
 from .rasters import Levels, Rasters, diagonals, levels_of
 from .trees import find
 from .types import OUTSIDE, Indices, Int64Array, Numbers, Values
@@ -41,10 +42,7 @@ class _ProvisionalNodes(NamedTuple):
 
 @cache
 def _guides_by_note(dimension: int) -> Numbers:
-    """A *note* has a bit for each shift that leads to a cell that empties earlier.
-
-    One more bit marks a cell of the outside.
-    """
+    """The notes go by `Rasters.shifts`. One more bit marks a cell of the outside."""
     count, pairs = 2 * dimension, diagonals(dimension)
     notes = np.arange(1 << count + len(pairs), dtype=np.int32)
     only = np.zeros_like(notes)
@@ -62,7 +60,7 @@ def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
     """Take the depths of pixels of so many bytes. Arrays are freed once used."""
     levels = levels_of(rasters, depths, n_bytes)
     guides = filled(len(depths) + 1, _OF_OUTSIDE, np.int8)
-    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(1024, np.int32)
+    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(CHUNK, np.int32)
     _note_neighbours(
         rasters.cell_starts, rasters.shifts, depths, by_note, notes, guides
     )
@@ -121,12 +119,9 @@ def _note_neighbours(
             for k in range(len(own)):
                 notes[k] = last_bit if own[k] == outside else np.int32(0)
             for bit in range(0, shifts.shape[1], 2):
-                step = shifts[image, bit + 1]
-                back, on = depths[start - step :], depths[start + step :]
-                low, high = np.int32(1 << bit), np.int32(2 << bit)
-                for k in range(len(own)):  # Of equal cells, the lower number is first.
-                    note = np.int32(notes[k] ^ low) if back[k] <= own[k] else notes[k]
-                    notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
+                add_to_notes(
+                    depths, start, shifts[image, bit + 1], bit, notes[: len(own)]
+                )
             for k in range(len(own)):
                 found[k] = guides_by_note[unsigned(notes[k])]
 

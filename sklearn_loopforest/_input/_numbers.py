@@ -114,10 +114,10 @@ def check_finite(data: Numbers, what: str) -> Numbers:
 
 
 def is_finite(data: Numbers) -> bool:
-    if data.dtype == np.float64 and data.flags.behaved and data.flags.forc:
-        return all_between(np.asarray(data).ravel("K"), -LARGEST, LARGEST)
     if data.dtype.kind != "f" or not data.size:
         return True
+    if data.dtype == np.float64 and data.flags.behaved and data.flags.forc:
+        return all_between(np.asarray(data).ravel("K"), -LARGEST, LARGEST)
     return -LARGEST <= float(data.min()) <= float(data.max()) <= LARGEST
 
 

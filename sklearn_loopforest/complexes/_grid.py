@@ -12,12 +12,8 @@ from numpy.typing import DTypeLike
 from .._core.arrays import filled
 from .._core.clouds import unit_for
 from .._core.holes import Holes, Sides
-from .._core.pixel_sums import (
-    add_corners,
-    add_staircases,
-    corner_changes,
-    list_pixel_sides,
-)
+from .._core.notes import sum_terms
+from .._core.pixel_sums import corner_stencils, list_pixel_sides, staircase_stencil
 from .._core.pixel_sweep import sweep_pixels
 from .._core.rasters import (
     Rasters,
@@ -203,17 +199,15 @@ class Grid(Complex):
         return sizes.take((sides >> 1) % len(sizes))
 
     def cycle_sizes(self, holes: Holes, signed: bool) -> Values:
-        table = np.zeros((len(holes.parents) + 1, 1))
-        add_staircases(self.rasters, holes.of_cell, table)
-        return table
+        stencil = staircase_stencil(self.rasters.spacing)
+        return sum_terms(self.rasters, holes.of_cell, len(holes.parents), stencil)
 
     def solid(self, is_placed: bool) -> Rasters:
         return self.rasters
 
     def turning(self, holes: Holes, signed: bool) -> Values:
-        table = np.zeros((len(holes.parents) + 1, 2))
-        add_corners(self.rasters, holes.of_cell, corner_changes(), table)
-        return table
+        regions = self.rasters, holes.of_cell, len(holes.parents)
+        return np.hstack([sum_terms(*regions, each) for each in corner_stencils()])
 
     def _depths(self) -> Numbers:
         """A batch of several is small and soon gone, so it keeps them for its ties."""

@@ -15,10 +15,11 @@ import numpy as np
 from .._core.arrays import as_columns, filled, for_each_row, zero_below
 from .._core.bends import bend_quantiles
 from .._core.boundary_moments import Centres, Powers, boundary_moments, plan_for
-from .._core.crofton import smooth_sizes
+from .._core.crofton import crossing_stencil
 from .._core.events import Events
 from .._core.harmonics import MONOMIALS, bond_orders, invariants_of, surface_means
 from .._core.interior_moments import elongations, integrals, planar_moments
+from .._core.notes import sum_terms
 from .._core.types import Indices, Int64Array, Numbers, Values, as_c_array
 from .._cycles import Geometry
 from .._utils import shared
@@ -133,8 +134,8 @@ def boundary_size(cycles: Cycles) -> Values:
 @shared
 def _smooth_sizes(geometry: Geometry) -> Values:
     rasters = cast(Grid, geometry.complex).rasters
-    d = len(rasters.axes)
-    table = smooth_sizes(rasters, geometry.of_cell, len(geometry.parents))
+    d, stencil = len(rasters.axes), crossing_stencil(rasters.spacing)
+    table = sum_terms(rasters, geometry.of_cell, len(geometry.parents), stencil)
     # For a hole of a few pixels the estimate may be less than any shape can have.
     of_balls = ball_ratio(d) ** (1 / d) * geometry.sizes() ** ((d - 1) / d)
     return np.maximum(geometry.totals(table), of_balls)
