@@ -42,7 +42,8 @@ def staircase_stencil(spacing: tuple[float, ...]) -> Stencil:
     """Its terms are those of `cycle_change`."""
     axes = np.eye(len(spacing), dtype=np.int64)
     sizes, terms = math.prod(spacing) / np.repeat(spacing, 2), np.zeros(4 ** len(axes))
-    for size, is_earlier in zip(sizes, earlier_neighbours(axes).values(), strict=True):
+    earlier = earlier_neighbours(axes.tolist())
+    for size, is_earlier in zip(sizes, earlier.values(), strict=True):
         terms += np.where(is_earlier, -size, size)
     return Stencil(axes, np.zeros(1, np.int64), terms[None])
 

@@ -131,7 +131,7 @@ def _count_levels(
             least = min(least, np.int32(2**16) if own[k] == outside else own[k])
             most = max(most, np.int32(own[k]))
         # Unsigned, the key of the outside comes after the last.
-        last = max(most - least, 0)
+        last = max(wide(most - least), 0)
         places[:last] = 0
         for k in range(len(own)):
             if unsigned(own[k] - least) < last:

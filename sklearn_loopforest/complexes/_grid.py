@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from functools import reduce
 from itertools import groupby
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -78,12 +78,12 @@ class Grid(Complex):
         unit, border = unit_for(max(spacing)), 2 * options.is_closed
         images, gaps, sources, *_ = zip(*pictures, strict=True)
         self._images, self._shapes = images, tuple([image.shape for image in images])
-        self._gapped = [k for k, missing in enumerate(gaps) if missing is not None]
+        self._gaps = {k: gap for k, gap in enumerate(gaps) if gap is not None}
         sides = tuple(x / unit for x in spacing)
         self.rasters = lay_out_rasters(self._shapes, border, sides)
         n_pixels = n_points = np.array([image.size for image in images])
-        for k in self._gapped:
-            n_pixels[k] -= np.count_nonzero(gaps[k])
+        for k, missing in self._gaps.items():
+            n_pixels[k] -= np.count_nonzero(missing)
         sizes = [0 if source is None else source.size for source in sources]
         if any(sizes):  # A derived field counts as the image that it came from.
             n_points = np.clip(sizes, n_pixels, n_pixels << len(spacing))
@@ -189,9 +189,9 @@ class Grid(Complex):
         sides = np.array(self.rasters.spacing)
         means = np.maximum(counts - 1, 0) / 2 * sides
         variances = means * (counts + 1) * sides / 6
-        for k in self._gapped:
-            if (present := np.logical_not(self.pictures[k].missing)).any():
-                means[k], variances[k] = _spread(present, sides)
+        for k, missing in self._gaps.items():
+            if not missing.all():
+                means[k], variances[k] = _spread(~missing, sides)
         return means, np.sqrt(variances.sum(axis=1))
 
     def side_sizes(self, sides: Int64Array) -> Values:
@@ -227,9 +227,9 @@ class Grid(Complex):
             first, stop = stop, stop + len(list(run))
             framed = inside_frames(self.rasters, cells, first, stop - first)
             _fill(framed, self._images[first:stop], self.options)
-        for k in self._gapped:
+        for k, missing in self._gaps.items():
             (framed,) = inside_frames(self.rasters, cells, k, 1)
-            _fill_gaps(framed, self.pictures[k], absent, self.options)
+            _fill_gaps(framed, self._images[k], missing, absent, self.options)
         return np.subtract(0, cells, out=cells) if negative else cells
 
     def _corners(self, numbers: Int64Array, offsets: Int64Array) -> Indices:
@@ -265,10 +265,9 @@ def _fill(cells: Numbers, images: Sequence[Numbers], options: GridOptions) -> No
 
 
 def _fill_gaps(
-    cells: Numbers, picture: Picture, absent: float, options: GridOptions
+    cells: Numbers, image: Numbers, missing: Flags, absent: float, options: GridOptions
 ) -> None:
     """Mend the cells of one image with missing pixels."""
-    image, missing = picture.pixels, cast(Flags, picture.missing)
     if options.is_closed:
         cells[...] = border = _first_values(image[~missing], (0,), options.negated)
         absent = border if options.closes_gaps else absent
