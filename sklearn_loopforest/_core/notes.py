@@ -31,7 +31,7 @@ def add_to_notes(
         notes[k] = np.int32(note ^ high) if on[k] < own[k] else note
 
 
-def earlier_neighbours(offsets: Sequence[Offset]) -> dict[Offset, Flags]:
+def earlier_neighbours(offsets: Sequence[Sequence[int]]) -> dict[Offset, Flags]:
     """Tell for each neighbour, by note, whether it comes earlier."""
     notes = np.arange(4 ** len(offsets))
     both = [tuple(way * x for x in offset) for offset in offsets for way in (-1, 1)]
