@@ -60,15 +60,14 @@ def sweep_pixels(rasters: Rasters, depths: Numbers, n_bytes: int) -> Holes:
     """Take the depths of pixels of so many bytes. Arrays are freed once used."""
     levels = levels_of(rasters, depths, n_bytes)
     guides = filled(len(depths) + 1, _OF_OUTSIDE, np.int8)
-    by_note, notes = _guides_by_note(len(rasters.axes)), np.empty(CHUNK, np.int32)
-    _note_neighbours(
-        rasters.cell_starts, rasters.shifts, depths, by_note, notes, guides
-    )
+    by_note, room = _guides_by_note(len(rasters.axes)), np.empty(CHUNK, np.int32)
+    _note_neighbours(rasters.cell_starts, rasters.shifts, depths, by_note, room, guides)
     del depths
     of_cell = guides.astype(np.int32)
     del guides
 
-    table = np.empty((4, _staggered(_FIRST + len(of_cell))), np.int32)
+    n_sorted = int(levels.bounds[levels.level_starts[-1]])
+    table = np.empty((4, _staggered(_FIRST + n_sorted + 2)), np.int32)
     beside = np.empty(12, np.int32)
     nodes = _ProvisionalNodes(table[0], table[1], table[2], table[3], beside)
     hole_starts = np.zeros(len(rasters.cell_starts), np.int64)
@@ -106,22 +105,21 @@ def _note_neighbours(
     shifts: Int64Array,
     depths: Numbers,
     guides_by_note: Numbers,
-    notes: Indices,
+    room: Indices,
     guides: Numbers,
 ) -> None:
-    """Take as many cells at a time as `notes` holds. Cell 0 is of the outside."""
+    """Fill the guides. Cell 0 is of the outside."""
     outside, last_bit = depths[0], np.int32(len(guides_by_note) // 2)
     for image in range(len(shifts)):
         margin = shifts[image, 1] + shifts[image, 3]
         stop = starts[image + 1] - margin
-        for start in range(starts[image] + margin, stop, len(notes)):
-            own, found = depths[start : min(start + len(notes), stop)], guides[start:]
+        for start in range(starts[image] + margin, stop, CHUNK):
+            own, found = depths[start : min(start + CHUNK, stop)], guides[start:]
+            notes = room[: len(own)]
             for k in range(len(own)):
                 notes[k] = last_bit if own[k] == outside else np.int32(0)
             for bit in range(0, shifts.shape[1], 2):
-                add_to_notes(
-                    depths, start, shifts[image, bit + 1], bit, notes[: len(own)]
-                )
+                add_to_notes(depths, start, shifts[image, bit + 1], bit, notes)
             for k in range(len(own)):
                 found[k] = guides_by_note[unsigned(notes[k])]
 
@@ -148,13 +146,11 @@ def _sweep(
         # They are the background of a mask, and often most of an image.
         for level in range(first_level, stop - 1):
             first_new = n_nodes
-            are_scattered = n_nodes - first_node > max(
-                _CACHED_NODES, levels.bounds[level] // 4
-            )
+            are_many = n_nodes > max(_CACHED_NODES, levels.bounds[level] // 4)
             for rank in rows_of(levels.bounds, level):
                 allow_interrupt(rank)
                 look_ahead(of_cell, own, rank)
-                if are_scattered:
+                if are_many:
                     _prefetch(around, count, own, nodes, of_cell, rank)
                 cell, clock = wide(own[rank]), (level, first_new, n_nodes)
                 guide = _node_of(of_cell, cell)
@@ -165,12 +161,10 @@ def _sweep(
                 root, newest = _root_and_newest(nodes.up, root, n_nodes)
                 if newest < first_new:
                     _absorb(nodes, newest, n_nodes, level)
-                    nodes.up[unsigned(n_nodes)], nodes.up[unsigned(root)] = (
-                        root,
-                        ~n_nodes,
-                    )
-                    nodes.first_levels[unsigned(n_nodes)] = level
                     newest, n_nodes = n_nodes, n_nodes + 1
+                    nodes.up[unsigned(newest)] = root
+                    nodes.up[unsigned(root)] = ~newest  # At a maximum the two are one.
+                    nodes.first_levels[unsigned(newest)] = level
                 of_cell[unsigned(cell)] = newest
         n_holes = hole_starts[image]
         for node in range(first_node, n_nodes):

@@ -108,7 +108,11 @@ class Grid(Complex):
         return [Grid([picture], self.options) for picture in self.pictures]
 
     def holes(self) -> Holes:
-        return sweep_pixels(self.rasters, self._depths(), self.dtype.itemsize)
+        if len(self.pictures) == 1 or self.dtype.itemsize > 1:
+            return sweep_pixels(self.rasters, self._depths(), self.dtype.itemsize)
+        # Such a batch is small and soon gone, and nearly always needs these for ties.
+        depths = self.tables["depths"] = self._depths()
+        return sweep_pixels(self.rasters, depths, 1)
 
     def cell_values(self) -> Values:
         # A facet of the outside enters with its pixel, as if the outside came last.
@@ -119,7 +123,8 @@ class Grid(Complex):
         depths = np.empty(0, depth_type(self.dtype, self.rasters)[0])
         if table.shape[1] > NARROW:
             first = np.multiply(self.rasters.spacing, 0.5 + self.options.is_closed)
-            depths, centres = self._depths(), self.spread()[0] + first
+            kept, centres = self.tables.pop("depths", None), self.spread()[0] + first
+            depths = self._depths() if kept is None else kept
         add_pixels(self.rasters, depths, holes, parts, table)
         return Landmarks(_NO_VERTICES, centres, self.facts.noises, self.rasters.axes)
 
@@ -210,14 +215,8 @@ class Grid(Complex):
         return np.hstack([sum_terms(*regions, each) for each in corner_stencils()])
 
     def _depths(self) -> Numbers:
-        """A batch of several is small and soon gone, so it keeps them for its ties."""
-        depths = self.tables.get("depths")
-        if depths is None:
-            dtype, outside = depth_type(self.dtype, self.rasters)
-            depths = self._cells(dtype, outside, not self.options.negated)
-        if len(self.pictures) > 1:
-            self.tables["depths"] = depths
-        return depths
+        dtype, outside = depth_type(self.dtype, self.rasters)
+        return self._cells(dtype, outside, not self.options.negated)
 
     def _cells(self, dtype: DTypeLike, outside: float, negative: bool) -> Numbers:
         """Return all the cells' pixels, or their negatives."""
