@@ -43,6 +43,12 @@ def test_a_shape_in_float32_far_from_the_origin_warns(is_mesh):
         GeneralizedLandscape().fit([shape(0), shape(2e6)])
 
 
+def test_so_does_one_whose_other_rings_are_float64():
+    ring = SQUARE * 100 / np.ptp(SQUARE) + 2e6
+    with pytest.warns(DataWarning, match="the coordinates.*float32"):
+        GeneralizedLandscape().fit([[np.float32(ring), ring + 150]])
+
+
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize(
     "options", [{}, {"normalize": True}, {"subsample": 999, "method": "farthest"}]

@@ -34,7 +34,13 @@ from ._kinds import (
     leading_shape,
 )
 from ._meshes import Surface, as_surface
-from ._numbers import as_reals, check_finite, keeping_masks, precision_of
+from ._numbers import (
+    as_reals,
+    check_finite,
+    keeping_masks,
+    precision_of,
+    with_precision,
+)
 
 _KINDS = (
     "A shape is an outline or a list of them, a polygon, a mask, one of scikit-image's "
@@ -178,10 +184,11 @@ def check_shape_precision(shape: Shape) -> str | None:
     if isinstance(shape, Mask):
         return None
     parts = shape.paths if isinstance(shape, Curves) else [shape.vertices]
-    if max(map(precision_of, parts), default=0) < 1e-8:
+    if (precision := max(map(precision_of, parts), default=0)) < 1e-8:
         return None
     if isinstance(shape, Curves):
-        return check_precision(np.concatenate(parts), 2, count=200)
+        points = with_precision(np.concatenate(parts), precision)
+        return check_precision(points, 2, count=200)
     used = [shape.vertices[faces.ravel()] for faces in shape.faces]
     return check_precision(np.concatenate(used), 3, count=1000) if used else None
 
