@@ -212,6 +212,18 @@ def test_a_stray_pixel_in_every_image_does_not_stretch_the_grid(cls, stray, supe
     assert np.abs(model.grid_).max() < 255
 
 
+@pytest.mark.parametrize("is_sudden", [False, True])
+def test_a_long_bar_that_is_no_stray_keeps_its_grid(is_sudden):
+    # The short bars lie all along the bar of one step, and below the gradual one.
+    image = np.zeros((5, 23))
+    image[1, 1:12] = np.linspace(1000, 1000 if is_sudden else 100, 11)
+    image[3, 1:20:2] = 5
+    if is_sudden:
+        image[1, 14:22] = 900, 890, 895, 500, 505, 300, 305, 0
+    model = GeneralizedLandscape("area", filtration="cubical").fit([image])
+    assert model.grid_.max() > 900
+
+
 @pytest.mark.parametrize(
     ("model", "message"),
     [

@@ -1,5 +1,7 @@
 """Lengths and areas on images, against those of the shapes that were drawn."""
 
+from itertools import accumulate, permutations
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -44,3 +46,29 @@ def test_each_hole_measures_as_it_would_alone_and_no_less_than_a_ball(shape):
         assert_allclose(BoundarySize()(cycle), size_of(np.flip(alone.T, 0)))
     assert size_of([[True]]) == pytest.approx(2 * np.pi**0.5)
     assert Circularity()(forest.bars[0].cycle()) < 1
+
+
+def by_crofton(pixels):
+    """Count the runs of some pixels, as complex numbers, along eight directions."""
+    steps = np.array([1, 2 + 1j, 1 + 1j, 1 + 2j, 1j, -1 + 2j, -1 + 1j, -2 + 1j])
+    gaps = np.diff(np.angle(steps), append=np.pi)
+    length = 0
+    for step, angle in zip(steps, (gaps + np.roll(gaps, 1)) / 2, strict=True):
+        moves = [np.sign(step.real)] * int(abs(step.real)) + [1j] * int(step.imag)
+        paths = [list(accumulate(order)) for order in permutations(moves)]
+        n_runs = sum(
+            not any({z + offset for offset in path} <= pixels for path in paths)
+            for z in pixels
+        )
+        length += angle * n_runs / abs(step)
+    return max(length, 2 * (np.pi * len(pixels)) ** 0.5)
+
+
+@pytest.mark.parametrize("shape", [(1, 9), (9, 1), (11, 13), (3, 1100)])
+def test_lengths_follow_croftons_formula(shape):
+    image = np.random.default_rng(0).integers(0, 4, shape)
+    forest = persistence_forest(image, Cubical(border="closed"))
+    assert forest.bars
+    for cycle in (step.cycle for bar in forest.bars for step in bar):
+        rows, columns = cycle.pixels
+        assert_allclose(BoundarySize()(cycle), by_crofton(set(rows + 1j * columns)))
