@@ -7,7 +7,7 @@ for reading.
 """
 
 import math
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +30,10 @@ _BASIC: list[_Term] = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
 
 # Sides are integrated several at a time, in a table with one row for each complex
 # quantity. The first rows describe the sides: the length, negative for one that leaves;
-# the unit normal; the midpoint, and the step from it to the head; and the conjugates of
+# the unit normal; the tail, and the step from it to the head; and the conjugates of
 # those two.
 LANES = 32
-LENGTH, NORMAL, MIDDLE, STEP, MIDDLE_CONJUGATE, STEP_CONJUGATE = range(6)
+LENGTH, NORMAL, TAIL, STEP, TAIL_CONJUGATE, STEP_CONJUGATE = range(6)
 
 
 class Plan(NamedTuple):
@@ -43,7 +43,7 @@ class Plan(NamedTuple):
     # Each row has a sum, a lower one that it gains a multiple of, and if conjugated.
     moves: Int64Array
     readings: Int64Array  # for each moment: its sum, p + q, and its part
-    integrals: Int64Array  # for each sum, the row of the table that it gains
+    n_sums: int  # A side's integrals end up in so many last rows of the table.
     n_degrees: int
     reads_offset: bool
 
@@ -53,7 +53,7 @@ class _Program:
 
     def __init__(self) -> None:
         self.values = [0.0] * (STEP_CONJUGATE + 1)
-        self.steps: dict[tuple[int, int, int], int] = {}
+        self.steps: list[tuple[int, int, int, int]] = []
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
     def constant(self, value: float) -> int:
@@ -61,26 +61,9 @@ class _Program:
         return len(self.values) - 1
 
     def product(self, a: int, b: int, plus: int | None = None) -> int:
-        if plus is None and self.one in (a, b):
-            return b if a == self.one else a
-        step = self.zero if plus is None else plus, a, b
-        if step not in self.steps:
-            self.steps[step] = self.constant(0.0)
-        return self.steps[step]
-
-    def times(self, factors: list[int]) -> int:
-        return reduce(self.product, factors, self.one)
-
-    def mean(self, p: int, q: int) -> int:
-        """Average z^p conj(z)^q over z = middle + t * step, with t from -1 to 1."""
-        mean = self.times(p * [MIDDLE] + q * [MIDDLE_CONJUGATE])
-        for i, j in np.ndindex(p + 1, q + 1):
-            if i + j > 0 and (i + j) % 2 == 0:
-                share = self.constant(math.comb(p, i) * math.comb(q, j) / (i + j + 1))
-                middles = self.times((p - i) * [MIDDLE] + (q - j) * [MIDDLE_CONJUGATE])
-                steps = self.times(i * [STEP] + j * [STEP_CONJUGATE])
-                mean = self.product(share, self.product(middles, steps), mean)
-        return mean
+        row = self.constant(0.0)
+        self.steps.append((row, self.zero if plus is None else plus, a, b))
+        return row
 
 
 @lru_cache(64)
@@ -104,23 +87,42 @@ def plan_for(moments: tuple[Powers, ...]) -> Plan:
         for term in sorted(sums, key=lambda term: -term[axis])
         if term[axis] > done
     ]
-    program = _Program()
-    means = {powers: program.mean(*powers) for powers in sorted({t[:2] for t in sums})}
-    integrals = [
-        program.product(means[p, q], program.times([LENGTH, *k * [NORMAL]]))
-        for p, q, k in sums
-    ]
+    program = _integration(sums, n_degrees)
     table = np.zeros((len(program.values), 2, LANES))
     table[:, 0] = np.array(program.values)[:, None]
     return Plan(
         table,
-        np.array([(row, *step) for step, row in program.steps.items()]),
+        np.array(program.steps),
         np.array(moves),
         np.array([(*reading(m[:3]), PARTS.index(m[3])) for m in moments]),
-        np.array(integrals),
+        len(sums),
         n_degrees,
         len(wanted) < len(moments),
     )
+
+
+def _integration(sums: list[_Term], n_degrees: int) -> _Program:
+    """Integrate each z^p conj(z)^q n^k along a side, by Gauss and Legendre's rule."""
+    program, normals = _Program(), [LENGTH]
+    for _ in range(max(k for _, _, k in sums)):
+        normals.append(program.product(normals[-1], NORMAL))
+    constant, *monomials = sorted({term[:2] for term in sums})
+    factors = {_below(monomial, not monomial[0]) for monomial in monomials}
+    means = {constant: program.one}
+    nodes, weights = np.polynomial.legendre.leggauss((n_degrees + 1) // 2)
+    for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
+        place, at_node = program.constant(node), {constant: program.constant(weight)}
+        z = program.product(place, STEP, TAIL)
+        conjugate = program.product(place, STEP_CONJUGATE, TAIL_CONJUGATE)
+        for monomial in monomials:
+            lower = at_node[_below(monomial, not monomial[0])]
+            factor, before = z if monomial[0] else conjugate, means.get(monomial)
+            at_node[monomial] = means[monomial] = program.product(lower, factor, before)
+            if before is not None and monomial in factors:
+                at_node[monomial] = program.product(lower, factor)
+    for p, q, k in sums:
+        program.product(means[p, q], normals[k])
+    return program
 
 
 def _below(term: _Term, axis: int) -> _Term:
@@ -137,7 +139,7 @@ class Centres(NamedTuple):
 
 def boundary_moments(plan: Plan, events: Events, centres: Centres) -> Values:
     """Return a row for each of the layout's places, with a column for each moment."""
-    stack = np.empty((events.depth + 1, len(plan.integrals) + 1), np.complex128)
+    stack = np.empty((events.depth + 1, plan.n_sums + 1), np.complex128)
     lanes, scales = plan.table.copy(), np.empty(plan.n_degrees + 1)
     table = np.empty((len(events.parents), len(plan.readings)))
     if len(events.corners):
@@ -159,6 +161,7 @@ def _visit(
     top, sample = wide(-1), wide(0)
     if lanes.shape[1] != 2 or lanes.shape[2] != LANES:
         return  # never, but now the compiler knows the strides
+    integrals = lanes[len(lanes) - plan.n_sums :]
     for place in range(len(events.parents)):
         region = events.layout.nodes[place]
         top = push(events, place, stack, top)
@@ -171,9 +174,8 @@ def _visit(
                 _integrate(plan.steps, lanes)
             high = min(low + stop - at, LANES)
             for k in range(unsigned(low), unsigned(high)):
-                for j in range(len(plan.integrals)):
-                    row = unsigned(plan.integrals[j])
-                    sums[j] += complex(lanes[row, 0, k], lanes[row, 1, k])
+                for j in range(plan.n_sums):
+                    sums[j] += complex(integrals[j, 0, k], integrals[j, 1, k])
             at += high - low
         sample = sample_of(centres.region_starts, region, sample)
         mean = complex(centres.means[sample, 0], centres.means[sample, 1])
@@ -211,18 +213,17 @@ def _describe_sides(events: Events, start: int, lanes: Values) -> None:
         origin = _origin(events, events.regions[unsigned(event)])
         x, y = edges[side, 0, 0], edges[side, 0, 1]
         lanes[LENGTH, 0, k] = 2 * wide(event == side) - 1
-        lanes[MIDDLE, 0, k], lanes[MIDDLE, 1, k] = x - origin.real, y - origin.imag
-        lanes[STEP, 0, k] = (edges[side, 1, 0] - x) / 2
-        lanes[STEP, 1, k] = (edges[side, 1, 1] - y) / 2
+        lanes[TAIL, 0, k], lanes[TAIL, 1, k] = x - origin.real, y - origin.imag
+        lanes[STEP, 0, k] = edges[side, 1, 0] - x
+        lanes[STEP, 1, k] = edges[side, 1, 1] - y
     for k in range(LANES):
+        x, y = lanes[TAIL, 0, k], lanes[TAIL, 1, k]
         dx, dy = lanes[STEP, 0, k], lanes[STEP, 1, k]
-        x, y = lanes[MIDDLE, 0, k] + dx, lanes[MIDDLE, 1, k] + dy
-        half = math.sqrt(dx * dx + dy * dy)
-        scale = 1 / half if half else 1.0
-        lanes[LENGTH, 0, k] *= 2 * half
+        length = math.sqrt(dx * dx + dy * dy)
+        scale = 1 / length if length else 1.0
+        lanes[LENGTH, 0, k] *= length
         lanes[NORMAL, 0, k], lanes[NORMAL, 1, k] = dy * scale, -dx * scale
-        lanes[MIDDLE, 0, k], lanes[MIDDLE, 1, k] = x, y
-        lanes[MIDDLE_CONJUGATE, 0, k], lanes[MIDDLE_CONJUGATE, 1, k] = x, -y
+        lanes[TAIL_CONJUGATE, 0, k], lanes[TAIL_CONJUGATE, 1, k] = x, -y
         lanes[STEP_CONJUGATE, 0, k], lanes[STEP_CONJUGATE, 1, k] = dx, -dy
 
 
@@ -259,10 +260,10 @@ def _read(
 ) -> None:
     """Write one region's moments. Offsets are from the sample's `centre`."""
     scale = 1 / sums[0].real
-    for j in range(len(plan.integrals)):
+    for j in range(plan.n_sums):
         centred[j] = sums[j]
     mean = times(centred[1], scale)
-    centred[len(plan.integrals)] = _origin(events, region) - centre + mean
+    centred[plan.n_sums] = _origin(events, region) - centre + mean
     _move(plan.moves, centred, -mean)
     shrink = 1 / math.sqrt(centred[2].real * scale)
     for degree in range(plan.n_degrees):
