@@ -8,6 +8,7 @@ region that holds a shortest path between its ends.
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import permutations
 
@@ -21,17 +22,16 @@ _PLANAR = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)]
 _SPATIAL = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), (1, -1, 0)]
 _SPATIAL += [(1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]
 
-# For each dimension: some offsets, the length of a run of them, and where runs begin.
-# All the paths along a direction lie within one run: a strip in 2D, a plane in 3D.
-_TALL, _WIDE = [(2, -1), (2, 0), (2, 1)], [(1, -2), (0, 2), (1, 2)]
-_X, _Y, _Z, *_DIAGONALS = _SPATIAL
-_RUNS: dict[int, tuple[list[Offset], int, list[int]]] = {
-    2: ([*_TALL, *_PLANAR[:4], *_WIDE], 7, [0, 3]),
-    3: (
-        [_Y, *_DIAGONALS[:2], _X, *_DIAGONALS[2:4], _Z, *_DIAGONALS[4:], _Y],
-        4,
-        [0, 3, 6],
-    ),
+# The offsets of a stencil. All the paths along one direction lie within one run of
+# them: a tall or a wide strip in 2D, and a plane in 3D.
+_NEAR = [(1, 0), (0, 1), (1, 1), (1, -1)]
+_STRIPS = [(2, -1), (2, 0), (2, 1), *_NEAR, (1, -2), (0, 2), (1, 2)]
+_PLANES = [(0, 1, 0), (1, 1, 0), (1, -1, 0), (1, 0, 0), (1, 0, 1), (1, 0, -1)]
+_PLANES += [(0, 0, 1), (0, 1, 1), (0, 1, -1), (0, 1, 0)]
+# By dimension: the offsets, the length of a run, and where the runs begin.
+_RUNS: dict[int, tuple[Sequence[Offset], int, list[int]]] = {
+    2: (_STRIPS, 7, [0, 3]),
+    3: (_PLANES, 4, [0, 3, 6]),
 }
 
 

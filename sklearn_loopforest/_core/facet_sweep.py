@@ -30,7 +30,7 @@ from .snap import Schedule
 from .trees import ALONE, find, unite
 from .types import MAX_INDEX, OUTSIDE, Indices, Values
 
-_FILLED = -2  # A cell that is not yet empty has this less its number for a hole.
+_FILLED = -2  # Until a cell empties, it has `_FILLED - cell` in place of a hole.
 _NEVER = MAX_INDEX
 
 
