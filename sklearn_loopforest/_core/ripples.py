@@ -4,7 +4,7 @@ Interpolation and filters leave ripples of a few last digits on every plateau of
 image. Each ripple would be a bar, and would break the ties between real ones.
 """
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
@@ -19,17 +19,12 @@ def pixels_without_rounding(image: Numbers) -> Numbers:
     """Take an image that is C-ordered and writable. NaN marks missing pixels."""
     if image.dtype.kind != "f" or not image.size:
         return image
-    pixels = image.reshape(-1)
-    steps = np.array(image.strides) // image.itemsize
-
-    def has_ripple(tolerance: float) -> bool:
-        for start, stop in in_parts(len(pixels), 2**20):
-            part = np.asarray(pixels[start : stop + steps[0]], np.float64)
-            if any(_has_ripple(part, step, tolerance) for step in steps.tolist()):
-                return True
-        return False
-
-    return _without_rounding(image, has_ripple)
+    pixels, least = image.reshape(-1), np.inf
+    steps = tuple(math.prod(image.shape[axis + 1 :]) for axis in range(image.ndim))
+    for start, stop in in_parts(len(pixels), 2**20):
+        part = np.asarray(pixels[start : stop + steps[0]], np.float64)
+        least = min(least, _least_gap(part, steps))
+    return _without_rounding(image, least)
 
 
 def field_without_rounding(values: Numbers, simplices: Indices) -> Numbers:
@@ -37,17 +32,17 @@ def field_without_rounding(values: Numbers, simplices: Indices) -> Numbers:
     if values.dtype.kind != "f":
         return values
     gaps = np.diff(np.sort(as_c_array(values)[simplices], axis=1), axis=1)
-    least = gaps[gaps > 0].min(initial=np.inf)
-    return _without_rounding(values, lambda tolerance: least <= tolerance)
+    return _without_rounding(values, gaps[gaps > 0].min(initial=np.inf))
 
 
-def _without_rounding(values: Numbers, has_ripple: Callable[[float], bool]) -> Numbers:
+def _without_rounding(values: Numbers, least_gap: float) -> Numbers:
+    """Take the least difference between neighbours that are not equal."""
     share = _DOUBLE if values.itemsize >= 8 else _SINGLE
     low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
-    if not has_ripple(share * max(high, -low)):
+    if not least_gap <= share * max(high, -low):  # The bounds may be NaN.
         return values
     tolerance = _tolerance(values, share, low, high)
-    if not has_ripple(tolerance):
+    if least_gap > tolerance:
         return values
     merged = as_c_array(values).ravel()
     order = ranking(merged, items=np.flatnonzero(~np.isnan(merged)))
@@ -88,9 +83,12 @@ def _merge(values: Values, order: Int64Array, tolerance: float) -> None:
 
 
 @compiled
-def _has_ripple(pixels: Values, step: int, tolerance: float) -> bool:
-    found = False
-    for k in range(len(pixels) - step):
-        gap = abs(pixels[k + step] - pixels[k])
-        found |= (gap > 0) & (gap <= tolerance)
-    return found
+def _least_gap(pixels: Values, steps: tuple[int, ...]) -> float:
+    """As integers, gaps keep their order, and the processor takes several at once."""
+    least = never = np.float64(np.inf).view(np.int64)  # NaN comes after.
+    for step in steps:
+        ahead = pixels[step:]
+        for k in range(len(ahead)):
+            gap = np.float64(abs(ahead[k] - pixels[k])).view(np.int64)
+            least = min(least, gap if gap else never)
+    return float(np.int64(least).view(np.float64))
