@@ -209,13 +209,16 @@ def learn_conventions(
     images = list(images_among(items, spacing))
     has_volumes = any(
         image.ndim == 3 and not colour_refusal(image.shape, spacing) for image in images
-    ) or any(
-        is_mesh(item) or (is_region(item) and len(item.slice) == 3) for item in items
-    )
+    ) or any(map(_is_spatial, items))
     thick = [image for image in images if min(image.shape) > 2]
     return Conventions(
         *learn_polarity(thick, foreground), has_volumes, unit, bool(thick)
     )
+
+
+def _is_spatial(item: Any) -> bool:
+    is_solid = is_region(item) and len(item.slice) == 3
+    return is_solid or is_mesh(item) or is_vertices_and_faces(item)
 
 
 def _as_object(item: Any, pixel_size: Any) -> Shape | None:

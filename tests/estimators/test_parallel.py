@@ -10,6 +10,7 @@ import warnings
 import joblib
 import numpy as np
 import pytest
+import trimesh
 from numpy.testing import assert_array_equal
 
 from sklearn_loopforest import (
@@ -21,10 +22,11 @@ from sklearn_loopforest import (
 )
 from sklearn_loopforest.filtrations import Alpha
 from sklearn_loopforest.functionals import CellSum
+from sklearn_loopforest.preprocessing import BoundaryPoints
 
 from ..helpers import SQUARE, clouds, lattice, rotated, run_python, uniform
 
-X = clouds(12)
+X, BOX = clouds(12), trimesh.creation.box()
 
 
 def where_it_ran(**params):
@@ -115,6 +117,15 @@ def test_fast_functionals_go_to_threads():
     GeneralizedLandscape(CellSum(note), n_jobs=2).fit_transform(X)
     assert threads
     assert threading.get_ident() not in threads
+
+
+@pytest.mark.parametrize(
+    "shape", [BOX, (BOX.vertices, BOX.faces), np.ones((5, 5, 5), bool)]
+)
+def test_shapes_in_space_go_to_threads_in_any_container(shape, capsys):
+    with joblib.parallel_config(verbose=1):
+        BoundaryPoints(n_jobs=2).fit_transform([shape] * 4)
+    assert "ThreadingBackend with 2" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
