@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import compiled, helper, in_parts
-from .types import Int64Array, Values, as_c_array
+from .jit import compiled, helper, in_parts, unsigned
+from .types import Indices, Int64Array, Values, as_c_array
 
 _LEAF = 32
 
@@ -34,25 +34,53 @@ def farthest_points(points: Values, count: int, start: int) -> Int64Array:
 
 
 def _plant(points: Values) -> _Tree:
-    """Halve each box across its longest side. Copies of the last row fill up."""
+    """Copies of the last row fill up the leaves."""
     n, dimension = points.shape
     depth = ((n - 1) // _LEAF).bit_length()
-    rows = np.arange(math.ceil(n / 2**depth) * 2**depth)
-    columns = points.T.take(rows, axis=1, mode="clip")
-    boxes = np.empty((2 << depth, 2, dimension))
+    count = math.ceil(n / 2**depth) * 2**depth
+    columns = points.T.take(np.arange(count), axis=1, mode="clip")
+    orders, boxes = columns.argsort(), np.empty((2 << depth, 2, dimension))
     farthest = np.empty(2 << depth, np.int64)
-    for n_nodes in 2 ** np.arange(depth + 1):
-        nodes = columns.reshape(dimension, n_nodes, -1)
-        level = slice(n_nodes, 2 * n_nodes)
-        boxes[level, 0], boxes[level, 1] = nodes.min(axis=2).T, nodes.max(axis=2).T
-        farthest[level] = firsts = nodes.shape[2] * np.arange(n_nodes)
-        axes = (boxes[level, 1] - boxes[level, 0]).argmax(axis=1)
-        halves = nodes[axes, np.arange(n_nodes)].argpartition(nodes.shape[2] // 2)
-        order = (halves + firsts[:, None]).ravel()
-        columns, rows = columns.take(order, axis=1), rows.take(order)
-    return _Tree(
-        as_c_array(columns.T), rows, boxes, np.full(len(rows), np.inf), farthest
-    )
+    _halve(columns, orders, np.empty((2, count), np.int32), boxes, farthest)
+    rows = orders[0].copy()
+    del columns, orders
+    points = as_c_array(points.take(rows, axis=0, mode="clip"))
+    return _Tree(points, rows, boxes, np.full(count, np.inf), farthest)
+
+
+@compiled
+def _halve(
+    columns: Values,
+    orders: Int64Array,
+    room: Indices,
+    boxes: Values,
+    firsts: Int64Array,
+) -> None:
+    """Halve each box across its longest side. Its rows stay sorted along every axis."""
+    is_high, spare = room[0], room[1]
+    first, size = 0, columns.shape[1]
+    for node in range(1, len(boxes)):
+        box, stop, longest = boxes[node], first + size, 0
+        for axis in range(len(columns)):
+            box[0, axis] = columns[axis, orders[axis, first]]
+            box[1, axis] = columns[axis, orders[axis, stop - 1]]
+            if box[1, axis] - box[0, axis] > box[1, longest] - box[0, longest]:
+                longest = axis
+        if node < len(boxes) // 2:
+            for k in range(size):
+                is_high[orders[longest, first + k]] = k >= size // 2
+            for axis in range(len(columns)):
+                own, n_high = orders[axis, first:stop], 0
+                for k in range(size):
+                    goes_up = is_high[unsigned(own[k])]
+                    spare[unsigned(size // 2 + n_high if goes_up else k - n_high)] = (
+                        own[k]
+                    )
+                    n_high += goes_up
+                for k in range(size):
+                    own[k] = spare[k]
+        firsts[node] = first
+        first, size = (stop, size) if stop < len(spare) else (0, size // 2)
 
 
 @compiled
