@@ -123,6 +123,23 @@ def test_faces_have_no_order_or_winding(vertices, faces):
     assert_allclose(one(loose), expected, atol=1e-9)
 
 
+def test_repeated_and_collapsed_faces_change_no_point():
+    faces = np.vstack([SHEET.faces, SHEET.faces[::5, ::-1], [[2, 2, 5], [7, 7, 7]]])
+    assert_allclose(one((SHEET.vertices, faces)), one(SHEET), atol=1e-9)
+    vertices = np.vstack([BOX.vertices, BOX.vertices[:2].mean(axis=0)])
+    with_needle = vertices, np.vstack([BOX.faces, [0, 8, 1]])
+    assert_allclose(one(with_needle, drop_specks=False), one(BOX), atol=1e-9)
+
+
+def test_a_box_is_normalized_by_its_closed_form():
+    sides = BOX.extents
+    areas = sides.prod() / sides
+    squares = (sides @ sides + 2 * sides**2) / 12  # the mean over each pair of faces
+    radius = np.sqrt(areas @ squares / areas.sum())
+    found = one((BOX.vertices + 100, BOX.faces), normalize=True)
+    assert_allclose(found * radius, one(BOX), atol=1e-9)
+
+
 def test_the_points_turn_with_a_mesh():
     mesh = trimesh.PointCloud(np.random.default_rng(0).random((30, 3))).convex_hull
     turned = one((rotated(mesh.vertices), mesh.faces))
@@ -150,6 +167,8 @@ def test_thin_closed_surfaces_get_more_points():
     assert len(one(outer + inner)) == expected(area, outer.volume - inner.volume)
     apart = outer + inner.apply_translation([3, 0, 0])
     assert len(one(apart)) == expected(area, outer.volume + inner.volume)
+    along_an_edge = SHEET + SHEET.copy().apply_translation([9, 9, 0])
+    assert len(one(along_an_edge)) == 8000
 
 
 def test_a_real_plate_keeps_its_cavity():

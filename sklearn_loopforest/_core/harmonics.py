@@ -9,7 +9,8 @@ import numpy as np
 from .arrays import rows_of
 from .events import Events, pop, push, side_at
 from .jit import compiled, helper, unsigned, wide
-from .types import Int64Array, Values
+from .triangles import mean_square, normal_of
+from .types import Values
 
 MAX_SURFACE_POWER, MAX_SURFACE_ORDER, MAX_ORDER = 4, 8, 32
 MONOMIALS = [x for x in np.ndindex(5, 5, 5) if sum(x) <= MAX_SURFACE_POWER]
@@ -116,12 +117,11 @@ def _frame_of(triangles: Values) -> tuple[float, float, float, float, float]:
     for triangle in triangles:
         area = _normal(triangle)[3]
         total += area
-        sx = sy = sz = own = 0.0
-        for k in range(3):
-            x, y, z = triangle[k, 0], triangle[k, 1], triangle[k, 2]
-            sx, sy, sz, own = sx + x, sy + y, sz + z, own + (x * x + y * y + z * z)
-        cx, cy, cz = cx + area / 3 * sx, cy + area / 3 * sy, cz + area / 3 * sz
-        squares += area / 12 * (own + sx * sx + sy * sy + sz * sz)
+        a, b, c = triangle[0], triangle[1], triangle[2]
+        cx += area / 3 * (a[0] + b[0] + c[0])
+        cy += area / 3 * (a[1] + b[1] + c[1])
+        cz += area / 3 * (a[2] + b[2] + c[2])
+        squares += area * mean_square(a, b, c)
     cx, cy, cz = cx / total, cy / total, cz / total
     variance = squares / total - (cx * cx + cy * cy + cz * cz)
     return total, cx, cy, cz, 1 / math.sqrt(variance)
@@ -167,30 +167,9 @@ def _place(triangle: Values, node: Values) -> tuple[float, float, float, float]:
     return x, y, z, node[3]
 
 
-@compiled
-def find_normals(vertices: Values, triangles: Int64Array, normals: Values) -> None:
-    """Write vectors as long as twice the triangles' areas."""
-    for k in range(len(triangles)):
-        a, b, c = triangles[k, 0], triangles[k, 1], triangles[k, 2]
-        normals[k, 0], normals[k, 1], normals[k, 2] = _cross(
-            vertices[a], vertices[b], vertices[c]
-        )
-
-
-@helper
-def _cross(a: Values, b: Values, c: Values) -> tuple[float, float, float]:
-    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
-    return uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
-
-
 @helper
 def _normal(triangle: Values) -> tuple[float, float, float, float]:
-    """Return a triangle's unit normal, and then its area."""
-    x, y, z = _cross(triangle[0], triangle[1], triangle[2])
-    length = math.sqrt(x * x + y * y + z * z)
-    scale = 1 / length if length > 0 else 0.0
-    return x * scale, y * scale, z * scale, length / 2
+    return normal_of(triangle[0], triangle[1], triangle[2])
 
 
 # The harmonic of the order n and the index m is (x + iy)**m times a polynomial in z and
