@@ -4,7 +4,7 @@ import numpy as np
 
 from .arrays import whole
 from .jit import allow_interrupt, compiled, helper, prefetch, unsigned
-from .types import Int64Array, Values
+from .types import Indices, Int64Array, Numbers, Values
 
 _LONGEST_MOVE = 16  # An insertion sort moves a key no further than this.
 
@@ -55,6 +55,17 @@ def lexicographic_order(points: Values) -> Int64Array:
     for axis in range(points.shape[1] - 2, -1, -1):
         order = order.take(ranking(points[:, axis].take(order)))
     return order
+
+
+def unique_rows(table: Numbers) -> tuple[Int64Array, Indices]:
+    """Return the index and the inverse of ``np.unique(axis=0)``, but quickly."""
+    table = np.asarray(table, np.float64)
+    order, fresh = lexicographic_order(table), np.arange(len(table)) == 0
+    for column in table.take(order, axis=0).T:
+        fresh[1:] |= column[1:] != column[:-1]
+    inverse = np.empty(len(table), np.int32)
+    inverse[order] = fresh.cumsum() - 1
+    return order[fresh], inverse
 
 
 @compiled

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.sorting import unique_rows
 from .._core.types import Int64Array, Numbers
 from ._kinds import is_a, is_list, is_nested
 from ._numbers import as_numbers
@@ -145,8 +146,6 @@ def _outer(of_solids: list[Numbers], given: list[Numbers]) -> Numbers:
     faces = np.vstack([*of_solids, *given])
     if not of_solids:
         return faces
-    _, firsts, same = np.unique(np.sort(faces), True, True, axis=0)
-    n_solids = np.bincount(
-        same.ravel()[: sum(map(len, of_solids))], minlength=len(firsts)
-    )
+    firsts, same = unique_rows(np.sort(faces))
+    n_solids = np.bincount(same[: sum(map(len, of_solids))], minlength=len(firsts))
     return faces[firsts[n_solids < 2]]

@@ -11,6 +11,7 @@ from .._core.memory import SMALL, check_memory
 from .._core.rasters import framed_shape
 from .._core.ripples import pixels_without_rounding
 from .._core.snap import as_given, first_cell_values
+from .._core.sorting import unique_rows
 from .._core.types import MAX_INDEX, Numbers, as_c_array
 from .._core.user_mesh import user_mesh
 from .._input import (
@@ -244,7 +245,7 @@ def _one_each(data: Any, count: int, noun: str) -> Numbers:
 def _find_rows(known: Numbers, wanted: Numbers) -> Numbers:
     """Return the number of each wanted facet among the known ones."""
     both = np.sort(np.vstack([known, wanted.astype(np.int64)]), axis=1)
-    names = np.unique(both, axis=0, return_inverse=True)[1].ravel()
+    names = unique_rows(both)[1]
     numbers = np.full(len(both), -1)
     numbers[names[: len(known)]] = np.arange(len(known))
     found = numbers[names[len(known) :]]

@@ -10,6 +10,7 @@ from sklearn.utils import Tags, check_random_state
 from .._core.clouds import distinct_rows, unit_for
 from .._core.farthest import farthest_points
 from .._core.memory import check_memory
+from .._core.sorting import unique_rows
 from .._core.types import Flags, Int64Array, Numbers, Values, as_c_array
 from .._input import as_cloud, check_precision, noise_of, precision_of, with_precision
 from .._utils import check_choice, check_flag, check_integer, check_real
@@ -146,24 +147,24 @@ class CloudPreprocessor(Preprocessor):
         )
 
     def _choose(self, points: Values, count: int) -> Int64Array:
-        distinct, rows = np.unique(points + 0.0, axis=0, return_index=True)
+        rows, _ = unique_rows(points)
         rng = check_random_state(deepcopy(self.random_state))
         if len(rows) <= count:
             return np.sort(rows)
         if self.method == "random":
             return np.sort(rng.choice(rows, count, replace=False))
-        return np.sort(
-            rows[farthest_points(distinct, count, int(rng.randint(len(rows))))]
-        )
+        start = int(rng.randint(len(rows)))
+        return np.sort(rows[farthest_points(points.take(rows, axis=0), count, start)])
 
 
 def _are_inliers(points: Values, factor: float) -> Flags:
-    distinct, owners = np.unique(points + 0.0, axis=0, return_inverse=True)
+    rows, owners = unique_rows(points)
+    distinct = points.take(rows, axis=0)
     if len(distinct) < 3:
         return np.ones(len(points), bool)
     distances = KDTree(distinct).query(distinct, [3])[0][:, 0]  # The first is itself.
     limit = factor * np.percentile(distances, 75)
-    return (distances <= limit * (1 + 1e-12))[owners.ravel()]
+    return (distances <= limit * (1 + 1e-12))[owners]
 
 
 def _resample(cloud: Values, dimension: int, count: int, closed: bool) -> Values:

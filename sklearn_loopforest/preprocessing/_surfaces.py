@@ -7,7 +7,7 @@ import numpy as np
 from .._core.arrays import filled, starts_of
 from .._core.clouds import generic_direction, unit_for
 from .._core.farthest import farthest_points
-from .._core.sorting import lexicographic_order, ranking
+from .._core.sorting import ranking, unique_rows
 from .._core.triangles import Parts, parts_of, sorted_triangles, weigh
 from .._core.types import (
     OUTSIDE,
@@ -85,18 +85,12 @@ def _draw(vertices: Values, triangles: Indices, areas: Values, count: int) -> Va
 
 def _merged(vertices: Values, tables: list[Int64Array]) -> tuple[Values, Indices]:
     """Return distinct vertices in lexicographic order, and distinct triangles."""
-    rounded = np.rint(vertices * 2.0**32)  # This closes a seam, such as at sin(2π).
-    order = lexicographic_order(rounded)
-    rounded = rounded.take(order, axis=0)
-    x, y, z = (rounded[1:] != rounded[:-1]).T
-    fresh = np.append(True, x | y | z)
-    numbers = np.empty(len(vertices), np.int32)
-    numbers[order] = fresh.cumsum() - 1
-    vertices = vertices.take(order[fresh], axis=0)
+    # Rounding closes a seam, such as at sin(2π).
+    firsts, numbers = unique_rows(np.rint(vertices * 2.0**32))
+    vertices = vertices.take(firsts, axis=0)
     triangles = _stacked([_triangles(vertices, numbers[faces]) for faces in tables])
-    return vertices, sorted_triangles(
-        triangles, np.arange(len(vertices), dtype=np.int32)
-    )
+    unchanged = np.arange(len(vertices), dtype=np.int32)
+    return vertices, sorted_triangles(triangles, unchanged)
 
 
 def _stacked(tables: list[Numbers]) -> Indices:
