@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # A class's variance is estimated as if this much of another unit had the variance of
 # all classes together. That keeps it above zero.
 _PRIOR = 0.1
+_CACHED_VALUES = 60_000  # So many stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -185,17 +186,21 @@ def _permute(
     for part in np.split(table, np.flatnonzero(np.diff(strata)) + 1):
         part -= part.mean(axis=0)
     deviations = table.std(axis=0)
-    table /= np.where(deviations > 1e-12, deviations, np.inf)
+    varies = deviations > 1e-12
+    table = table[:, varies] / deviations[varies]
+    powers, counts = np.hstack([table, table**2]), np.bincount(labels)
 
     def scores_of(permutations: Int64Array) -> Values:
         # Sorted by stratum, a random permutation of all is one within each stratum.
         kept = np.argsort(strata[permutations], axis=-1, kind="stable")
         drawn = labels[np.take_along_axis(permutations, kept, axis=-1)]
-        return _welch(table, drawn.reshape(-1, len(table)), np.bincount(labels))
+        sums = _class_sums(powers, drawn.reshape(-1, len(table)), counts)
+        pieces = np.array_split(sums, 1 + sums.size // _CACHED_VALUES)
+        return np.vstack([_welch(piece, counts[:, None]) for piece in pieces])
 
     def largest(permutations: Values, axis: int) -> Values:
         scores = scores_of(permutations.astype(int))
-        return scores.max(axis=-1).reshape(permutations.shape[:-1])
+        return scores.max(axis=-1, initial=0).reshape(permutations.shape[:-1])
 
     takes_rng = "rng" in inspect.signature(stats.permutation_test).parameters
     null = stats.permutation_test(
@@ -209,19 +214,29 @@ def _permute(
         **{"rng" if takes_rng else "random_state": rng},
     ).null_distribution
     exact = math.factorial(min(len(table), 30)) <= count
-    return scores_of(np.arange(len(table)))[0], null, exact
+    scores = np.zeros(len(varies))
+    (scores[varies],) = scores_of(np.arange(len(table)))
+    return scores, null, exact
 
 
-def _welch(table: Values, labels: Int64Array, counts: Int64Array) -> Values:
-    """Score each column, whose variance is 1, under each row of labels."""
-    members = (labels == np.arange(len(counts))[:, None, None]).astype(float)
-    sizes = counts[:, None, None]
-    means = members @ table / sizes
-    squares = np.maximum(members @ table**2 - sizes * means**2, 0)
-    freedoms = sizes - 1 + _PRIOR
-    weights = sizes * freedoms / (squares + _PRIOR)
-    shares = weights / weights.sum(axis=0)
-    between = (weights * (means - (shares * means).sum(axis=0)) ** 2).sum(axis=0)
+def _class_sums(table: Values, labels: Int64Array, counts: Int64Array) -> Values:
+    """Add up each class's rows, under each row of labels. The largest has the rest."""
+    sums = np.zeros((len(labels), len(counts), table.shape[1]))
+    *others, largest = counts.argsort()
+    for k in others:
+        sums[:, k] = (labels == k).astype(float) @ table
+    sums[:, largest] = table.sum(axis=0) - sums.sum(axis=1)
+    return sums
+
+
+def _welch(sums: Values, sizes: Int64Array) -> Values:
+    """Score columns of the variance 1, by their classes' sums and sums of squares."""
+    firsts, seconds = np.split(sums, 2, axis=2)
+    means, freedoms = firsts / sizes, sizes - 1 + _PRIOR
+    weights = sizes * freedoms / (np.maximum(seconds - firsts * means, 0) + _PRIOR)
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    means -= (shares * means).sum(axis=1, keepdims=True)
+    between = (weights * means**2).sum(axis=1)
     # Few degrees of freedom give long tails, which this brings to a common scale.
-    freedom = (len(counts) ** 2 - 1) / (3 * ((1 - shares) ** 2 / freedoms).sum(axis=0))
+    freedom = (len(sizes) ** 2 - 1) / (3 * ((1 - shares) ** 2 / freedoms).sum(axis=1))
     return np.maximum(freedom - 0.5, freedom / 2) * np.log1p(between / freedom)
