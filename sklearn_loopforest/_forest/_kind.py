@@ -26,20 +26,14 @@ _MOST_COLUMNS = 4
 
 def kind_of(samples: list[Any]) -> Literal["cloud", "shape", "image"]:
     """Return the kind. What is ambiguous is "cloud", whose errors name the readings."""
-    wide = []
-    for sample in samples:
-        if (
-            type(sample) is np.ndarray
-            and sample.ndim == 2
-            and sample.shape[1] <= _MOST_COLUMNS
-        ):
-            continue
-        if _is_plainly_shape(sample):
-            return "shape"
-        if _may_be_image(sample):
-            wide.append(sample)
+    unlike = _one_of_each_form(samples)
+    if any(map(_is_plainly_shape, unlike)):
+        return "shape"
+    if not any(map(_may_be_image, unlike)):
+        return "cloud"
+    wide = list(filter(_may_be_image, samples))
     images = list(images_among(wide))
-    are_clouds = bool(wide) and _are_clouds(samples)
+    are_clouds = _are_clouds(unlike) and _are_clouds(samples)
     if images and _are_masks(images):
         # The corners of a cube have two values too, but no row repeats among them.
         distinct = are_clouds and all(
@@ -53,6 +47,15 @@ def kind_of(samples: list[Any]) -> Literal["cloud", "shape", "image"]:
     )
     are_distances = images and all(map(is_distance_matrix, images))
     return "cloud" if are_tall or are_distances else "image"
+
+
+def _one_of_each_form(samples: list[Any]) -> list[Any]:
+    """Arrays of one shape and dtype differ only in their values."""
+    by_form: dict[Any, Any] = {}
+    for position, sample in enumerate(samples):
+        is_plain = type(sample) is np.ndarray and not sample.dtype.hasobject
+        by_form[(sample.shape, sample.dtype) if is_plain else position] = sample
+    return list(by_form.values())
 
 
 def _is_plainly_shape(sample: Any) -> bool:
