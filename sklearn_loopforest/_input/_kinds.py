@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -81,8 +82,7 @@ def leading_shape(data: Any) -> tuple[int, ...]:
         return tuple(getattr(data, "shape", ()))
     if not (len(data) and is_nested(data[0])):
         return (len(data),)
-    longest = max(data, key=lambda part: len(part) if is_nested(part) else 0)
-    return len(data), *leading_shape(longest)
+    return len(data), *leading_shape(max(data, key=length_hint))
 
 
 def is_vertices_and_faces(data: Any) -> bool:

@@ -135,7 +135,8 @@ def _meshio_faces(blocks: Iterable[Any]) -> list[Numbers]:
                 f"the mesh has cells of the kind {block.type!r}. Pass polygons, or "
                 f"solids of the kinds {list(_SOLIDS)}."
             )
-        (thin if kind in ("vertex", "line") else covered).append(np.hstack(block.data))
+        used = map(np.ravel, _by_length(block.data))
+        (thin if kind in ("vertex", "line") else covered).extend(used)
     # Mesh generators also list the edges and the corners of the faces.
     if covered and thin and not np.isin(np.hstack(thin), np.hstack(covered)).all():
         raise ValueError(_LOOSE_PARTS)

@@ -154,9 +154,11 @@ def _may_hold_mask(part: Any) -> bool:
 
 def from_table(table: Any) -> Numbers:
     """Convert a pandas table, and remember the precision of its coarsest column."""
-    dtypes = [getattr(dtype, "numpy_dtype", dtype) for dtype in table.dtypes]
+    given = table.dtypes.tolist()
+    dtypes = [getattr(dtype, "numpy_dtype", dtype) for dtype in given]
     plain = dtypes and all(isinstance(d, np.dtype) and d.kind in "biuf" for d in dtypes)
-    if not plain or table.isna().any(axis=None):
+    is_nullable = not all(isinstance(dtype, np.dtype) for dtype in given)
+    if not plain or (is_nullable and table.isna().any(axis=None)):
         return table.to_numpy()
     array = table.to_numpy(np.result_type(*dtypes))
     precision = max(precision_of(np.empty(0, dtype)) for dtype in dtypes)

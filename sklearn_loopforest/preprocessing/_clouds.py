@@ -180,8 +180,8 @@ def _normalize(cloud: Values, dimension: int, noise: float) -> float:
     points = cloud[:, :dimension]
     # Each position counts once, and in an order that the rows' order cannot change.
     rows = distinct_rows(points, np.zeros(len(points)), noise)
-    points -= points[rows].mean(axis=0)
-    radius = np.sqrt(np.square(points[rows]).sum(axis=1).mean())
+    points -= points.take(rows, axis=0).mean(axis=0)
+    radius = np.sqrt(np.square(points.take(rows, axis=0)).sum(axis=1).mean())
     if radius <= noise:  # one point: scaling its rounding would invent a shape
         points[:] = 0.0
         return 0.0
