@@ -98,6 +98,13 @@ class Reader(NamedTuple):
         own = self.filtration
         return not (own is None or isinstance(own, Given) or as_built_in(own))
 
+    @property
+    def check_key(self) -> Any:
+        """Readers with equal keys make the same of any item that is not ready."""
+        built_in = as_built_in(self.filtration) if self.filtration else None
+        own = built_in._lf_check_key() if built_in else id(self)
+        return own, self.space, self.shapes, self.is_implied
+
     def check(self, item: Any) -> Checked:
         """Check an item on its own."""
         ours = self.filtration or Alpha()
@@ -254,6 +261,8 @@ class Dataset:
             else:
                 self.choices.append(self._number_of(self._decided(reader)))
             asked.append(reader)
+        keys = [reader.check_key for reader in self.readers]
+        self._first_alike = [keys.index(key) for key in keys]
         samples = starmap(self._accepted, queue)
         self.samples: Iterable[Sample] = (
             list(samples) if self.items.in_memory else samples
@@ -290,8 +299,11 @@ class Dataset:
             if work is not None and is_finite(item):
                 return Sample(name, [item] * len(self.readers), work)
         self.index.add(item)
-        results = []
-        for reader in self.readers:
+        results: list[Checked] = []
+        for reader, first in zip(self.readers, self._first_alike, strict=True):
+            if first < len(results) and not _ready_kind(item):
+                results.append(results[first])
+                continue
             own = self._built.pop((id(reader.filtration), name), item)
             results.append(checked := call_for(name, reader.accept, own))
             if checked.warning:

@@ -82,6 +82,10 @@ class BuiltIn(Filtration):
     def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         """Check a sample. One that fits several spaces takes the given one."""
 
+    def _lf_check_key(self) -> Any:
+        """Return something that is equal only for filtrations that check alike."""
+        return id(self)
+
     @abstractmethod
     def _lf_build(self, samples: list[Any], scope: Scope) -> Iterable[Complex]:
         """Build the checked samples' complexes: as a batch, or one by one."""

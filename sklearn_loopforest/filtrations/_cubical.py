@@ -113,6 +113,10 @@ class Cubical(BuiltIn):
             and bool(np.all(ours == theirs))
         )
 
+    def _lf_check_key(self) -> Any:
+        spacing = None if self.spacing is None else as_spacing(self.spacing).tolist()
+        return spacing, self.missing == "error", self.boundary
+
     def _lf_check(self, sample: Any, space: Space | None) -> Checked:
         spacing, corner = self.spacing, None
         if self.missing != "error" and is_region(sample):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from skimage.measure import regionprops
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion
@@ -18,7 +19,9 @@ from sklearn_loopforest import (
     GeneralizedLandscape,
     HoleStatistics,
     OutlineProfile,
+    persistence_forest,
 )
+from sklearn_loopforest.filtrations import Cubical
 
 from ..helpers import clouds
 
@@ -47,6 +50,33 @@ def test_it_has_the_bits_and_names_of_a_plain_union(n_jobs, builds):
     stored = pickle.loads(pickle.dumps(union))
     assert_array_equal(stored.transform(iter(X[:2])), ours[:2])
     assert_array_equal(clone(union).fit(X).transform(X), ours)
+
+
+def of_images(*options):
+    statistics = [
+        HoleStatistics("area", filtration=Cubical(**x), scaling=None) for x in options
+    ]
+    return [(f"branch{k}", each) for k, each in enumerate(statistics)]
+
+
+def test_each_branch_reads_an_image_by_its_own_options():
+    images = np.random.default_rng(0).random((3, 9, 9))
+    regions = regionprops(
+        np.repeat([1, 2], 45).reshape(10, 9), images.reshape(-1, 9)[:10]
+    )
+    options = {"spacing": 2}, {}, {"superlevel": True}, {"boundary": "staircase"}
+    steps = of_images(
+        *[{"missing": "border", "border": "closed", **x} for x in options]
+    )
+    expected = FeatureUnion(steps).fit_transform(regions)
+    assert_array_equal(ForestUnion(steps).fit_transform(regions), expected)
+
+    mixed = [images[0], persistence_forest(images[1], "cubical")]
+    with pytest.raises(ValueError, match="ready forest was built with"):
+        ForestUnion(of_images({}, {"superlevel": True})).fit(mixed)
+    images[1, 4, 4] = np.nan
+    with pytest.raises(ValueError, match="sample 1, the image holds NaN"):
+        ForestUnion(of_images({"missing": "outside"}, {})).fit(images)
 
 
 def test_nested_parameters_ready_forests_and_pandas_output():
