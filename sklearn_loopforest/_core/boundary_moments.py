@@ -140,11 +140,19 @@ class Centres(NamedTuple):
 def boundary_moments(plan: Plan, events: Events, centres: Centres) -> Values:
     """Return a row for each of the layout's places, with a column for each moment."""
     stack = np.empty((events.depth + 1, plan.n_sums + 1), np.complex128)
-    lanes, scales = plan.table.copy(), np.empty(plan.n_degrees + 1)
+    lanes, scales = _aligned(plan.table), np.empty(plan.n_degrees + 1)
     table = np.empty((len(events.parents), len(plan.readings)))
     if len(events.corners):
         _visit(plan, events, centres, lanes, stack, scales, table)
     return table
+
+
+def _aligned(table: Values) -> Values:
+    """Copy a table to the start of a cache line, so that no load spans two of those."""
+    room = np.empty(table.size + 7)
+    copy = room[-room.ctypes.data % 64 // 8 :][: table.size].reshape(table.shape)
+    copy[...] = table
+    return copy
 
 
 @compiled
