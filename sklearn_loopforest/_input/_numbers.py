@@ -1,5 +1,6 @@
 """Turn data into real numbers of a known precision, or say what is wrong with it."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -137,7 +138,7 @@ def keeping_masks(data: Any, what: str) -> Numbers:
     if hasattr(data, "__dask_graph__"):
         data = data.compute()
     try:
-        if isinstance(data, list | tuple) and any(map(_may_hold_mask, data)):
+        if isinstance(data, list | tuple) and _may_hold_mask(data):
             parts = [keeping_masks(part, what) for part in data]
             masked = any(map(np.ma.isMaskedArray, parts))
             return np.ma.stack(parts) if masked else np.array(parts)
@@ -148,8 +149,10 @@ def keeping_masks(data: Any, what: str) -> Numbers:
         ) from error
 
 
-def _may_hold_mask(part: Any) -> bool:
-    return type(part) is not np.ndarray and getattr(part, "ndim", 0) > 0
+def _may_hold_mask(parts: Sequence[Any]) -> bool:
+    if set(map(type, parts)) <= {list, tuple, np.ndarray}:  # This is only quicker.
+        return False
+    return any(type(x) is not np.ndarray and getattr(x, "ndim", 0) > 0 for x in parts)
 
 
 def from_table(table: Any) -> Numbers:

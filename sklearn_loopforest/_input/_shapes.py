@@ -277,12 +277,13 @@ def _placement_of(region: Any) -> tuple[Values, Values]:
 
 def _paths_of(geometry: Any, is_part: bool = False) -> Iterator[tuple[Numbers, bool]]:
     """Yield each path of a GeoJSON object, and whether it is closed."""
-    if is_a(geometry, "shapely.Polygon"):  # Its protocol makes a tuple of each point.
-        parts = geometry.exterior, *geometry.interiors
-        geometry = {
-            "type": "Polygon",
-            "coordinates": [np.array(x.coords) for x in parts],
-        }
+    # Their protocol would make a tuple of each point.
+    if is_a(geometry, "shapely.Polygon", "shapely.MultiPolygon"):
+        polygons = getattr(geometry, "geoms", [geometry])
+        arrays = [
+            np.array(x.coords) for p in polygons for x in (p.exterior, *p.interiors)
+        ]
+        geometry = {"type": "Polygon", "coordinates": arrays}
     geometry = getattr(geometry, "__geo_interface__", geometry)
     if geometry is None:
         return
