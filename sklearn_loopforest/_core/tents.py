@@ -33,16 +33,12 @@ def largest_tents(profiles: Profiles, grid: Values, depth: int) -> Values:
     return layers
 
 
-def ranked_bars(
-    profiles: Profiles, row: int, radius: float
-) -> tuple[Int64Array, Values]:
-    """Return the bars with a positive tent at `radius`, and those, largest first."""
-    tents = np.zeros(len(profiles.deaths))
-    alone = profiles._replace(values=profiles.values[row : row + 1])
-    _tents_at(alone, np.full(1, radius), np.empty((2, 1)), tents)
-    bars = np.flatnonzero(tents)
-    bars = bars[np.argsort(-tents[bars], kind="stable")]
-    return bars, tents[bars]
+def tents_at(profiles: Profiles, radius: float) -> tuple[Int64Array, Values]:
+    """Return the bars that are alive at `radius`, and their tents by functional."""
+    bars = np.flatnonzero((profiles.births < radius) & (radius < profiles.deaths))
+    heights = np.empty((len(bars), 2, len(profiles.values)))
+    _write_each(profiles, bars, np.full(1, radius), heights)
+    return bars, heights[:, 0].T
 
 
 @helper
@@ -175,12 +171,11 @@ def _offer_tents(
 
 
 @compiled
-def _tents_at(profiles: Profiles, point: Values, height: Values, tents: Values) -> None:
-    for bar in range(len(tents)):
-        low, high = _points_inside(profiles, bar, point)
-        if low < high:
-            _write_tents(profiles, bar, point, low, high, height)
-            tents[bar] = height[0, 0]
+def _write_each(
+    profiles: Profiles, bars: Int64Array, point: Values, heights: Values
+) -> None:
+    for k in range(len(bars)):
+        _write_tents(profiles, bars[k], point, wide(0), wide(1), heights[k])
 
 
 _FEW_BARS = 400  # fewer take less room than their features, as a rule

@@ -1,7 +1,7 @@
 """The transformer from samples to generalized landscapes."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -187,11 +187,11 @@ class GeneralizedLandscape(GriddedSummary):
     def cycles_behind(
         self, forest: PersistenceForest, measured: Measured, columns: Sequence[int]
     ) -> list[Cycle | None]:
-        layers, cycles = self.__layers(measured), []
+        owners_at, cycles = cache(self.__layers(measured).owners_at), []
         for column in columns:
             row, rest = divmod(column, self.n_layers * self.resolution)
             radius = float(self.grid_[rest % self.resolution])
-            owner = layers.owners_at(row, radius)[rest // self.resolution]
+            owner = owners_at(radius)[row, rest // self.resolution]
             signed = is_block_signed(self, row)
             cycle = forest.bars[owner].cycle(radius, signed) if owner >= 0 else None
             cycles.append(cycle)
@@ -217,7 +217,7 @@ class GeneralizedLandscape(GriddedSummary):
         row, layer, column = map(int, np.unravel_index(index, features.shape))
         functional, radius = self.functionals_[row], float(self.grid_[column])
         bar = window = cycle = None
-        if (owner := layers.owners_at(row, radius)[layer]) >= 0:
+        if (owner := layers.owners_at(radius)[row, layer]) >= 0:
             bar = forest.bars[owner]
             window = window_of(bar, radius)
             cycle = bar.cycle(radius, is_block_signed(self.as_fitted(), row))
@@ -257,9 +257,7 @@ class GeneralizedLandscape(GriddedSummary):
         Both have the shape (n_functionals, n_layers, resolution).
         """
         _, layers, features = self.__trace(sample)
-        rows = range(len(features))
-        owners = [[layers.owners_at(row, r) for r in self.grid_] for row in rows]
-        return features, np.swapaxes(owners, 1, 2)
+        return features, np.dstack([layers.owners_at(r) for r in self.grid_])
 
     def _lf_check_params(self) -> None:
         super()._lf_check_params()
