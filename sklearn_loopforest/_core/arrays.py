@@ -84,15 +84,20 @@ def all_between(values: Values, low: float, high: float) -> bool:
 
 @helper
 def count_below(rising: Numbers, value: float, or_equal: bool) -> int:
-    """Do what ``searchsorted`` does, on the right if `or_equal`, without a branch."""
-    low, span = 0, len(rising)
-    while span > 1:
-        half = span >> 1
-        entry = rising[unsigned(low + half - 1)]
-        low += half * (entry <= value if or_equal else entry < value)
-        span -= half
-    entry = rising[unsigned(low)] if span else np.nan
-    return low + (entry <= value if or_equal else entry < value)
+    """Do what ``searchsorted`` does, on the right if `or_equal`.
+
+    The last entries are all compared, several at once and without a branch.
+    """
+    low, high = 0, len(rising)
+    while high - low > 64:
+        middle = (low + high) >> 1
+        entry = rising[unsigned(middle)]
+        is_below = entry <= value if or_equal else entry < value
+        low, high = (middle, high) if is_below else (low, middle)
+    rest = rising[low:high]
+    for k in range(len(rest)):
+        low += rest[k] <= value if or_equal else rest[k] < value
+    return low
 
 
 def take_rows(table: Values, rows: Indices) -> Values:

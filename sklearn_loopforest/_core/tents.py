@@ -44,10 +44,8 @@ def tents_at(profiles: Profiles, radius: float) -> tuple[Int64Array, Values]:
 @helper
 def _points_inside(profiles: Profiles, bar: int, grid: Values) -> tuple[int, int]:
     """Return the range of the grid points strictly between a bar's birth and death."""
-    low = high = count_below(grid, profiles.starts[profiles.offsets[bar]], True)
-    while high < len(grid) and grid[high] < profiles.deaths[bar]:
-        high += 1
-    return low, high
+    birth, death = profiles.starts[profiles.offsets[bar]], profiles.deaths[bar]
+    return count_below(grid, birth, True), count_below(grid, death, False)
 
 
 @helper
@@ -161,12 +159,10 @@ def _offer_tents(
             for row in range(len(layers)):
                 for j in range(low, high):
                     height = heights[unsigned(j), row]
-                    if height <= layers[row, -1, unsigned(j)]:
-                        continue
                     height = height if height < np.inf else np.inf  # also for NaN
                     if heaps is None:
                         _stack(layers, row, j, height)
-                    else:
+                    elif height > layers[row, -1, j]:
                         layers[row, -1, j] = _offer(heaps[sample, row, j], height)
 
 
