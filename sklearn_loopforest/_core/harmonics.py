@@ -78,8 +78,9 @@ def _integrate(
     """Fill the table, whose last row is spare, and return the centroid."""
     total, cx, cy, cz, shrink = _frame_of(triangles)
     means = table[-1]
-    for triangle in triangles:
-        nx, ny, nz, area = _normal(triangle)
+    for face in range(len(triangles)):
+        triangle = triangles[face]
+        nx, ny, nz, area = normal_of(triangle[0], triangle[1], triangle[2])
         if n_orders == 1:
             _add_monomials(nx, ny, nz, area / total, table[-2])
         for m in range(_N_MONOMIALS):
@@ -114,10 +115,10 @@ def _add_monomials(x: float, y: float, z: float, weight: float, row: Values) -> 
 def _frame_of(triangles: Values) -> tuple[float, float, float, float, float]:
     """Return a surface's area, its centroid, and 1 over its RMS radius."""
     total = squares = cx = cy = cz = 0.0
-    for triangle in triangles:
-        area = _normal(triangle)[3]
+    for face in range(len(triangles)):
+        a, b, c = triangles[face, 0], triangles[face, 1], triangles[face, 2]
+        area = normal_of(a, b, c)[3]
         total += area
-        a, b, c = triangle[0], triangle[1], triangle[2]
         cx += area / 3 * (a[0] + b[0] + c[0])
         cy += area / 3 * (a[1] + b[1] + c[1])
         cz += area / 3 * (a[2] + b[2] + c[2])
@@ -145,7 +146,8 @@ def _find_bond_orders(
         sums = stack[top]
         for at in rows_of(events.offsets, place):
             side = side_at(events, at)
-            x, y, z, _ = _normal(events.corners[side])
+            corners = events.corners[side]
+            x, y, z, _ = normal_of(corners[0], corners[1], corners[2])
             _harmonics(x, y, z, len(out), harmonics)
             size = sizes[side] * (2 * wide(events.order[at] == side) - 1)
             for k in range(len(sums)):
@@ -165,11 +167,6 @@ def _place(triangle: Values, node: Values) -> tuple[float, float, float, float]:
     y = u * triangle[0, 1] + v * triangle[1, 1] + w * triangle[2, 1]
     z = u * triangle[0, 2] + v * triangle[1, 2] + w * triangle[2, 2]
     return x, y, z, node[3]
-
-
-@helper
-def _normal(triangle: Values) -> tuple[float, float, float, float]:
-    return normal_of(triangle[0], triangle[1], triangle[2])
 
 
 # The harmonic of the order n and the index m is (x + iy)**m times a polynomial in z and
