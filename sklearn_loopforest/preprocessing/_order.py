@@ -94,17 +94,18 @@ def _is_sorted(steps: Values, crosses_itself: bool) -> bool:
 def _share_crossed(points: Values, closed: bool) -> float:
     """Return the share of a path's longest edges that cross another, in the plane."""
     z = points @ [1, 1j]
-    steps = np.diff(z, append=z[:1]) if closed else np.diff(z)
-    tails = z[: len(steps)]
+    z = np.append(z, z[0]) if closed else z
+    steps = np.diff(z)
     probes = np.argsort(-np.abs(steps))[:_PROBES]
     n_crossed = 0
-    for chunk in np.array_split(probes[:, None], 1 + len(z) * len(probes) // 2**18):
-        offsets, own = tails - tails[chunk], steps[chunk]
-        ours = [(x * own.conj()).imag for x in (offsets, offsets + steps)]
-        theirs = [(x * steps.conj()).imag for x in (-offsets, own - offsets)]
-        tiny = 1e-18 * np.abs(own) ** 4
-        meets = (ours[0] * ours[1] < -tiny) & (theirs[0] * theirs[1] < -tiny)
-        n_crossed += meets.any(axis=1).sum()
+    for chunk in np.array_split(probes, 1 + len(z) * len(probes) // 2**18):
+        own, tiny = steps[chunk, None], 1e-18 * np.abs(steps[chunk]) ** 4
+        # Two edges cross if each has the other's ends on its two sides.
+        sides = ((z - z[chunk, None]) * own.conj()).imag
+        probe, other = np.nonzero(sides[:, :-1] * sides[:, 1:] < -tiny[:, None])
+        ends = z[chunk[probe] + [[0], [1]]] - z[other]
+        tail, head = (ends * steps[other].conj()).imag
+        n_crossed += len(np.unique(probe[tail * head < -tiny[probe]]))
     return n_crossed / len(probes)
 
 
