@@ -226,4 +226,6 @@ def _mark_contenders(
             _write_tents(profiles, bar, fences, low, high, heights)
             for j in range(low, high - 1):
                 for row in range(len(floors)):
-                    _stack(floors, row, j, min(heights[j, row], heights[j + 1, row]))
+                    least = min(heights[j, row], heights[j + 1, row])
+                    if least > floors[row, -1, j]:
+                        _stack(floors, row, j, least)
