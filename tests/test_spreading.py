@@ -131,6 +131,12 @@ def test_repeated_and_collapsed_faces_change_no_point():
     assert_allclose(one(with_needle, drop_specks=False), one(BOX), atol=1e-9)
 
 
+def test_a_face_on_a_line_gives_finite_points_or_none():
+    for start, step, shares in np.random.default_rng(0).integers(1, 9, (100, 3, 3)):
+        vertices = start / 7 + np.outer(shares / 3, step / 10)
+        assert np.isfinite(one((vertices, [[0, 1, 2]]), normalize=True)).all()
+
+
 def test_a_box_is_normalized_by_its_closed_form():
     sides = BOX.extents
     areas = sides.prod() / sides

@@ -58,7 +58,8 @@ def spread_on_surface(surface: Surface, options: Options) -> Spread | None:
         magnitude = float(np.abs(anchor).max()) / unit
         vertices, triangles = _in_order(vertices, triangles, around, magnitude)
     areas, _, square = weigh(vertices, triangles)
-    total = areas.sum()
+    if not (total := areas.sum()):  # What area there was, was rounding.
+        return None
     radius = math.sqrt(square / total)
 
     count = options.n_points or count
