@@ -73,10 +73,8 @@ def _halve(
                 own, n_high = orders[axis, first:stop], 0
                 for k in range(size):
                     goes_up = is_high[unsigned(own[k])]
-                    spare[unsigned(size // 2 + n_high if goes_up else k - n_high)] = (
-                        own[k]
-                    )
-                    n_high += goes_up
+                    place = size // 2 + n_high if goes_up else k - n_high
+                    spare[unsigned(place)], n_high = own[k], n_high + goes_up
                 for k in range(size):
                     own[k] = spare[k]
         firsts[node] = first

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import filled
 from .jit import allow_interrupt, compiled, helper, unsigned, wide
-from .sorting import ranking
+from .sorting import ranking, unique_rows
 from .trees import ALONE, find, unite
 from .types import Flags, Indices, Int64Array, Values
 
@@ -101,10 +101,9 @@ def parts_of(vertices: Values, triangles: Indices) -> Parts:
     volumes = np.abs(parts.volumes[:count])
     # A closed part has each edge an even number of times, also where others touch it.
     if len(rims := is_rim.nonzero()[0]):
-        pairs, uses = np.unique(
-            parts.of_face[rims // 3] + 1j * edges[rims], return_counts=True
-        )
-        volumes[pairs.real[uses % 2 == 1].astype(int)] = 0.0
+        owners = parts.of_face[rims // 3]
+        firsts, same = unique_rows(np.column_stack([owners, edges[rims]]))
+        volumes[owners[firsts[np.bincount(same) % 2 == 1]]] = 0.0
     return Parts(parts.of_face, parts.areas[:count].copy(), volumes)
 
 
@@ -154,11 +153,8 @@ def _measure(
 
 @helper
 def _corners(triangles: Indices, k: int) -> tuple[int, int, int]:
-    return (
-        unsigned(triangles[k, 0]),
-        unsigned(triangles[k, 1]),
-        unsigned(triangles[k, 2]),
-    )
+    row = triangles[k]
+    return unsigned(row[0]), unsigned(row[1]), unsigned(row[2])
 
 
 @helper

@@ -103,7 +103,7 @@ def _share_crossed(points: Values, closed: bool) -> float:
         # Two edges cross if each has the other's ends on its two sides.
         sides = ((z - z[chunk, None]) * own.conj()).imag
         probe, other = np.nonzero(sides[:, :-1] * sides[:, 1:] < -tiny[:, None])
-        ends = z[chunk[probe] + [[0], [1]]] - z[other]
+        ends = np.array([z[chunk[probe]], z[chunk[probe] + 1]]) - z[other]
         tail, head = (ends * steps[other].conj()).imag
         n_crossed += len(np.unique(probe[tail * head < -tiny[probe]]))
     return n_crossed / len(probes)
