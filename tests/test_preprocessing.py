@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist
 from skimage.measure import find_contours
 
 from sklearn_loopforest import persistence_forest
@@ -71,10 +71,20 @@ def test_subsampling_is_seeded_and_depends_on_the_sample_alone(method, seed):
     assert (one(sampler.set_params(random_state=4), X[4]) != chosen).any()
 
 
-def test_farthest_points_are_farther_apart_than_any_point_is_from_them():
-    cloud = uniform(500)
-    chosen = one(CloudPreprocessor(subsample=30, method="farthest"), cloud)
-    assert pdist(chosen).min() >= cdist(cloud, chosen).min(axis=1).max()
+@pytest.mark.parametrize(("n", "dimension"), [(33, 2), (500, 2), (1001, 3), (300, 7)])
+def test_each_farthest_point_is_the_farthest_from_those_before(n, dimension):
+    cloud = uniform(n, dimension)
+    chosen = one(CloudPreprocessor(subsample=n // 3, method="farthest"), cloud)
+    rows, distances = set(cdist(chosen, cloud).argmin(axis=1)), cdist(cloud, cloud)
+
+    def greedy(first):
+        taken, gaps = [first], distances[first]
+        while len(taken) < n // 3 and taken[-1] in rows:
+            taken.append(gaps.argmax())
+            gaps = np.minimum(gaps, distances[taken[-1]])
+        return set(taken)
+
+    assert rows in map(greedy, rows)
 
 
 @pytest.mark.parametrize("method", ["random", "farthest"])

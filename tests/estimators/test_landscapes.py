@@ -42,6 +42,15 @@ def test_columns_go_by_functional_then_layer_then_radius():
     assert model.get_feature_names_out()[7 * 3 + 7 + 2] == "boundary_size_layer2_grid2"
 
 
+@pytest.mark.parametrize("resolution", [64, 65, 1000])
+def test_a_fine_grid_has_the_oracles_values(resolution):
+    model = GeneralizedLandscape("area", resolution=resolution)
+    (row,), reference = model.fit_transform(X[:1]), oracle.cloud_oracle(X[0])
+    assert_close(
+        row, reference.landscape("enclosed_size", model.grid_, 5, False).ravel()
+    )
+
+
 @pytest.mark.parametrize("dimension", [2, 3, 4])
 def test_the_constant_landscape_is_gudhis_over_root_two(dimension):
     from gudhi.representations import Landscape

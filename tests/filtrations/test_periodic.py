@@ -265,6 +265,20 @@ def test_landscapes_go_by_density():
     assert GeneralizedLandscape(**options).fit(X).reference_size_ == pytest.approx(4.2)
 
 
+def test_a_layer_belongs_to_the_bar_that_gives_it_most():
+    crystal, width = (uniform(40), [1, 1]), 0.7
+    model = GeneralizedLandscape("constant", reference_size=width, filtration=PERIODIC)
+    _, (owners,) = model.fit([crystal]).landscapes_of(crystal)
+    births, deaths = persistence_forest(crystal, PERIODIC).diagram.T
+    edges = width * np.arange(len(births) + 1)
+    for layer, column in np.ndindex(owners.shape):
+        radius = model.grid_[column]
+        tents = np.minimum(radius - births, deaths - radius).clip(0)
+        bars = np.argsort(-tents)
+        parts = tents[bars] * np.diff(edges.clip(layer, layer + 1))
+        assert owners[layer, column] == (bars[parts.argmax()] if parts.any() else -1)
+
+
 def test_a_slab_sees_across_its_vacuum():
     points = uniform(200, 3) * [10, 10, 2]
     forest = persistence_forest((points, [10, 10, 100]), PERIODIC)
