@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import compiled, helper, in_parts, unsigned
-from .types import Indices, Int64Array, Values, as_c_array
+from .types import Indices, Int64Array, Values
 
 _LEAF = 32
 
@@ -44,7 +44,7 @@ def _plant(points: Values) -> _Tree:
     _halve(columns, orders, np.empty((2, count), np.int32), boxes, farthest)
     rows = orders[0].copy()
     del columns, orders
-    points = as_c_array(points.take(rows, axis=0, mode="clip"))
+    points = points.take(rows, axis=0, mode="clip")
     return _Tree(points, rows, boxes, np.full(count, np.inf), farthest)
 
 

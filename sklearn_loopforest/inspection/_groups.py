@@ -189,12 +189,13 @@ def _permute(
     varies = deviations > 1e-12
     table = table[:, varies] / deviations[varies]
     powers, counts = np.hstack([table, table**2]), np.bincount(labels)
+    totals = powers.sum(axis=0)
 
     def scores_of(permutations: Int64Array) -> Values:
         # Sorted by stratum, a random permutation of all is one within each stratum.
         kept = np.argsort(strata[permutations], axis=-1, kind="stable")
         drawn = labels[np.take_along_axis(permutations, kept, axis=-1)]
-        sums = _class_sums(powers, drawn.reshape(-1, len(table)), counts)
+        sums = _class_sums(powers, totals, drawn.reshape(-1, len(table)), counts)
         pieces = np.array_split(sums, 1 + sums.size // _CACHED_VALUES)
         return np.vstack([_welch(piece, counts[:, None]) for piece in pieces])
 
@@ -219,13 +220,15 @@ def _permute(
     return scores, null, exact
 
 
-def _class_sums(table: Values, labels: Int64Array, counts: Int64Array) -> Values:
+def _class_sums(
+    table: Values, totals: Values, labels: Int64Array, counts: Int64Array
+) -> Values:
     """Add up each class's rows, under each row of labels. The largest has the rest."""
     sums = np.zeros((len(labels), len(counts), table.shape[1]))
     *others, largest = counts.argsort()
     for k in others:
         sums[:, k] = (labels == k).astype(float) @ table
-    sums[:, largest] = table.sum(axis=0) - sums.sum(axis=1)
+    sums[:, largest] = totals - sums.sum(axis=1)
     return sums
 
 

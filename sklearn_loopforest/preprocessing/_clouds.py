@@ -180,8 +180,11 @@ def _normalize(cloud: Values, dimension: int, noise: float) -> float:
     points = cloud[:, :dimension]
     # Each position counts once, and in an order that the rows' order cannot change.
     rows = distinct_rows(points, np.zeros(len(points)), noise)
-    points -= points.take(rows, axis=0).mean(axis=0)
-    radius = np.sqrt(np.square(points.take(rows, axis=0)).sum(axis=1).mean())
+    distinct = points.take(rows, axis=0)
+    centre = distinct.mean(axis=0)
+    points -= centre
+    distinct -= centre
+    radius = np.sqrt(np.square(distinct).sum(axis=1).mean())
     if radius <= noise:  # one point: scaling its rounding would invent a shape
         points[:] = 0.0
         return 0.0
